@@ -1,0 +1,54 @@
+"""Read, simulate and write water-network models in EPANET's .inp format."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from inpnet.errors import ConvergenceError, InpnetError, InpnetWarning, ModelError
+
+if TYPE_CHECKING:
+    from inpnet.analysis.results import Results
+    from inpnet.analysis.run import simulate, solve
+    from inpnet.analysis.simulation import Simulation
+    from inpnet.analysis.solution import Solution
+    from inpnet.formats import read, write
+    from inpnet.model.network import Network
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ConvergenceError",
+    "InpnetError",
+    "InpnetWarning",
+    "ModelError",
+    "Network",
+    "Results",
+    "Simulation",
+    "Solution",
+    "read",
+    "simulate",
+    "solve",
+    "write",
+]
+
+# Imported on first use, so that a command loads pandas or numba only if it needs them.
+_HOMES = {
+    "Network": "inpnet.model.network",
+    "Results": "inpnet.analysis.results",
+    "Simulation": "inpnet.analysis.simulation",
+    "Solution": "inpnet.analysis.solution",
+    "read": "inpnet.formats",
+    "simulate": "inpnet.analysis.run",
+    "solve": "inpnet.analysis.run",
+    "write": "inpnet.formats",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'inpnet' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(_HOMES[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
