@@ -1,0 +1,229 @@
+"""Controls and rules from their .inp text, which is in the network's file units."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from inpnet.model.controls import Action, Control, Premise, Rule
+from inpnet.model.numerals import (
+    BadWordError,
+    epanet_refuses_time,
+    is_number,
+    parse_number,
+    to_si,
+    truncated_seconds,
+)
+from inpnet.model.schema import LINK_TABLES, NODE_TABLES, VALVE_SETTING, Table
+from inpnet.model.suggest import did_you_mean
+from inpnet.units import DAY, Quantity
+
+if TYPE_CHECKING:
+    from inpnet.model.network import Network
+
+# Each maps the start of a word to its meaning.
+_SUBJECTS = {
+    **dict.fromkeys(("NODE", "JUNC", "RESER", "TANK"), "NODE"),
+    **dict.fromkeys(("LINK", "PIPE", "PUMP", "VALVE"), "LINK"),
+    "SYSTEM": "SYSTEM",
+}
+_RELATIONS = {word: word for word in ("<>", "<=", ">=", "=", "<", ">")}
+_RELATIONS |= {"IS": "=", "NOT": "<>", "BELOW": "<", "ABOVE": ">"}
+_STATUSES = ("OPEN", "CLOSED", "ACTIVE")
+_ATTRIBUTES = {
+    "NODE": ("DEMAND", "HEAD", "GRADE", "LEVEL", "PRESSURE", "FILLTIME", "DRAINTIME"),
+    "LINK": ("FLOW", "STATUS", "SETTING"),
+    "SYSTEM": ("DEMAND", "TIME", "CLOCKTIME"),
+}
+_QUANTITIES = {
+    "DEMAND": Quantity.FLOW,
+    "FLOW": Quantity.FLOW,
+    "HEAD": Quantity.LENGTH,
+    "LEVEL": Quantity.LENGTH,
+    "PRESSURE": Quantity.PRESSURE,
+    "FILLTIME": Quantity.HOURS,
+    "DRAINTIME": Quantity.HOURS,
+}
+# The clauses that may come after each part of a rule.
+_FOLLOWERS = {
+    "RULE": ("IF",),
+    "IF": ("AND", "OR", "THEN"),
+    "THEN": ("AND", "ELSE", "PRIORITY", "DISABLED"),
+    "ELSE": ("AND", "PRIORITY", "DISABLED"),
+    "PRIORITY": ("DISABLED",),
+    "DISABLED": (),
+}
+_CLAUSES = {word[:4]: word for word in (*_FOLLOWERS, "AND", "OR")}
+
+
+def match_keyword(word: str, choices: Sequence[str] | dict[str, str], what: str) -> str:
+    """Return the keyword that a word begins with, in any case, as EPANET matches them."""
+    meanings = choices if isinstance(choices, dict) else {choice: choice for choice in choices}
+    upper = word.upper()
+    for stem, meaning in meanings.items():
+        if upper.startswith(stem):
+            return meaning
+    fix = f"Use one of {', '.join(dict.fromkeys(meanings.values()))}."
+    raise BadWordError(f'"{word}" is not {what}.', fix, word)
+
+
+class Scope:
+    """The elements that control text may name, and the units of the numbers that go with them."""
+
+    def __init__(self, network: Network) -> None:
+        self.units = network.units
+        self._nodes = [(table, getattr(network, table.name)) for table in NODE_TABLES[::-1]]
+        self._links = [(table, getattr(network, table.name)) for table in LINK_TABLES[::-1]]
+
+    def node_noun(self, node: str) -> str:
+        return _find(node, "node", self._nodes)[0].noun
+
+    def link_noun(self, link: str) -> str:
+        return _find(link, "link", self._links)[0].noun
+
+    def link_kind(self, link: str) -> str:
+        """Return a valve's kind, "CV" for a check valve, and otherwise "PIPE" or "PUMP"."""
+        table, frame = _find(link, "link", self._links)
+        if table.noun == "pump":
+            return "PUMP"
+        kind = str(frame.at[link, "kind" if table.noun == "valve" else "status"])
+        return kind if table.noun == "valve" or kind == "CV" else "PIPE"
+
+    def setting_factor(self, link: str) -> float:
+        return self.units.factor(VALVE_SETTING.quantity_for(self.link_kind(link)))
+
+    def threshold_factor(self, node: str) -> float:
+        is_junction = self.node_noun(node) == "junction"
+        return self.units.factor(Quantity.PRESSURE if is_junction else Quantity.LENGTH)
+
+    def premise_factor(self, attribute: str, element: str) -> float:
+        if attribute == "SETTING":
+            return self.setting_factor(element)
+        return self.units.factor(_QUANTITIES.get(attribute, Quantity.NONE))
+
+
+def _find(name: str, noun: str, frames: list[tuple[Table, Any]]) -> tuple[Table, Any]:
+    for table, frame in frames:
+        if name in frame.index:
+            return table, frame
+    near = did_you_mean(name, [known for _, frame in frames for known in frame.index])
+    fix = f'Did you mean "{near}"?' if near else f"Add the {noun}, or remove this line."
+    raise BadWordError(f'"{name}" is not a {noun}.', fix, name)
+
+
+@dataclass
+class RuleDraft:
+    """A rule that is read one clause at a time."""
+
+    label: str
+    comment: str = ""
+    line: int = 0
+    part: str = "RULE"
+    premises: list[Premise] = field(default_factory=list)
+    actions: dict[str, list[Action]] = field(default_factory=lambda: {"THEN": [], "ELSE": []})
+    priority: float = 0.0
+
+    def finish(self) -> Rule:
+        then, otherwise = map(tuple, self.actions.values())
+        if not then:
+            fix = "A rule needs an IF line and a THEN line."
+            raise BadWordError(f'rule "{self.label}" has no action.', fix, self.label)
+        enabled = self.part != "DISABLED"
+        parts = tuple(self.premises), then, otherwise
+        return Rule(self.label, *parts, self.priority, enabled, self.comment, self.line)
+
+
+class ControlParser:
+    """Reads lines that are already split into words. Raises BadWordError for a bad one."""
+
+    def __init__(self, network: Network) -> None:
+        self.scope = Scope(network)
+        self.epanet_would_refuse = False
+
+    def control(self, words: Sequence[str], comment: str = "", line: int = 0) -> Control:
+        enabled = not (words and words[-1].upper().startswith("DISABLED"))
+        words = words if enabled else words[:-1]
+        if len(words) >= 6 and words[4].upper().startswith(("TIME", "CLOCKTIME")):
+            trigger, node = match_keyword(words[4], ("TIME", "CLOCKTIME"), "a trigger"), ""
+            value: float = self._time(words[5:7])
+            value = value % DAY if trigger == "CLOCKTIME" else value
+        elif len(words) >= 8:
+            trigger, node = match_keyword(words[6], ("ABOVE", "BELOW"), "a trigger"), words[5]
+            value = to_si(parse_number(words[7]), self.scope.threshold_factor(node))
+        else:
+            fix = 'Write it like "LINK P1 CLOSED IF NODE T1 ABOVE 5" or "LINK P1 OPEN AT TIME 6".'
+            raise BadWordError("the control is incomplete.", fix)
+        action = self._action(words[1], words[2], _STATUSES[:2])
+        return Control(action, trigger, value, node, enabled, comment, line)
+
+    def start_rule(self, words: Sequence[str], comment: str = "", line: int = 0) -> RuleDraft:
+        if len(words) < 2 or not starts_rule(words):
+            raise BadWordError("a rule must begin with RULE and a label.", 'Write "RULE 1" first.')
+        self.epanet_would_refuse |= len(words) > 2
+        return RuleDraft("_".join(words[1:]), comment, line)
+
+    def add_clause(self, rule: RuleDraft, words: Sequence[str]) -> None:
+        clause = match_keyword(words[0], _CLAUSES, "a word that begins a rule's line")
+        if clause not in _FOLLOWERS[rule.part]:
+            fix = "The order is RULE, IF, AND or OR, THEN, AND, ELSE, AND, PRIORITY, DISABLED."
+            raise BadWordError(f'{clause} is out of place in rule "{rule.label}".', fix, words[0])
+        if clause in _FOLLOWERS:
+            rule.part = clause
+        if rule.part == "IF":
+            rule.premises.append(self._premise(clause, words))
+        elif rule.part in rule.actions:
+            if len(words) != 6:
+                fix = f'Write it like "{clause} PUMP P1 STATUS IS OPEN", one action to a line.'
+                raise BadWordError(f"an action has 6 words, not {len(words)}.", fix)
+            rule.actions[rule.part].append(self._action(words[2], words[5], _STATUSES))
+        elif clause == "PRIORITY":
+            rule.priority = parse_number("".join(words[1:2]), "the priority")
+
+    def _premise(self, joiner: str, words: Sequence[str]) -> Premise:
+        subject = match_keyword("".join(words[1:2]), _SUBJECTS, "something that a rule can test")
+        element, rest = ("", words[2:]) if subject == "SYSTEM" else ("".join(words[2:3]), words[3:])
+        if len(rest) < 3 or len(words) > 6:
+            fix = f'Write it like "{joiner} TANK T1 LEVEL > 5": one to a line, with those spaces.'
+            raise BadWordError("the condition has the wrong number of words.", fix)
+        attribute = match_keyword(rest[0], _ATTRIBUTES[subject], f"a {subject.lower()} attribute")
+        attribute = "HEAD" if attribute == "GRADE" else attribute
+        relation = match_keyword(rest[1], _RELATIONS, "a comparison")
+        if subject == "LINK":
+            self.scope.link_noun(element)
+        elif subject == "NODE":
+            is_junction = self.scope.node_noun(element) == "junction"
+            if is_junction and attribute.endswith("TIME"):
+                raise BadWordError(f'junction "{element}" has no {attribute}.', word=rest[0])
+
+        value: str | float
+        if attribute in ("TIME", "CLOCKTIME"):
+            value = self._time(rest[2:])
+        elif attribute == "STATUS":
+            value = match_keyword(rest[2], _STATUSES, "a status")
+        else:
+            value = to_si(parse_number(rest[2]), self.scope.premise_factor(attribute, element))
+        return Premise(joiner, subject, element, attribute, relation, value)
+
+    def _action(self, link: str, word: str, statuses: Sequence[str]) -> Action:
+        kind = self.scope.link_kind(link)
+        if kind == "CV":
+            fix = "Control another link, or make this an ordinary pipe."
+            raise BadWordError(f'pipe "{link}" is a check valve and cannot be set.', fix, link)
+        if not is_number(word):
+            return Action(link, match_keyword(word, statuses, "a number or a status"))
+        if kind == "GPV":
+            fix = "Use OPEN or CLOSED."
+            raise BadWordError(f'valve "{link}" is a GPV, which has no setting.', fix, word)
+        if float(word) < 0 and kind in ("PIPE", "PUMP"):
+            raise BadWordError(f'{kind.lower()} "{link}" cannot be set below 0.', word=word)
+        return Action(link, to_si(float(word), self.scope.setting_factor(link)))
+
+    def _time(self, words: Sequence[str]) -> int:
+        seconds = truncated_seconds(words)
+        self.epanet_would_refuse |= epanet_refuses_time(words)
+        return seconds
+
+
+def starts_rule(words: Sequence[str]) -> bool:
+    return words[0].upper().startswith("RULE")
