@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
+from math import isnan, nan
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pandas.api.types import infer_dtype
 
-from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Reference, Table
+from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Column, Reference, Table, Text
 
 if TYPE_CHECKING:
     from inpnet.model.network import Network
+
+# For each type of column: the numpy kinds and the pandas inference that show a whole array to be
+# of that type, the types that a single cell may have, and what stands for an empty cell.
+_TYPES: dict[type, tuple[str, str, tuple[type, ...], Any]] = {
+    float: ("fiu", "floating", (Real,), nan),
+    bool: ("b", "boolean", (bool, np.bool_), False),
+    object: ("", "string", (str,), ""),
+}
 
 
 class Columns:
@@ -24,23 +36,41 @@ class Columns:
     def __init__(self, network: Network) -> None:
         self.network = network
         self._values: dict[tuple[str, str], NDArray[Any]] = {}
+        self._mistyped: dict[tuple[str, str], list[int]] = {}
         self._positions: dict[tuple[str, str], NDArray[np.intp]] = {}
 
     def __call__(self, table: str, column: str) -> NDArray[Any]:
-        """Return a column in its declared type."""
-        if (table, column) not in self._values:
-            series = getattr(self.network, table)[column]
-            self._values[table, column] = series.to_numpy(TABLES[table][column].dtype)
-        return self._values[table, column]
+        """Return a column in its declared type, with its default wherever a cell is empty."""
+        key = table, column
+        if key not in self._values:
+            frame, declared = getattr(self.network, table), TABLES[table][column]
+            cells = np.asarray(frame[column].array) if len(frame) else np.empty(0)
+            self._values[key], self._mistyped[key] = _convert(cells, declared)
+        return self._values[key]
+
+    def mistyped(self, table: str, column: str) -> list[int]:
+        """Return the rows whose cell is of the wrong type, and so was read as empty."""
+        self(table, column)
+        return self._mistyped[table, column]
 
     def positions(self, table: str, column: str) -> NDArray[np.intp]:
         """Return the number of what each row refers to, or -1 for nothing."""
         if (table, column) not in self._positions:
             reference = TABLES[table][column]
             assert isinstance(reference, Reference)
-            wanted = pd.Index(self(table, column), dtype=object, copy=False)
-            self._positions[table, column] = getattr(self, reference.to).get_indexer(wanted)
+            self._positions[table, column] = self.find(reference.to, self(table, column))
         return self._positions[table, column]
+
+    def find(self, among: str, ids: Sequence[str] | NDArray[Any]) -> NDArray[np.intp]:
+        """Return the number of each ID among the "nodes", "links", "curves"..., or -1."""
+        known: pd.Index[Any] = getattr(self, among)
+        if not len(ids) or not len(known):
+            return np.full(len(ids), -1, np.intp)
+        wanted = pd.Index(ids, dtype=object, copy=False)
+        if known.is_unique:
+            return known.get_indexer(wanted)
+        firsts = np.flatnonzero(~known.duplicated())
+        return np.append(firsts, -1)[known[firsts].get_indexer(wanted)]
 
     def link_ends(self, side: str) -> NDArray[np.intp]:
         """Return the node number at the "start" or "end" of every link."""
@@ -69,3 +99,25 @@ class Columns:
     def _ids(self, *tables: Table) -> pd.Index[Any]:
         ids = [getattr(self.network, table.name).index.to_numpy(object) for table in tables]
         return pd.Index(np.concatenate(ids), dtype=object, name="id", copy=False)
+
+
+def _convert(cells: NDArray[Any], column: Column) -> tuple[NDArray[Any], list[int]]:
+    """Return the cells in the column's type, and the rows that do not fit it."""
+    kinds, inferred, cell_types, blank = _TYPES[column.dtype]
+    empty = blank if column.default is None else column.default
+    if not len(cells):
+        return np.empty(0, column.dtype), []
+    if cells.dtype.kind in kinds or infer_dtype(cells, skipna=False) == inferred:
+        values = cells.astype(column.dtype, copy=False)
+        if column.dtype is float and not isnan(empty) and isnan(values.min()):
+            values = np.where(np.isnan(values), empty, values)
+        return values, []
+    cells = cells.astype(object)
+    missing = pd.isna(cells)
+    if isinstance(column, Text):  # a note may be anything, such as a year
+        return np.where(missing, empty, np.array([str(cell) for cell in cells], object)), []
+    fits = np.array([isinstance(cell, cell_types) for cell in cells])
+    if column.dtype is bool:  # enlarging a table can turn its flags into numbers
+        fits |= [isinstance(cell, Real) and cell in (0, 1) for cell in cells]
+    values = np.where(fits & ~missing, cells, empty).astype(column.dtype)
+    return values, np.flatnonzero(~fits & ~missing).tolist()

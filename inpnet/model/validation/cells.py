@@ -1,0 +1,112 @@
+"""Checks each cell of each table against its column's declaration."""
+
+import numpy as np
+
+from inpnet.model.inspection import Inspection
+from inpnet.model.schema import TABLES, Column, Flag, Keyword, Number, Reference, Text
+from inpnet.model.validation.wording import not_a_choice, requirement, unknown, within
+
+_VERBS = {"start": "starts at", "end": "ends at", "junction": "is at"}
+
+
+def check_cells(inspection: Inspection) -> None:
+    for table in TABLES.values():
+        if not len(getattr(inspection.network, table.name)):
+            continue
+        for column in table:
+            # Notes cannot be wrong, and the map may outlive a link, as it may in EPANET.
+            if isinstance(column, Text) or (table.name, column.name) == ("vertices", "link"):
+                continue
+            if inspection.columns.mistyped(table.name, column.name):
+                _report_types(inspection, table.name, column)
+            if isinstance(column, Number):
+                _check_numbers(inspection, table.name, column)
+            elif isinstance(column, Keyword):
+                _check_keywords(inspection, table.name, column)
+            elif isinstance(column, Reference):
+                _check_references(inspection, table.name, column)
+
+
+def _report_types(inspection: Inspection, table: str, column: Column) -> None:
+    cells = getattr(inspection.network, table)[column.name].tolist()
+    for row in inspection.rows(_mistyped(inspection, table, column)):
+        if isinstance(column, Number):
+            wanted, fix = "a number", "Give a plain number, in SI units."
+        elif isinstance(column, Flag):
+            wanted, fix = "True or False", ""
+        elif isinstance(column, Keyword):
+            wanted, fix = "a keyword", not_a_choice(cells[row], column)
+        else:
+            wanted, fix = "text", f'IDs are text: write "{cells[row]}" in quotes.'
+        predicate = f"has {_words(column)} {cells[row]!r}, which is not {wanted}."
+        inspection.report_row(table, row, column.name, predicate, fix)
+
+
+def _check_numbers(inspection: Inspection, table: str, column: Number) -> None:
+    values = inspection.columns(table, column.name)
+    required = column.default is None
+    # The extremes settle it for a sound column. Only `minimum` and `maximum` see a NaN.
+    lowest, highest = (np.minimum, np.maximum) if required else (np.fmin, np.fmax)
+    least, most = float(lowest.reduce(values)), float(highest.reduce(values))
+    if (within(least, column) and within(most, column)) or (not required and np.isnan(least)):
+        return
+    absent = np.isnan(values)
+    if required:
+        _report_absent(inspection, table, column, absent)
+    inside = (values > column.above) & (values >= column.at_least) & (values <= column.at_most)
+    for row in inspection.rows(~(inside & np.isfinite(values)) & ~absent):
+        predicate = f"has {_words(column)} {requirement(inspection, values[row], column)}."
+        inspection.report_row(table, row, column.name, predicate, _fix_for(table, column))
+
+
+def _fix_for(table: str, column: Number) -> str:
+    if (table, column.name) == ("pipes", "diameter"):
+        return "Give its real diameter; to shut a pipe, set its status to CLOSED."
+    return f"Correct the {_words(column)}."
+
+
+def _check_keywords(inspection: Inspection, table: str, column: Keyword) -> None:
+    words = inspection.columns(table, column.name)
+    if set(words.tolist()).issubset(column.choices):
+        return
+    for row in inspection.rows(
+        ~np.isin(words, column.choices) & ~_mistyped(inspection, table, column)
+    ):
+        word = words[row]
+        predicate = f'has the unknown {column.name} "{word}".' if word else f"has no {column.name}."
+        inspection.report_row(table, row, column.name, predicate, not_a_choice(word, column))
+
+
+def _check_references(inspection: Inspection, table: str, column: Reference) -> None:
+    unresolved = inspection.columns.positions(table, column.name) < 0
+    if not unresolved.any():
+        return
+    names = inspection.columns(table, column.name)
+    blank = names == ""
+    if column.default is None:
+        _report_absent(inspection, table, column, blank)
+    for row in inspection.rows(unresolved & ~blank):
+        what, fix = unknown(inspection, names[row], column.to)
+        verb = _VERBS.get(column.name, f"has {_words(column)}")
+        inspection.report_row(table, row, column.name, f"{verb} {what}.", fix)
+
+
+def _report_absent(inspection: Inspection, table: str, column: Column, absent: np.ndarray) -> None:
+    for row in inspection.rows(absent & ~_mistyped(inspection, table, column)):
+        inspection.report_row(
+            table,
+            row,
+            column.name,
+            f"has no {_words(column)}.",
+            "Give it one. If the row is new to you, a misspelt ID in `.loc` may have added it.",
+        )
+
+
+def _mistyped(inspection: Inspection, table: str, column: Column) -> np.ndarray:
+    flagged = np.zeros(len(getattr(inspection.network, table)), bool)
+    flagged[inspection.columns.mistyped(table, column.name)] = True
+    return flagged
+
+
+def _words(column: Column) -> str:
+    return column.name.replace("_", " ")

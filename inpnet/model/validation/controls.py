@@ -1,0 +1,101 @@
+"""Checks that controls and rules name real elements, and ask of them what they can do."""
+
+from math import isfinite
+from numbers import Real
+
+from inpnet.model.controls import Action, Control, Premise, Rule
+from inpnet.model.inspection import Inspection, advise
+from inpnet.model.validation.wording import unknown
+
+_TRIGGERS = "TIME", "CLOCKTIME", "ABOVE", "BELOW"
+_STATUSES = "OPEN", "CLOSED", "ACTIVE"
+_NUMBERS = float, int, Real  # the abstract type alone is slow to test for
+
+_Flaw = tuple[str, str, str]  # the field at fault, a predicate, a fix
+
+
+def check_controls(inspection: Inspection) -> None:
+    network = inspection.network
+    if not network.controls and not network.rules:
+        return
+    checker = _Checker(inspection)
+    for control in network.controls:
+        for flaw in (checker.action(control.action), checker.trigger(control)):
+            if flaw:
+                inspection.report("controls", control, flaw[0], f"a control {flaw[1]}.", flaw[2])
+    for rule in network.rules:
+        for field, predicate, fix in checker.rule(rule):
+            inspection.report("rules", rule, field, f'rule "{rule.label}" {predicate}.', fix)
+
+
+class _Checker:
+    def __init__(self, inspection: Inspection) -> None:
+        self.inspection = inspection
+        columns = inspection.columns
+        self.nodes, self.links = columns.nodes, columns.links
+        pipes, valves = columns("pipes", "status"), columns("valves", "kind")
+        valve_ids = self.links.to_numpy()[len(self.links) - len(valves) :]
+        self.check_valves = set(self.links.to_numpy()[: len(pipes)][pipes == "CV"])
+        self.valves = dict(zip(valve_ids, valves, strict=True))
+
+    def action(self, action: Action) -> _Flaw | None:
+        link, value = action.link, action.value
+        if link not in self.links:
+            return self._unknown("link", "acts on", link, "links")
+        if link in self.check_valves:
+            fix = "Only flow opens and shuts a check valve. Control a pipe next to it."
+            return "link", f'acts on pipe "{link}", which is a check valve', fix
+        if value in _STATUSES:
+            return None
+        if not _is_finite(value):
+            fix = advise(value, _STATUSES, "use OPEN, CLOSED or a number.")
+            return "value", f'sets "{link}" to {value!r}', fix
+        if self.valves.get(link) == "GPV":
+            return "value", f'gives a setting to "{link}", which is a GPV', "Use OPEN or CLOSED."
+        if float(value) < 0 and link not in self.valves:
+            return "value", f'sets "{link}" to {value:g}', "Use OPEN, CLOSED or a speed from 0 up."
+        return None
+
+    def trigger(self, control: Control) -> _Flaw | None:
+        if control.trigger not in _TRIGGERS:
+            fix = advise(control.trigger, _TRIGGERS, f"use one of {', '.join(_TRIGGERS)}.")
+            return "trigger", f'has the unknown trigger "{control.trigger}"', fix
+        if control.trigger in ("ABOVE", "BELOW") and control.node not in self.nodes:
+            return self._unknown("node", "watches", control.node, "nodes")
+        if not _is_finite(control.value):
+            return "value", f"is triggered at {control.value!r}", "Give a finite number."
+        return None
+
+    def rule(self, rule: Rule) -> list[_Flaw]:
+        if not rule.premises or not rule.then:
+            return [("", "is incomplete", "A rule needs an IF clause and a THEN clause.")]
+        actions = *rule.then, *rule.otherwise
+        flaws = *map(self._premise, rule.premises), *map(self.action, actions)
+        return list(dict.fromkeys(filter(None, flaws)))
+
+    def _premise(self, premise: Premise) -> _Flaw | None:
+        if premise.subject == "NODE" and premise.id not in self.nodes:
+            return self._unknown("node", "tests", premise.id, "nodes")
+        if premise.subject == "LINK" and premise.id not in self.links:
+            return self._unknown("link", "tests", premise.id, "links")
+        timed = premise.attribute in ("FILLTIME", "DRAINTIME")
+        if timed and premise.id in self.inspection.columns.junctions:
+            return (
+                "node",
+                f'tests the {premise.attribute} of junction "{premise.id}"',
+                "Name a tank.",
+            )
+        if premise.attribute == "STATUS":
+            if premise.value not in _STATUSES:
+                return "value", f"tests for status {premise.value!r}", "Use OPEN, CLOSED or ACTIVE."
+        elif not _is_finite(premise.value):
+            return "value", f"compares {premise.attribute} with {premise.value!r}", "Give a number."
+        return None
+
+    def _unknown(self, field: str, verb: str, name: str, among: str) -> _Flaw:
+        what, fix = unknown(self.inspection, name, among)
+        return field, f"{verb} {what}", fix
+
+
+def _is_finite(value: object) -> bool:
+    return isinstance(value, _NUMBERS) and isfinite(value)

@@ -1,0 +1,69 @@
+"""Checks that a network is made of the right kinds of object, with the right columns."""
+
+from collections.abc import Iterable
+
+from inpnet.limits import MAX_ELEMENTS
+from inpnet.model.controls import Control, Rule
+from inpnet.model.inspection import Inspection
+from inpnet.model.options import Options, Times
+from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Table
+from inpnet.model.series import Curve, Pattern
+from inpnet.model.suggest import did_you_mean
+
+_PARTS: dict[str, type] = {
+    "options": Options,
+    "times": Times,
+    "patterns": dict,
+    "curves": dict,
+    "controls": list,
+    "rules": list,
+}
+_MEMBERS = {"patterns": Pattern, "curves": Curve, "controls": Control, "rules": Rule}
+
+
+def check_structure(inspection: Inspection) -> None:
+    network = inspection.network
+    for table in TABLES.values():
+        _check_columns(inspection, table)
+    for name, kind in _PARTS.items():
+        part = getattr(network, name)
+        if not isinstance(part, kind):
+            inspection.report_model(
+                f"network.{name} is of type {type(part).__name__}, not {kind.__name__}."
+            )
+        elif name in _MEMBERS:
+            _check_members(inspection, name)
+    if inspection.findings:
+        return
+    size = sum(len(getattr(network, table.name)) for table in (*NODE_TABLES, *LINK_TABLES))
+    if size > MAX_ELEMENTS:
+        inspection.report_model(
+            f"the model has {size:,} nodes and links, and the limit is {MAX_ELEMENTS:,}."
+        )
+
+
+def _check_columns(inspection: Inspection, table: Table) -> None:
+    present = getattr(inspection.network, table.name).columns.tolist()
+    for name in table.columns:
+        if (count := present.count(name)) > 1:
+            inspection.report_model(
+                f'network.{table.name} has {count} columns named "{name}".', "Keep one of them."
+            )
+        elif not count:
+            guess = did_you_mean(name, [other for other in present if other not in table.columns])
+            inspection.report_model(
+                f'network.{table.name} has no column "{name}".',
+                f'Rename "{guess}" to "{name}".' if guess else "Put the column back.",
+            )
+
+
+def _check_members(inspection: Inspection, name: str) -> None:
+    part, kind = getattr(inspection.network, name), _MEMBERS[name]
+    members: Iterable[tuple[object, object]]
+    members = part.items() if isinstance(part, dict) else enumerate(part)
+    for key, member in members:
+        if not isinstance(member, kind):
+            inspection.report_model(
+                f"network.{name}[{key!r}] is of type {type(member).__name__}, not {kind.__name__}.",
+                f"Add it with network.add_{kind.__name__.lower()}().",
+            )
