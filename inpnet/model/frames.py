@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from inpnet.model.schema import Table
+from inpnet.model.schema import Number, NumberByKind, Table
+from inpnet.units import Units
 
 Values = Sequence[Any] | NDArray[Any]
 
@@ -44,3 +45,14 @@ def build_frame(
         return create_dataframe_from_blocks(blocks, index=index, columns=names)
     arrays = {names[p]: row for rows, places in blocks for row, p in zip(rows, places, strict=True)}
     return pd.DataFrame(arrays, index=index, columns=names)
+
+
+def unit_factors(
+    column: Number, kinds: NDArray[Any] | None, units: Units
+) -> Iterator[tuple[slice | NDArray[np.bool_], float]]:
+    """Yield the rows of a column that share a file unit, and that unit's factor to SI."""
+    if isinstance(column, NumberByKind) and kinds is not None:
+        for kind in set(kinds):
+            yield kinds == kind, units.factor(column.quantity_for(kind))
+    else:
+        yield slice(None), units.factor(column.quantity)

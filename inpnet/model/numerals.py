@@ -32,7 +32,10 @@ def is_number(word: str) -> bool:
 
 def parse_number(word: str, what: str = "the value") -> float:
     if not is_number(word):
-        fix = 'Write it like 1200.5, without "," or units.' if word[:1].isdigit() else ""
+        fix = "Write a plain number, like 1200.5." if word[:1].isdigit() else ""
+        if re.fullmatch(r"[+-]?\d+,\d{3}", word):
+            readings = f"{word.replace(',', '')} or {word.replace(',', '.')}"
+            fix = f"The comma could mean {readings}: write the one that you mean."
         raise BadWordError(f'{what} is "{word}", which is not a number.', fix, word)
     return float(word)
 

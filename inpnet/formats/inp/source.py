@@ -1,0 +1,186 @@
+"""An .inp file's text, cut into sections, lines and words."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import compress, count, islice, repeat, zip_longest
+
+from inpnet.errors import InpnetError
+from inpnet.formats.inp.sections import TEXT_SECTIONS, known_section
+from inpnet.limits import MAX_LINE_LENGTH
+
+WORD = re.compile(r'"([^"\r]*)"?|([^ \t\r]+)')
+# Python splits at these, but to EPANET they are letters like any other.
+_ODD_SPACE = re.compile(r"[^\S \t\r\n]")
+_ASCII_ODD_SPACES = "\x0b\x0c\x1c\x1d\x1e\x1f"
+_COMMA_NUMBER = re.compile(r"(?<!\S)([+-]?\d*),(\d+(?:[eE][+-]?\d+)?)(?!\S)")
+_DOT_NUMBER = re.compile(r"(?<!\S)[+-]?\d*\.\d+(?!\S)")
+THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """Ways of typing that EPANET does not know."""
+
+    odd_spaces_separate: bool = False
+    decimal_commas: bool = False
+
+
+@dataclass(frozen=True)
+class Block:
+    """A header and the text under it."""
+
+    name: str  # as typed
+    section: str | None  # None: not one of EPANET's
+    line: int  # of the header
+    body: str
+    well_spelt: bool = True
+
+    def numbered_lines(self) -> Iterator[tuple[int, str]]:
+        return enumerate(self.body.split("\n"), self.line + 1)
+
+
+@dataclass
+class Rows:
+    """The lines that hold data: the words, comment and line number of each."""
+
+    words: list[list[str]] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    def __iter__(self) -> Iterator[tuple[list[str], str, int]]:
+        return zip(self.words, self.comments, self.lines, strict=True)
+
+    def append(self, words: list[str], comment: str, line: int) -> None:
+        self.words.append(words)
+        self.comments.append(comment)
+        self.lines.append(line)
+
+    def where(self, keep: Iterable[object]) -> Rows:
+        keep = list(keep)
+        words, comments = list(compress(self.words, keep)), list(compress(self.comments, keep))
+        return Rows(words, comments, list(compress(self.lines, keep)))
+
+    def columns(self, width: int) -> list[Sequence[str]]:
+        """Return the first words of the rows by column, with "" where a row is too short."""
+        columns: list[Sequence[str]] = list(islice(zip_longest(*self.words, fillvalue=""), width))
+        return columns + [("",) * len(self)] * (width - len(columns))
+
+
+class Source:
+    def __init__(self, text: str, name: str, dialect: Dialect | None = None) -> None:
+        self.text = text
+        self.name = name
+        self.dialect = dialect or Dialect()
+        self.preamble, *blocks = _cut(text)
+        end = next((at for at, block in enumerate(blocks) if block.section == "END"), len(blocks))
+        self.blocks, self.after_end = blocks[:end], blocks[end:]
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    @cached_property
+    def has_odd_spaces(self) -> bool:
+        return _has_odd_spaces(self.text)
+
+    def blocks_of(self, section: str) -> list[Block]:
+        return [block for block in self.blocks if block.section == section]
+
+    def section_at(self, line: int) -> str:
+        above = (block for block in reversed(self.blocks) if block.line <= line)
+        return next((block.section or block.name for block in above), "")
+
+    def line_above(self, line: int) -> str:
+        return self.lines[line - 2]
+
+    def rows(self, *sections: str) -> Rows:
+        """Split every line of some sections. Each step runs over a whole block at C speed."""
+        rows = Rows()
+        for block in self.blocks:
+            if block.section not in sections:
+                continue
+            heads: Sequence[str] = self._split_lines(block)
+            comments: Iterable[str] = repeat("")
+            if ";" in block.body:
+                heads, _, comments = zip(*map(str.partition, heads, repeat(";")), strict=True)
+            if self.dialect.decimal_commas:
+                heads = [_COMMA_NUMBER.sub(r"\1.\2", head) for head in heads]
+            words = list(map(self._splitter(block), heads))
+            rows.words += filter(None, words)
+            rows.comments += map(str.strip, compress(comments, words))
+            rows.lines += compress(count(block.line + 1), words)
+        return rows
+
+    def text_lines(self, section: str) -> dict[int, str]:
+        """Return a section's lines by number, whole, except those that are blank or comment."""
+        return {
+            number: text
+            for block in self.blocks_of(section)
+            for number, line in block.numbered_lines()
+            if (text := line.strip()) and not text.startswith(";")
+        }
+
+    def uses_decimal_commas(self) -> bool:
+        """Tell whether commas that cannot be thousands separators outnumber decimal points."""
+        bodies = (b.body for b in self.blocks if b.section and b.section not in TEXT_SECTIONS)
+        data = re.sub(";.*", "", "\n".join(bodies))
+        commas = [match[0] for match in _COMMA_NUMBER.finditer(data)]
+        certain = sum(not THOUSANDS.fullmatch(number) for number in commas)
+        return certain > (0 if certain == len(commas) else len(_DOT_NUMBER.findall(data)))
+
+    def _split_lines(self, block: Block) -> list[str]:
+        lines = block.body.split("\n")
+        if len(block.body) > MAX_LINE_LENGTH and max(map(len, lines)) > MAX_LINE_LENGTH:
+            number = block.line + 1 + lines.index(max(lines, key=len))
+            limit = f"the limit of {MAX_LINE_LENGTH:,} characters"
+            raise InpnetError(f"{self.name}, line {number}: this line is longer than {limit}.")
+        return lines
+
+    def _splitter(self, block: Block) -> Callable[[str], list[str]]:
+        if self.dialect.odd_spaces_separate:
+            return lambda line: split_words(_ODD_SPACE.sub(" ", line))
+        if self.has_odd_spaces and _has_odd_spaces(block.body):
+            return split_words
+        if '"' in block.body:
+            return lambda line: split_words(line) if '"' in line else line.split()
+        return str.split
+
+
+def split_words(line: str) -> list[str]:
+    return [quoted or plain for quoted, plain in WORD.findall(line)]
+
+
+def _has_odd_spaces(text: str) -> bool:
+    if text.isascii():
+        return any(space in text for space in _ASCII_ODD_SPACES)
+    return _ODD_SPACE.search(text) is not None
+
+
+def _cut(text: str) -> Iterator[Block]:
+    """Yield the text before the first header, and then a block for each header."""
+    name, section, well_spelt, line, start = "", None, True, 0, 0
+    for header_start, header_end in _headers(text):
+        body = text[start:header_start]
+        yield Block(name, section, line, body, well_spelt)
+        header = text[header_start:header_end]
+        name = header.partition(";")[0].partition("[")[2].partition("]")[0].strip()
+        section = known_section(name)
+        well_spelt = header.lstrip(" \t").upper().startswith(f"[{section}]")
+        line, start = line + body.count("\n") + 1, header_end + 1
+    yield Block(name, section, line, text[start:], well_spelt)
+
+
+def _headers(text: str) -> Iterator[tuple[int, int]]:
+    end = 0
+    while (bracket := text.find("[", end)) >= 0:
+        start, end = text.rfind("\n", 0, bracket) + 1, text.find("\n", bracket)
+        end = len(text) if end < 0 else end
+        if not text[start:bracket].strip():
+            yield start, end

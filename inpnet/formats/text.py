@@ -1,0 +1,135 @@
+"""Text files as people save them: any byte-order mark, code page or line end."""
+
+import codecs
+import os
+import re
+import stat
+from dataclasses import dataclass
+from pathlib import Path
+
+from inpnet.errors import InpnetError
+from inpnet.limits import MAX_FILE_BYTES
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_SIGNATURES = {
+    b"PK\x03\x04": "a zip archive or a workbook. Unpack or export it first",
+    b"\x1f\x8b": "a gzip archive. Unpack it first",
+    b"%PDF": "a PDF document",
+    b"{\\rtf": "a rich-text document. Save it as plain text",
+    b"\x06\x09<EPANET2>": "an EPANET project. In EPANET, use File > Export > Network",
+}
+_PADDING = "\0\x1a"
+_LONE_RETURN = re.compile(r"\r(?!\r*\n)")
+_SAMPLE = 4096
+
+
+@dataclass(frozen=True)
+class DecodedText:
+    """A file's text, without its mark or padding. Every line ends in "\\n" or "\\r\\n"."""
+
+    text: str
+    encoding: str
+    has_mark: bool = False
+    guessed: bool = False  # nothing in the file says which code page it uses
+    repaired: bool = False  # lone carriage returns were made line ends
+    padding: str = ""
+
+    @property
+    def is_wide(self) -> bool:
+        return "A".encode(self.encoding) != b"A"
+
+    @property
+    def newline(self) -> str:
+        first = self.text.find("\n")
+        return "\r\n" if self.text[first - 1 : first + 1] == "\r\n" else "\n"
+
+    def encode(self, text: str) -> bytes:
+        """Encode other text the way that this was. Raises UnicodeEncodeError if it cannot be."""
+        return ("\ufeff" * self.has_mark + text + self.padding).encode(self.encoding)
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """Return a file's contents, or say plainly why not."""
+    try:
+        status = Path(path).stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InpnetError(f"{path} is a folder, not a file.")
+        if status.st_size <= MAX_FILE_BYTES:
+            with Path(path).open("rb") as file:  # a pipe has no size until it is read
+                data = file.read(status.st_size or MAX_FILE_BYTES + 1)
+            if len(data) <= MAX_FILE_BYTES:
+                return data
+    except FileNotFoundError:
+        raise InpnetError(f"{path} does not exist.") from None
+    except (OSError, ValueError) as error:
+        raise InpnetError(f"{path} cannot be read: {getattr(error, 'strerror', error)}.") from None
+    raise InpnetError(f"{path} is larger than the limit of {MAX_FILE_BYTES:,} bytes.")
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> DecodedText:
+    """Decode by the given encoding, else by the file's mark, else as UTF-8 or Windows-1252."""
+    for signature, kind in _SIGNATURES.items():
+        if data.startswith(signature):
+            raise InpnetError(f"{name} is not a text file, but {kind}.")
+    marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
+    known = encoding or marked or _unmarked_utf16(data)
+    if known:
+        text, used = _decode_as(data, known, name), codecs.lookup(known).name
+        used = "utf-8" if used == "utf-8-sig" else used
+    else:
+        text, used = _decode_unknown(data)
+
+    body = text.removeprefix("\ufeff")
+    if body.rstrip()[-1:] in _PADDING:
+        body = body.rstrip().rstrip(_PADDING)
+    padding = text.removeprefix("\ufeff")[len(body) :]
+    if "\0" in body or (not known and _is_mostly_control(body[:_SAMPLE])):
+        raise InpnetError(f"{name} is a binary file, not text.")
+    if not body or body.isspace():
+        raise InpnetError(f"{name} is empty.")
+    repaired = "\r" in body and _LONE_RETURN.search(body) is not None
+    body = _LONE_RETURN.sub("\n", body) if repaired else body
+    return DecodedText(body, used, bool(marked), not known and used != "utf-8", repaired, padding)
+
+
+def _decode_as(data: bytes, encoding: str, name: str) -> str:
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        raise InpnetError(f'"{encoding}" is not a text encoding. Try "cp1252".') from None
+    except UnicodeDecodeError as error:
+        if error.start >= len(data) - 1 and chr(data[-1]) in _PADDING:
+            return data[:-1].decode(encoding)
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InpnetError(
+            f"{name}, line {line}: this is not {encoding} text. Give the file's real encoding."
+        ) from None
+
+
+def _decode_unknown(data: bytes) -> tuple[str, str]:
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return data.decode(encoding), encoding
+        except UnicodeDecodeError:
+            continue
+    return data.decode("latin-1"), "latin-1"  # takes any byte, and gives it back on writing
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Spot UTF-16 by the zero byte that goes with each ASCII character."""
+    even, odd = data[:_SAMPLE:2], data[1:_SAMPLE:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > 0.7 * len(high) and low.count(0) < 0.1 * len(low):
+            return encoding
+    return None
+
+
+def _is_mostly_control(sample: str) -> bool:
+    return len(re.findall(r"[\x01-\x08\x0e-\x1f]", sample)) > 0.05 * len(sample)
