@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
 from math import isnan, nan
 from numbers import Real
@@ -61,7 +60,7 @@ class Columns:
             self._positions[table, column] = self.find(reference.to, self(table, column))
         return self._positions[table, column]
 
-    def find(self, among: str, ids: Sequence[str] | NDArray[Any]) -> NDArray[np.intp]:
+    def find(self, among: str, ids: NDArray[Any]) -> NDArray[np.intp]:
         """Return the number of each ID among the "nodes", "links", "curves"..., or -1."""
         known: pd.Index[Any] = getattr(self, among)
         if not len(ids) or not len(known):
@@ -108,7 +107,7 @@ def _convert(cells: NDArray[Any], column: Column) -> tuple[NDArray[Any], list[in
     if not len(cells):
         return np.empty(0, column.dtype), []
     if cells.dtype.kind in kinds or infer_dtype(cells, skipna=False) == inferred:
-        values = cells.astype(column.dtype, copy=False)
+        values: NDArray[Any] = cells.astype(column.dtype, copy=False)
         if column.dtype is float and not isnan(empty) and isnan(values.min()):
             values = np.where(np.isnan(values), empty, values)
         return values, []

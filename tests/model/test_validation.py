@@ -86,6 +86,7 @@ def test_all_faults_come_at_once_in_the_users_units(network):
     assert len(caught.value.faults) == 3
 
 
+@pytest.mark.filterwarnings("ignore:Setting an item of incompatible dtype")
 def test_a_row_added_with_loc_takes_the_defaults(network):
     network.junctions.loc["New", "elevation"] = 3.0
     network.tanks.loc["Vat", ["elevation", "initial_level", "min_level"]] = 1.0

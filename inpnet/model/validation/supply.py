@@ -16,7 +16,9 @@ def check_supply(inspection: Inspection) -> None:
     elif not len(inspection.columns.links):
         inspection.report_model("the model has no links.", "Add a pipe, pump or valve.")
     elif islands := inspection.islands():
-        dry = [island[inspection.has_demand[island]] for island in islands]
+        # No link can name the second bearer of an ID, which is reported as a duplicate.
+        drawing = inspection.has_demand & ~inspection.columns.junctions.duplicated()
+        dry = [island[drawing[island]] for island in islands]
         for number in inspection.rows(np.array([len(junctions) > 0 for junctions in dry])):
             _report_dry(inspection, dry[number])
 
