@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from inpnet.errors import InpnetError
-from inpnet.formats.atomic import write_atomically
+from inpnet.formats.atomic import replacing
 from inpnet.model.network import Network
 from inpnet.model.schema import VALVE_SETTING
 from inpnet.units import Quantity, Units
@@ -114,4 +114,8 @@ def _inert(text: str) -> str:
 
 def _write(path: Path, lines: Iterable[str]) -> None:
     # Excel reads m³ and accented IDs rightly only after a byte-order mark.
-    write_atomically(path, "".join(lines).encode("utf-8-sig", "backslashreplace"))
+    with (
+        replacing(path) as scratch,
+        scratch.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file,
+    ):
+        file.writelines(lines)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import repeat
 from math import isnan, nan
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -24,6 +25,7 @@ _TYPES: dict[type, tuple[str, str, tuple[type, ...], Any]] = {
     bool: ("b", "boolean", (bool, np.bool_), False),
     object: ("", "string", (str,), ""),
 }
+_FEW_ROWS = 200  # up to here, copying a whole table is quicker than asking pandas for each column
 
 
 class Columns:
@@ -34,6 +36,8 @@ class Columns:
 
     def __init__(self, network: Network) -> None:
         self.network = network
+        self._small_tables: dict[str, dict[str, NDArray[Any]]] = {}
+        self._numbers: dict[str, dict[str, int]] = {}
         self._values: dict[tuple[str, str], NDArray[Any]] = {}
         self._mistyped: dict[tuple[str, str], list[int]] = {}
         self._positions: dict[tuple[str, str], NDArray[np.intp]] = {}
@@ -42,9 +46,8 @@ class Columns:
         """Return a column in its declared type, with its default wherever a cell is empty."""
         key = table, column
         if key not in self._values:
-            frame, declared = getattr(self.network, table), TABLES[table][column]
-            cells = np.asarray(frame[column].array) if len(frame) else np.empty(0)
-            self._values[key], self._mistyped[key] = _convert(cells, declared)
+            cells = self._cells(table, column)
+            self._values[key], self._mistyped[key] = _convert(cells, TABLES[table][column])
         return self._values[key]
 
     def mistyped(self, table: str, column: str) -> list[int]:
@@ -62,14 +65,15 @@ class Columns:
 
     def find(self, among: str, ids: NDArray[Any]) -> NDArray[np.intp]:
         """Return the number of each ID among the "nodes", "links", "curves"..., or -1."""
-        known: pd.Index[Any] = getattr(self, among)
-        if not len(ids) or not len(known):
-            return np.full(len(ids), -1, np.intp)
-        wanted = pd.Index(ids, dtype=object, copy=False)
-        if known.is_unique:
-            return known.get_indexer(wanted)
-        firsts = np.flatnonzero(~known.duplicated())
-        return np.append(firsts, -1)[known[firsts].get_indexer(wanted)]
+        found = map(self.numbers(among).get, ids.tolist(), repeat(-1))
+        return np.fromiter(found, np.intp, len(ids))
+
+    def numbers(self, among: str) -> dict[str, int]:
+        """Return the number of each of the "nodes", "links"... A repeated ID has its first."""
+        if among not in self._numbers:
+            ids = getattr(self, among).tolist()
+            self._numbers[among] = dict(zip(ids[::-1], reversed(range(len(ids))), strict=True))
+        return self._numbers[among]
 
     def link_ends(self, side: str) -> NDArray[np.intp]:
         """Return the node number at the "start" or "end" of every link."""
@@ -94,6 +98,15 @@ class Columns:
     @cached_property
     def curves(self) -> pd.Index[Any]:
         return pd.Index(list(self.network.curves), dtype=object)
+
+    def _cells(self, table: str, column: str) -> NDArray[Any]:
+        if table not in self._small_tables:
+            frame = getattr(self.network, table)
+            if len(frame) > _FEW_ROWS:
+                return np.asarray(frame[column].array)
+            cells = np.ascontiguousarray(frame.to_numpy(object).T)
+            self._small_tables[table] = dict(zip(frame.columns.tolist(), cells, strict=True))
+        return self._small_tables[table][column]
 
     def _ids(self, *tables: Table) -> pd.Index[Any]:
         ids = [getattr(self.network, table.name).index.to_numpy(object) for table in tables]

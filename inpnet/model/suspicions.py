@@ -21,7 +21,7 @@ _REAL_DIAMETERS = 0.006, 6.0  # m
 _REAL_ROUGHNESS = {
     "H-W": ("Hazen-Williams", 10.0, 200.0),
     "D-W": ("Darcy-Weisbach", 0.0, 50.0),
-    "C-M": ("Chezy-Manning", 0.005, 0.1),
+    "C-M": ("Chezy-Manning", 0.005, 0.06),
 }
 # The first valve ends where the second starts. EPANET refuses most files that hold such a pair.
 _SERIES_REFUSED = ("PRV", "PRV"), ("PSV", "PSV"), ("PRV", "FCV"), ("FCV", "PSV")

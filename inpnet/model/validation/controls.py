@@ -32,11 +32,11 @@ class _Checker:
     def __init__(self, inspection: Inspection) -> None:
         self.inspection = inspection
         columns = inspection.columns
-        self.nodes, self.links = columns.nodes, columns.links
+        self.nodes, self.links = columns.numbers("nodes"), columns.numbers("links")
         pipes, valves = columns("pipes", "status"), columns("valves", "kind")
-        valve_ids = self.links.to_numpy()[len(self.links) - len(valves) :]
-        self.check_valves = set(self.links.to_numpy()[: len(pipes)][pipes == "CV"])
-        self.valves = dict(zip(valve_ids, valves, strict=True))
+        ids = columns.links.to_numpy()
+        self.check_valves = set(ids[: len(pipes)][pipes == "CV"])
+        self.valves = dict(zip(ids[len(ids) - len(valves) :], valves, strict=True))
 
     def action(self, action: Action) -> _Flaw | None:
         link, value = action.link, action.value

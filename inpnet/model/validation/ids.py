@@ -1,10 +1,8 @@
 """Checks that IDs are text, unique, and such as an .inp file can hold."""
 
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from inpnet.model.inspection import Inspection
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, Table
@@ -12,9 +10,8 @@ from inpnet.model.validation.wording import unknown
 
 
 def check_ids(inspection: Inspection) -> None:
-    columns = inspection.columns
-    _check_elements(inspection, columns.nodes, NODE_TABLES, "node")
-    _check_elements(inspection, columns.links, LINK_TABLES, "link")
+    _check_elements(inspection, "node", NODE_TABLES)
+    _check_elements(inspection, "link", LINK_TABLES)
     for table, noun in (("patterns", "pattern"), ("curves", "curve")):
         for name in getattr(inspection.network, table):
             if flaw := _flaw(name):
@@ -22,14 +19,13 @@ def check_ids(inspection: Inspection) -> None:
     _check_sources(inspection)
 
 
-def _check_elements(
-    inspection: Inspection, ids: "pd.Index[Any]", tables: tuple[Table, ...], noun: str
-) -> None:
+def _check_elements(inspection: Inspection, noun: str, tables: tuple[Table, ...]) -> None:
+    ids = getattr(inspection.columns, f"{noun}s")
     if not _all_plain(ids.tolist()):
         flaws = [_flaw(name) for name in ids]
         for number in inspection.rows(np.array([bool(flaw) for flaw in flaws], bool)):
             inspection.report_row(*inspection.locate(number, tables), "id", *flaws[number])
-    if not ids.is_unique:
+    if len(inspection.columns.numbers(f"{noun}s")) < len(ids):
         for number in inspection.rows(ids.duplicated()):
             inspection.report_row(
                 *inspection.locate(number, tables),

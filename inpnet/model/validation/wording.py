@@ -17,8 +17,7 @@ _HOMES = {
 
 def unknown(inspection: Inspection, name: object, among: str) -> tuple[str, str]:
     """Describe an ID that is not among the "nodes", "links"..., and give the fix."""
-    known = getattr(inspection.columns, among)
-    fix = advise(name, known, f'add "{name}" to {_HOMES[among]}.')
+    fix = advise(name, inspection.columns.numbers(among), f'add "{name}" to {_HOMES[among]}.')
     return f'"{name}", which is not a {among.removesuffix("s")}', fix
 
 

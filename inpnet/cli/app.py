@@ -1,0 +1,41 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+from inpnet import __version__
+from inpnet.cli import terminal
+from inpnet.cli.check import check
+from inpnet.cli.demo import demo
+from inpnet.cli.info import info
+from inpnet.cli.run import run
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (run, check, info, demo):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        terminal.say(f"inpnet {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _inpnet(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Simulate and check water-network models in EPANET's .inp format.
+
+    New here? Try: inpnet demo
+    """

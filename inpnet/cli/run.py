@@ -1,0 +1,106 @@
+"""`inpnet run`."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from inpnet.cli import terminal
+from inpnet.cli.arguments import Encoding, Json, Model, bad_usage, parse_time, refuse_to_overwrite
+from inpnet.cli.progress import watching
+from inpnet.errors import InpnetWarning
+
+if TYPE_CHECKING:
+    from inpnet.analysis.results import Results
+    from inpnet.model.network import Network
+
+Time = Annotated[
+    int | None,
+    typer.Option(
+        "--time",
+        parser=parse_time,
+        metavar="TIME",
+        help="Show every node and link at this time since the start: 6, 6:30, 90min, 2d.",
+    ),
+]
+Nodes = Annotated[
+    list[str] | None,
+    typer.Option("--node", metavar="ID", help="Show this node over time. May be repeated."),
+]
+Links = Annotated[
+    list[str] | None,
+    typer.Option("--link", metavar="ID", help="Show this link over time. May be repeated."),
+]
+Duration = Annotated[
+    int | None,
+    typer.Option(
+        "--duration",
+        parser=parse_time,
+        metavar="TIME",
+        help="Run this long, whatever the file says. 0 is a single period.",
+    ),
+]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="DIR", help="Save all results here as CSV files."),
+]
+
+
+def run(
+    model: Model,
+    time: Time = None,
+    nodes: Nodes = None,
+    links: Links = None,
+    duration: Duration = None,
+    output: Output = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Simulate a model and summarise the results.
+
+    Numbers are in the units of the model's file.
+    """
+    from inpnet.cli import overview
+    from inpnet.cli.selection import Selection
+    from inpnet.formats import read
+    from inpnet.formats.results import write_results
+
+    if output:
+        _check_output(output, model)
+    network = read(model, encoding=encoding)
+    selection = Selection(time, nodes or [], links or [])
+    selection.check(network, duration)
+    results = simulate(network, duration=duration)
+    if output:
+        write_results(results, network, output)
+        terminal.notify(f"Saved the results in {output}.")
+    if as_json:
+        chosen = selection.document(results)
+        terminal.say_json({"model": str(model), **overview.document(network, results), **chosen})
+    elif selection:
+        selection.show(network, results)
+    else:
+        overview.show(network, results, str(model))
+
+
+def simulate(network: Network, *, duration: int | None = None) -> Results:
+    """Simulate with a progress bar. The caller shows `results.warnings`."""
+    with watching("Simulating") as progress, warnings.catch_warnings():
+        from inpnet.analysis.run import simulate
+
+        warnings.simplefilter("ignore", InpnetWarning)
+        return simulate(network, duration=duration, progress=progress)
+
+
+def _check_output(directory: Path, model: Path) -> None:
+    """Find out before a long run, not after it, that its results have nowhere to go."""
+    from inpnet.formats.results import FILE_NAMES
+
+    if model.exists():
+        refuse_to_overwrite(model, [directory, *(directory / n for n in FILE_NAMES)], "--output")
+    for folder in (directory, *directory.parents):
+        if folder.exists() and not folder.is_dir():
+            raise bad_usage(f"{folder} is a file. Name a folder for the CSV files.", "--output")
