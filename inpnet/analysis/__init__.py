@@ -1,0 +1,1 @@
+"""Solving and simulating networks, and what comes of it."""

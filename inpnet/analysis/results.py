@@ -1,0 +1,136 @@
+"""The answer for a whole run."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from inpnet.analysis.elements import Elements, headloss_of, status_of, velocity_of
+from inpnet.analysis.keeping import Keeping
+from inpnet.analysis.notices import Notice, notice_table
+from inpnet.errors import InpnetError
+from inpnet.hydraulics.ledger import Reports
+from inpnet.units import Units, clock
+
+
+class Results:
+    """A run's results in SI units. Each quantity is a table of report time [s] by ID.
+
+    Tables are made when first asked for.
+    """
+
+    def __init__(
+        self,
+        elements: Elements,
+        keeping: Keeping,
+        times: range,
+        reports: Reports,
+        periods: Mapping[str, NDArray[Any]],
+        events: Callable[[], pd.DataFrame],
+        notices: Sequence[Notice],
+        volumes: Mapping[str, float],
+    ) -> None:
+        self._elements, self._keeping, self._reports = elements, keeping, reports
+        self._times = pd.Index(np.arange(times.start, times.stop, times.step), name="time")
+        self._periods, self._events, self._notices = periods, events, notices
+        self._volumes = volumes
+
+    @property
+    def units(self) -> Units:
+        """The units of the model's file, for showing these results as its author would."""
+        return self._elements.units
+
+    @cached_property
+    def head(self) -> pd.DataFrame:
+        """Head [m]; NaN while a node is cut off."""
+        return self._of_nodes(self._node_rows("head", self._reports.head))
+
+    @cached_property
+    def pressure(self) -> pd.DataFrame:
+        """Head above the node's elevation [m]."""
+        head = self._node_rows("pressure", self._reports.head)
+        return self._of_nodes(head - self._elements.elevation[self._reports.nodes])
+
+    @cached_property
+    def demand(self) -> pd.DataFrame:
+        """Demand, emitter and leak flow at a junction; a store's net inflow [m³/s]."""
+        return self._of_nodes(self._node_rows("demand", self._reports.demand))
+
+    @cached_property
+    def flow(self) -> pd.DataFrame:
+        """Flow from start node to end node [m³/s]."""
+        return self._of_links(self._link_rows("flow", self._reports.flow))
+
+    @cached_property
+    def velocity(self) -> pd.DataFrame:
+        """Unsigned velocity [m/s]; 0 for pumps."""
+        flow = self._link_rows("velocity", self._reports.flow)
+        return self._of_links(velocity_of(flow, self._elements.diameter[self._keeping.links]))
+
+    @cached_property
+    def headloss(self) -> pd.DataFrame:
+        """Head lost along the whole link [m]; negative for a running pump."""
+        elements, reports, links = self._elements, self._reports, self._keeping.links
+        head = self._node_rows("headloss", reports.head)
+        column = np.zeros(len(elements.node_ids), np.intp)
+        column[reports.nodes] = np.arange(len(reports.nodes))
+        drop = head[:, column[elements.start[links]]] - head[:, column[elements.end[links]]]
+        state = self._link_rows("headloss", reports.state)
+        return self._of_links(headloss_of(drop, state, elements.kind[links]))
+
+    @cached_property
+    def status(self) -> pd.DataFrame:
+        """OPEN, CLOSED, or ACTIVE for a valve that is holding its setting."""
+        return self._of_links(status_of(self._link_rows("status", self._reports.state)))
+
+    @cached_property
+    def periods(self) -> pd.DataFrame:
+        """For every solved time: iterations, the largest residuals, and whether it converged."""
+        return pd.DataFrame(self._periods).set_index("time")
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """Each change of a link's status or setting: time, link, status, setting and cause."""
+        return self._events()
+
+    @cached_property
+    def warnings(self) -> pd.DataFrame:
+        """One row for each element and kind of trouble, with when it began."""
+        return notice_table(self._notices)
+
+    @cached_property
+    def water_balance(self) -> "pd.Series[float]":
+        """Volumes [m³] over the run, or over one hour if it is a single period."""
+        return pd.Series(self._volumes, name="volume")
+
+    def _node_rows(self, quantity: str, recorded: NDArray[Any]) -> NDArray[Any]:
+        return self._rows(quantity, recorded, len(self._reports.nodes))
+
+    def _link_rows(self, quantity: str, recorded: NDArray[Any]) -> NDArray[Any]:
+        return self._rows(quantity, recorded, len(self._reports.links))
+
+    def _rows(self, quantity: str, recorded: NDArray[Any], width: int) -> NDArray[Any]:
+        if quantity not in self._keeping.quantities:
+            raise InpnetError(f'This run did not keep "{quantity}". Add it to `keep`.')
+        return recorded.reshape(len(self._times), width)
+
+    def _of_nodes(self, values: NDArray[Any]) -> pd.DataFrame:
+        nodes = self._keeping.nodes
+        return self._table(values[:, : len(nodes)], self._elements.node_ids[nodes])
+
+    def _of_links(self, values: NDArray[Any]) -> pd.DataFrame:
+        return self._table(values, self._elements.link_ids[self._keeping.links])
+
+    def _table(self, values: NDArray[Any], ids: "pd.Index[Any]") -> pd.DataFrame:
+        return pd.DataFrame(values, self._times, ids, dtype=values.dtype, copy=False)
+
+    def __repr__(self) -> str:
+        times, keeping = self._times, self._keeping
+        span = f" to {clock(times[-1])}" if len(times) else ""
+        return (
+            f"<Results: {len(times)} report times{span}, {len(keeping.nodes)} nodes, "
+            f"{len(keeping.links)} links, {len(self._notices)} warnings>"
+        )

@@ -1,0 +1,174 @@
+"""A model prepared once, then changed and solved again and again."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from math import inf, isfinite
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from inpnet.analysis.elements import find
+from inpnet.analysis.engine import Engine, Progress
+from inpnet.analysis.keeping import Keeping
+from inpnet.analysis.results import Results
+from inpnet.analysis.solution import Solution
+from inpnet.errors import InpnetError
+from inpnet.hydraulics.editing import Checkpoint, copy_if_above, order_link
+from inpnet.hydraulics.structs import Floats
+from inpnet.hydraulics.system import CHECK_VALVE, GPV, PIPE
+from inpnet.model.network import Network
+
+Changes = Mapping[str, float] | ArrayLike
+
+
+class Simulation:
+    """Re-solves a period, or steps through a run, with changes in between.
+
+    The `set_` methods take SI values, either by ID (a dict or Series) or as an array with one
+    value for each row of the network's table. They change this simulation, never the network.
+    Each solve starts from the last one's flows. Trouble is listed in each answer's `warnings`
+    and is not raised as Python warnings. Use one Simulation per thread.
+    """
+
+    def __init__(self, network: Network, *, duration: float | None = None) -> None:
+        self._engine = engine = Engine(network, duration)
+        self._system = system = engine.system
+        self._start = Checkpoint(system)
+        self._solved = False
+        junctions, pipes = system.nodes.junction_count, system.branches.first_pump
+        self._junction_ids, self._pipe_ids = self.node_ids[:junctions], self.link_ids[:pipes]
+        self._demands = system.demands.base[:junctions]
+        self._diameters = system.branches.diameter[:pipes]
+
+    @property
+    def node_ids(self) -> "pd.Index[Any]":
+        """The order of a solution's node arrays: junctions, reservoirs, tanks."""
+        return self._engine.elements.node_ids
+
+    @property
+    def link_ids(self) -> "pd.Index[Any]":
+        """The order of a solution's link arrays: pipes, pumps, valves."""
+        return self._engine.elements.link_ids
+
+    @property
+    def time(self) -> int:
+        """The time [s] of the period that will be solved next."""
+        return self._system.clock.time
+
+    @property
+    def finished(self) -> bool:
+        return self._system.clock.finished
+
+    def set_demands(self, demands: Changes) -> None:
+        """Replace the junctions' `demand` column [m³/s]. Patterns and extra demands still apply."""
+        self._assign(self._demands, demands, self._junction_ids, "junction", "demand", -inf)
+
+    def set_diameters(self, diameters: Changes) -> None:
+        """Replace pipes' diameters [m]."""
+        self._assign(self._diameters, diameters, self._pipe_ids, "pipe", "diameter", 0.0)
+        self._system.pipes.edited = True
+        self._engine.elements = replace(
+            self._engine.elements, diameter=self._system.branches.diameter.copy()
+        )
+
+    def set_roughness(self, roughness: Changes) -> None:
+        """Replace pipes' roughness, in the terms of the network's head-loss formula."""
+        pipes = self._system.pipes
+        self._assign(pipes.roughness, roughness, self._pipe_ids, "pipe", "roughness", 0.0)
+        pipes.edited = True
+
+    def set_status(self, link: str, status: str) -> None:
+        """Make a link "OPEN" or "CLOSED", as a control would. Later controls still act on it."""
+        if status not in ("OPEN", "CLOSED"):
+            raise InpnetError(f'A status must be "OPEN" or "CLOSED", not {status!r}.')
+        k = int(find(self.link_ids, link, "link")[0])
+        order_link(self._system, k, status)
+        self._solved = False
+
+    def set_setting(self, link: str, setting: float) -> None:
+        """Set a pump's relative speed, or a valve's setting in SI units, as a control would."""
+        k = int(find(self.link_ids, link, "link")[0])
+        if self._system.branches.kind[k] in (PIPE, CHECK_VALVE, GPV):
+            raise InpnetError(f'Link "{link}" has no setting. Use set_status to open or close it.')
+        if not isinstance(setting, int | float | np.number) or not 0 <= setting < inf:
+            raise InpnetError(f'The setting of "{link}" must be 0 or more, not {setting!r}.')
+        order_link(self._system, k, float(setting))
+        self._solved = False
+
+    def solve(self) -> Solution:
+        """Solve the period at `time`, and stay there."""
+        self._engine.solve()
+        self._solved = True
+        return self._engine.solution()
+
+    def step(self) -> Solution:
+        """Solve the period at `time`, then move on to the next time at which anything changes."""
+        self._require_unfinished()
+        solution = self._engine.solution() if self._solved else self.solve()
+        self._engine.advance()
+        self._solved = False
+        return solution
+
+    def __iter__(self) -> Iterator[Solution]:
+        """Step to the end of the run."""
+        while not self.finished:
+            yield self.step()
+
+    def run(
+        self,
+        *,
+        keep: Iterable[str] | None = None,
+        nodes: Iterable[str] | None = None,
+        links: Iterable[str] | None = None,
+        progress: Progress | None = None,
+    ) -> Results:
+        """Run from `time` to the end. The arguments are those of `simulate`."""
+        self._require_unfinished()
+        self._solved = False
+        return self._engine.run(Keeping.choose(self._engine.elements, keep, nodes, links), progress)
+
+    def reset(self) -> None:
+        """Go back to time 0, with tanks and link statuses as the network has them.
+
+        Changed demands, diameters and roughness stay changed.
+        """
+        self._start.restore()
+        self._solved = False
+
+    def _require_unfinished(self) -> None:
+        if self.finished:
+            raise InpnetError("The run has finished. Call reset() to start it again.")
+
+    def _assign(
+        self, column: Floats, changes: Any, ids: "pd.Index[Any]", noun: str, name: str, bound: float
+    ) -> None:
+        rows, values = _rows_and_values(changes, ids, noun, name)
+        target = column if rows is None else column[rows]
+        bad = copy_if_above(values, target, bound)
+        if bad >= 0:
+            element = ids[bad if rows is None else rows[bad]]
+            limit = "a number" if bound == -inf or not isfinite(values[bad]) else f"above {bound:g}"
+            raise InpnetError(f'The {name} of {noun} "{element}" must be {limit}: {values[bad]}.')
+        if rows is not None:
+            column[rows] = target
+        self._solved = False
+
+
+def _rows_and_values(changes: Any, ids: "pd.Index[Any]", noun: str, name: str) -> Any:
+    """Return the rows to change, or None for all of them, and their new values."""
+    rows = None
+    if type(changes) is not np.ndarray and isinstance(changes, Mapping | pd.Series):
+        rows = find(ids, changes.keys(), noun)
+        changes = list(changes.values()) if isinstance(changes, Mapping) else changes.to_numpy()
+    try:
+        values = np.ascontiguousarray(changes, np.float64)
+    except (TypeError, ValueError):
+        raise InpnetError(f"Each {name} must be a number.") from None
+    if values.shape != (len(ids) if rows is None else len(rows),):
+        raise InpnetError(
+            f"Expected one {name} for each of the {len(ids)} {noun}s, or a dict of them by ID, "
+            f"not {values.size}."
+        )
+    return rows, values

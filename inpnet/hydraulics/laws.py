@@ -1,0 +1,163 @@
+"""The head-loss laws, each written once for every method.
+
+A law takes a flow Q [m³/s] and returns the loss h [m], which has the sign of the flow, and its
+slope dh/dQ [s/m²]. The constants are EPANET's (Rossman 2000, EPANET 2 Users Manual, table 3.1)
+converted to SI.
+"""
+
+from math import log, pi
+
+from inpnet.hydraulics.compiling import formula, kernel
+from inpnet.hydraulics.powers import log2, power
+from inpnet.units import CUBIC_FOOT, FOOT, GRAVITY, WATER_WEIGHT
+
+HAZEN_WILLIAMS_EXPONENT = 1.852
+_HAZEN_WILLIAMS = 4.727 * FOOT**4.871 / CUBIC_FOOT**HAZEN_WILLIAMS_EXPONENT  # 10.667
+_MANNING = (4 / (1.49 * pi)) ** 2 * 4**1.333 * FOOT**5.333 / CUBIC_FOOT**2  # 10.24
+_MINOR_LOSS = 0.02517 / FOOT  # 8/(gπ²)
+_LAMINAR, _TURBULENT = 2000.0, 4000.0
+_LN2, _LN10 = log(2), log(10)
+
+TINY_FLOW = 1e-6 * CUBIC_FOOT
+OPEN_VALVE_SLOPE = 1e-6 * FOOT / CUBIC_FOOT
+STALL_HEAD = 1e4  # m: a constant-power pump that lifts this high has nowhere to send water
+
+
+@formula
+def hazen_williams_resistance(length: float, diameter: float, roughness: float) -> float:
+    """Return r in h = r Q |Q|^0.852, which is 10.667 L / (C^1.852 D^4.871).
+
+    >>> float(round(hazen_williams_resistance(1000.0, 0.3, 130.0) * 0.1**1.852, 2))
+    6.43
+    """
+    return (
+        _HAZEN_WILLIAMS
+        * length
+        * power(roughness, -HAZEN_WILLIAMS_EXPONENT)
+        * power(diameter, -4.871)
+    )
+
+
+@formula
+def manning_resistance(length: float, diameter: float, roughness: float) -> float:
+    """Return r in h = r Q |Q|, which is 10.24 n² L / D^5.333."""
+    return _MANNING * roughness * roughness * length * power(diameter, -5.333)
+
+
+@formula
+def darcy_resistance(length: float, diameter: float) -> float:
+    """Return r in h = f r Q |Q|, which is 8 L / (g π² D⁵)."""
+    squared = diameter * diameter
+    return 8 / (GRAVITY * pi**2) * length / (squared * squared * diameter)
+
+
+@formula
+def minor_resistance(coefficient: float, diameter: float) -> float:
+    """Return m in h = m Q |Q|, which is K V²/2g for the loss coefficient K."""
+    squared = diameter * diameter
+    return _MINOR_LOSS * coefficient / (squared * squared)
+
+
+@formula
+def exponential_loss(
+    flow: float, resistance: float, exponent: float, minor: float, least_slope: float
+) -> tuple[float, float]:
+    """h = r Q |Q|^(n−1) + m Q |Q|.
+
+    The slope would vanish at Q = 0, so friction turns linear where it falls to `least_slope`.
+    """
+    size = max(abs(flow), 1e-30)
+    per_flow = resistance * power(size, exponent - 1)
+    slope = exponent * per_flow
+    if slope < least_slope:
+        per_flow = slope = least_slope / exponent
+    return (per_flow + minor * size) * flow, slope + 2 * minor * size
+
+
+@formula
+def swamee_jain(reynolds: float, relative_roughness: float) -> tuple[float, float]:
+    """Return f = 0.25 / log₁₀(e/3.7D + 5.74/Re^0.9)², and Re·df/dRe."""
+    viscous = 5.74 * power(reynolds, -0.9)
+    total = relative_roughness * (1 / 3.7) + viscous
+    inverse_log = 1 / (_LN2 * log2(total))
+    friction = 0.25 * _LN10**2 * inverse_log * inverse_log
+    return friction, 1.8 * friction * inverse_log * viscous / total
+
+
+@formula
+def darcy_weisbach(
+    flow: float, resistance: float, relative_roughness: float, unit_reynolds: float, minor: float
+) -> tuple[float, float]:
+    """h = f r Q |Q| + m Q |Q|, where Re = `unit_reynolds` · |Q|.
+
+    Below Re = 2000, f = 64/Re. Above 4000 it is Swamee-Jain's. Between them it is the cubic that
+    meets both in value and slope.
+    """
+    size = max(abs(flow), 1e-30)
+    reynolds = unit_reynolds * size
+    friction, trend = swamee_jain(max(reynolds, _TURBULENT), relative_roughness)
+    if reynolds <= _LAMINAR:
+        friction = 64 / reynolds
+        trend = -friction
+    elif reynolds < _TURBULENT:
+        t = reynolds * (1 / _LAMINAR) - 1
+        first, first_slope, last_slope = 64 / _LAMINAR, -64 / _LAMINAR, trend / 2
+        square = 3 * (friction - first) - 2 * first_slope - last_slope
+        cube = 2 * (first - friction) + first_slope + last_slope
+        friction = first + t * (first_slope + t * (square + t * cube))
+        trend = (t + 1) * (first_slope + t * (2 * square + 3 * t * cube))
+    per_flow = (friction * resistance + minor) * size
+    return per_flow * flow, 2 * per_flow + trend * resistance * size
+
+
+@kernel
+def open_valve(flow: float, minor: float, least_slope: float) -> tuple[float, float]:
+    """h = m Q |Q|, linear near Q = 0, and a token linear loss if m = 0."""
+    if minor <= 0:
+        return OPEN_VALVE_SLOPE * flow, OPEN_VALVE_SLOPE
+    per_flow = minor * abs(flow)
+    if 2 * per_flow < least_slope:
+        return least_slope / 2 * flow, least_slope / 2
+    return per_flow * flow, 2 * per_flow
+
+
+@kernel
+def power_curve_pump(
+    flow: float, speed: float, shutoff: float, droop: float, exponent: float, least_slope: float
+) -> tuple[float, float]:
+    """−h = ω² h₀ − B ω^(2−c) Q |Q|^(c−1), for relative speed ω."""
+    size = max(abs(flow), TINY_FLOW)
+    per_flow = droop * speed * power(size / speed, exponent - 1)
+    slope = exponent * per_flow
+    if slope < least_slope:
+        per_flow = slope = least_slope
+    return per_flow * flow - speed * speed * shutoff, slope
+
+
+@kernel
+def constant_power_pump(flow: float, speed: float, watts: float) -> tuple[float, float]:
+    """−h = ω³ P / (ρ g Q), continued along its tangent above `STALL_HEAD`."""
+    lift_times_flow = watts * speed * speed * speed / WATER_WEIGHT
+    touching = max(flow, lift_times_flow / STALL_HEAD)
+    slope = lift_times_flow / (touching * touching)
+    return slope * (flow - 2 * touching), slope
+
+
+@formula
+def outlet_pressure(
+    flow: float, coefficient: float, exponent: float, least_slope: float
+) -> tuple[float, float]:
+    """The pressure p at which an emitter, leak or pressure-driven demand gives Q = C p^γ."""
+    size = max(abs(flow), 1e-30)
+    per_flow = power(size / coefficient, 1 / exponent) / size
+    slope = per_flow / exponent
+    if slope < least_slope:
+        per_flow = slope = least_slope
+    return per_flow * flow, slope
+
+
+@kernel
+def outlet_flow(pressure: float, coefficient: float, exponent: float) -> float:
+    """Q = C p^γ, with the sign of p."""
+    size = max(abs(pressure), 1e-30)
+    return coefficient * power(size, exponent) * pressure / size

@@ -1,0 +1,34 @@
+"""Lowering patterns and curves."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from inpnet.hydraulics.structs import Floats, Indices, Ints
+from inpnet.hydraulics.system import Curves, Patterns
+from inpnet.model.columns import Columns
+from inpnet.model.series import Curve, Pattern
+
+
+def lower_patterns(patterns: Collection[Pattern]) -> Patterns:
+    series = [[1.0], *(p.multipliers if len(p.multipliers) else [1.0] for p in patterns)]
+    return Patterns(first=starts(series), multipliers=_joined(series), now=np.ones(len(series)))
+
+
+def lower_curves(curves: Collection[Curve]) -> Curves:
+    xs, ys = [curve.x for curve in curves], [curve.y for curve in curves]
+    return Curves(first=starts(xs), x=_joined(xs), y=_joined(ys))
+
+
+def pattern_numbers(columns: Columns, table: str, column: str) -> Indices:
+    """Return each row's pattern, where 0 is the constant pattern that stands for none."""
+    return (columns.positions(table, column) + 1).astype(np.uint32)
+
+
+def starts(groups: Sequence[Collection[object]]) -> Ints:
+    """Return where each group begins when all are laid end to end, and where the last stops."""
+    return np.cumsum([0, *map(len, groups)])
+
+
+def _joined(series: Sequence[Sequence[float]]) -> Floats:
+    return np.concatenate([[], *series])

@@ -1,0 +1,121 @@
+"""Newton's method in the global gradient form (Todini and Pilati, 1988).
+
+With each branch's law linearised, a change δH in the heads changes its flow by
+
+    δQ = c (e + δH_start − δH_end)
+
+where c is its conductance and e its excess head. Continuity at the junctions then gives a sparse,
+symmetric system for δH. Solving for the change, not the head itself, keeps continuity exact even
+where c is huge.
+"""
+
+import numpy as np
+
+from inpnet.hydraulics import ldl
+from inpnet.hydraulics.compiling import kernel
+from inpnet.hydraulics.link_states import (
+    ALL_LINKS,
+    LINKS_AND_CONTROLS,
+    PRESSURE_VALVES,
+    review_states,
+)
+from inpnet.hydraulics.outlets import bound_outlets
+from inpnet.hydraulics.regulators import (
+    holds_head,
+    pass_regulated_flows,
+    regulated_node,
+    target_head,
+)
+from inpnet.hydraulics.residuals import has_overflowed, is_balanced
+from inpnet.hydraulics.system import CONSTANT_POWER, OPEN, System
+
+_PINNED = 1e30  # m²/s: ties a regulated node to its target
+_SLACK = 1e-9  # m²/s: lets heads move in a zone where every outlet is held
+_HASTY_TRIALS = 30  # after these, states are probably cycling
+_PATIENCE = 12  # trials for one set of states to balance before it is reviewed anyway
+_NO_TURN = np.int64(-1)
+
+
+@kernel
+def balance(system: System) -> None:
+    """Iterate until the heads, the flows and the links' states all agree.
+
+    At first states are reviewed on EPANET's schedule, before the flows have settled, which is
+    fast. If that does not end, each set of states is solved in full and one link changes at a time.
+    """
+    tolerances, outcome = system.tolerances, system.outcome
+    next_review, last_review, turn = tolerances.check_frequency, 0, _NO_TURN
+    outcome.converged = False
+    is_balanced(system)
+    for trial in range(1, tolerances.trials + 1):
+        outcome.iterations = trial
+        hasty = trial <= _HASTY_TRIALS
+        _take_step(system, 1.0 if hasty or trial % 3 else 0.5)
+        balanced = is_balanced(system)
+        overdue = trial - last_review >= _PATIENCE
+        scope = np.int64(PRESSURE_VALVES)
+        if balanced or overdue or trial == next_review <= tolerances.max_check:
+            scope = LINKS_AND_CONTROLS if balanced else ALL_LINKS
+            last_review, next_review = trial, trial + tolerances.check_frequency
+        elif not hasty:
+            continue
+        turn += not hasty
+        if review_states(system, scope, turn):
+            is_balanced(system)
+        elif balanced:
+            outcome.converged = True
+            return
+        if overdue and has_overflowed(system):
+            return
+
+
+@kernel
+def _take_step(system: System, length: float) -> None:
+    nodes, branches, factor = system.nodes, system.branches, system.factor
+    _assemble(system)
+    ldl.solve_in_place(factor)
+    change = factor.rhs
+    for i in range(np.uint64(nodes.junction_count)):
+        nodes.head[i] += change[factor.position[i]]
+    for k in range(np.uint64(branches.count)):
+        branches.excess[k] += change[factor.start_row[k]] - change[factor.end_row[k]]
+    _restrain_constant_power_pumps(system)
+    for k in range(np.uint64(branches.count)):
+        branches.flow[k] += length * branches.conductance[k] * branches.excess[k]
+    bound_outlets(system)
+    pass_regulated_flows(system)
+
+
+@kernel
+def _assemble(system: System) -> None:
+    nodes, branches, factor = system.nodes, system.branches, system.factor
+    weights, rhs = factor.weights, factor.rhs
+    ldl.clear(factor)
+    for i in range(np.uint64(nodes.junction_count)):
+        rhs[factor.position[i]] = -nodes.demand[i]
+    for k in range(np.uint64(branches.count)):
+        conductance = branches.conductance[k]
+        flow = branches.flow[k] + conductance * branches.excess[k]
+        weights[factor.slot[k]] += conductance
+        rhs[factor.start_row[k]] -= flow
+        rhs[factor.end_row[k]] += flow
+    for k in range(branches.first_valve, branches.first_outlet):
+        if holds_head(system, k):
+            node = regulated_node(system, k)
+            ldl.add_ground(factor, factor.position[node], _PINNED)
+            rhs[factor.position[node]] = _PINNED * (target_head(system, k) - nodes.head[node])
+    for k in range(branches.first_outlet, branches.count):
+        if branches.live[k] and branches.state[k] != OPEN:
+            weights[factor.slot[k]] += _SLACK
+
+
+@kernel
+def _restrain_constant_power_pumps(system: System) -> None:
+    """Their lift grows as 1/Q, so a full step down can overshoot through zero."""
+    branches, pumps = system.branches, system.pumps
+    for pump in range(len(pumps.law)):
+        k = branches.first_pump + pump
+        if pumps.law[pump] == CONSTANT_POWER and branches.live[k]:
+            branches.excess[k] = max(
+                branches.excess[k], -0.75 * branches.flow[k] / branches.conductance[k]
+            )

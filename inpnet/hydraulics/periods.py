@@ -1,0 +1,152 @@
+"""An extended-period run: set a period up, balance it, record it, and step to the next."""
+
+import numpy as np
+
+from inpnet.hydraulics.compiling import entry, kernel
+from inpnet.hydraulics.controls import apply_timed_and_level_controls, seconds_to_next_control
+from inpnet.hydraulics.ledger import Ledger, has_room, record_period, record_volumes
+from inpnet.hydraulics.link_states import follow_states
+from inpnet.hydraulics.losses import update_resistances
+from inpnet.hydraulics.newton import balance
+from inpnet.hydraulics.outlets import size_demand_outlets
+from inpnet.hydraulics.residuals import continuity_residual, has_overflowed, headloss_residual
+from inpnet.hydraulics.rules import apply_rules
+from inpnet.hydraulics.supply import find_districts, find_floors, fix_demands
+from inpnet.hydraulics.system import BY_PATTERN, CLOSED, OPEN, System
+from inpnet.hydraulics.tanks import advance_tanks, mark_tanks_at_limits, seconds_to_limit
+from inpnet.hydraulics.troubles import find_troubles
+from inpnet.units import HOUR
+
+# The stages of a period, as bits. Another method replaces BALANCE with its own iteration.
+SET_UP, BALANCE, APPRAISE, RECORD, ADVANCE = 1, 2, 4, 8, 16
+SOLVE = SET_UP | BALANCE | APPRAISE
+
+
+@entry
+def run_stages(system: System, ledger: Ledger, stages: int, periods: int) -> None:
+    """Take up to `periods` periods through the chosen stages.
+
+    Stop early at the end of the run, when the ledger is full, or at an unbalanced period that the
+    model does not excuse. One entry point serves every caller, so the solver is compiled once.
+    """
+    for _ in range(periods):
+        if stages & SET_UP:
+            _set_up(system)
+        if stages & BALANCE:
+            balance(system)
+        if stages & APPRAISE:
+            _appraise(system)
+            if system.outcome.is_fatal:
+                return
+        if stages & RECORD:
+            record_period(system, ledger)
+        if stages & ADVANCE:
+            _advance(system, ledger)
+        if system.clock.finished or not has_room(system, ledger):
+            return
+
+
+@kernel
+def _set_up(system: System) -> None:
+    if system.pipes.edited:
+        update_resistances(system)
+    if system.supply.edited:
+        find_districts(system)
+    for gate in range(system.supply.gate_count):
+        system.supply.switches[system.supply.gates[gate]] = 0
+    system.pipes.edited = system.supply.edited = False
+    _apply_patterns(system)
+    mark_tanks_at_limits(system)
+    apply_timed_and_level_controls(system)
+    size_demand_outlets(system)
+    find_floors(system)
+    fix_demands(system)
+    follow_states(system)
+
+
+@kernel
+def _apply_patterns(system: System) -> None:
+    nodes, branches, clock = system.nodes, system.branches, system.clock
+    patterns, demands, now = system.patterns, system.demands, system.patterns.now
+    step = (clock.time + clock.pattern_start) // clock.pattern_step
+    for pattern in range(len(now)):
+        first = patterns.first[pattern]
+        now[pattern] = patterns.multipliers[first + step % (patterns.first[pattern + 1] - first)]
+
+    multiplier = demands.multiplier
+    for i in range(np.uint64(nodes.junction_count)):
+        nodes.requested[i] = demands.base[i] * now[demands.pattern[i]] * multiplier
+    for extra in range(np.uint64(nodes.junction_count), np.uint64(len(demands.base))):
+        demand = demands.base[extra] * now[demands.pattern[extra]] * multiplier
+        nodes.requested[demands.node[extra]] += demand
+
+    for i in range(nodes.junction_count, nodes.first_tank):
+        pattern = system.reservoir_pattern[i - nodes.junction_count]
+        nodes.head[i] = nodes.elevation[i] * now[pattern]
+
+    for pump in range(len(system.pumps.pattern)):
+        k, speed = branches.first_pump + pump, max(now[system.pumps.pattern[pump]], 0.0)
+        if system.pumps.pattern[pump] > 0 and speed != branches.setting[k]:
+            branches.setting[k], branches.state[k] = speed, OPEN if speed > 0 else CLOSED
+            branches.cause[k] = BY_PATTERN
+
+
+@kernel
+def _appraise(system: System) -> None:
+    """Work out the solution's residuals, its reported demands and its troubles."""
+    nodes, branches, outcome = system.nodes, system.branches, system.outcome
+    if not outcome.converged:
+        outcome.continuity_residual = continuity_residual(system)
+    outcome.headloss_residual = headloss_residual(system)
+    outcome.is_fatal = not outcome.converged and (
+        system.tolerances.stop_if_unbalanced or has_overflowed(system)
+    )
+    for i in range(np.uint64(nodes.junction_count)):
+        nodes.outflow[i] = nodes.demand[i]
+    for k in range(branches.first_outlet, branches.count):
+        nodes.outflow[branches.start[k]] += branches.flow[k]
+    for i in range(nodes.junction_count, nodes.count):
+        nodes.outflow[i] = nodes.inflow[i]
+    find_troubles(system)
+
+
+@kernel
+def _advance(system: System, ledger: Ledger) -> None:
+    """Move to the next time at which anything changes, or finish the run."""
+    clock = system.clock
+    began, seconds = clock.time, HOUR if clock.duration == 0 else 0
+    if began < clock.duration:
+        _pass_time(system, began + _next_step(system))
+        seconds = clock.time - began
+    record_volumes(system, ledger.volumes, seconds)
+    # The duration does not cut a step. A solve beyond it is needed only for a report still due.
+    overrun = clock.time > clock.duration and clock.next_report > clock.duration
+    clock.finished = began >= clock.duration or overrun
+
+
+@kernel
+def _next_step(system: System) -> int:
+    clock = system.clock
+    # As in EPANET, the pattern start is not taken off again, so it shifts these boundaries.
+    pattern_steps = (clock.time + clock.pattern_start) // clock.pattern_step + 1
+    to_pattern = pattern_steps * clock.pattern_step - clock.time
+    to_report = clock.report_step - clock.time % clock.report_step
+    step = min(clock.hydraulic_step, min(to_pattern, to_report))
+    for tank in range(len(system.tanks.volume)):
+        wait = seconds_to_limit(system, tank)
+        if 0 < wait < step:
+            step = wait
+    return seconds_to_next_control(system, step)
+
+
+@kernel
+def _pass_time(system: System, until: int) -> None:
+    """Fill and drain the tanks, testing the rules on the way and stopping if one acts."""
+    clock, has_rules = system.clock, len(system.rules.priority) > 0
+    while clock.time < until:
+        last = clock.time
+        next_test = last + clock.rule_step - last % clock.rule_step
+        clock.time = min(until, next_test) if has_rules else until
+        advance_tanks(system, clock.time - last)
+        if has_rules and apply_rules(system, last):
+            return

@@ -1,0 +1,50 @@
+"""Logarithms and powers that the compiler can vectorise, which it cannot do to the C library's.
+
+Both are accurate to about 1e-14 for positive, normal arguments.
+"""
+
+from math import factorial, floor, log, sqrt
+
+import numpy as np
+
+from inpnet.hydraulics.compiling import formula
+
+_MANTISSA_BITS = 52
+_BIAS = 1023
+_ROOT_HALF_BITS = int(np.float64(sqrt(0.5)).view(np.int64))
+_ATANH_SERIES = tuple(2 / (log(2) * odd) for odd in range(17, 0, -2))
+_EXP2_SERIES = tuple(log(2) ** n / factorial(n) for n in range(11, -1, -1))
+
+
+@formula
+def log2(x: float) -> float:
+    """Split x into m·2^e with m near 1, and sum ln m = 2 atanh((m − 1)/(m + 1))."""
+    bits = np.float64(x).view(np.int64)
+    exponent = (bits - _ROOT_HALF_BITS) >> _MANTISSA_BITS
+    mantissa = np.int64(bits - (exponent << _MANTISSA_BITS)).view(np.float64)
+    ratio = (mantissa - 1) / (mantissa + 1)
+    series = 0.0
+    for coefficient in _ATANH_SERIES:
+        series = series * (ratio * ratio) + coefficient
+    return np.int32(exponent) + ratio * series
+
+
+@formula
+def exp2(x: float) -> float:
+    """Split x into a whole power of two and a remainder within ±½, whose series is short."""
+    x = min(max(x, -1000.0), 1000.0)
+    whole = floor(x + 0.5)
+    series = 0.0
+    for coefficient in _EXP2_SERIES:
+        series = series * (x - whole) + coefficient
+    return series * np.int64((whole + _BIAS) << _MANTISSA_BITS).view(np.float64)
+
+
+@formula
+def power(base: float, exponent: float) -> float:
+    """Return base^exponent for base > 0.
+
+    >>> float(round(power(0.1, 0.852), 12)) == round(0.1**0.852, 12)
+    True
+    """
+    return exp2(exponent * log2(base))

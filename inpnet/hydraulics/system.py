@@ -1,0 +1,271 @@
+"""A network as the solvers see it: arrays in SI units, with no names.
+
+Nodes are numbered junctions, reservoirs, tanks, and last a datum of head 0. Branches are numbered
+pipes, pumps, valves (together, the links) and outlets. An outlet is an emitter, a leak or a
+pressure-driven demand: a branch from its junction to the datum. So every method solves one kind of
+problem, a graph with some fixed heads and a law h(Q) on each branch.
+"""
+
+from inpnet.hydraulics.structs import Codes, Flags, Floats, Indices, Ints, Struct, later
+
+# Kinds of branch. Plain integers, because numba compiles enums far more slowly.
+PIPE, CHECK_VALVE, PUMP, PRV, PSV, FCV, PBV, TCV, GPV, PCV, OUTLET = range(11)
+
+# States of a branch. The first three are shut: by the hydraulics for now, or by order.
+HEAD_EXCEEDED, TANK_LIMIT, CLOSED, OPEN, ACTIVE = range(5)
+
+HAZEN_WILLIAMS, DARCY_WEISBACH, CHEZY_MANNING = range(3)
+POWER_CURVE, SEGMENTS, CONSTANT_POWER = range(3)
+EMITTER, LEAK, DEMAND = range(3)
+AT_TIME, AT_CLOCKTIME, ABOVE, BELOW = range(4)
+
+# Why a link last changed. Controls and rules follow, numbered from FIRST_CONTROL.
+BY_HYDRAULICS, BY_PATTERN, BY_USER, FIRST_CONTROL = range(4)
+
+
+class Nodes(Struct):
+    junction_count: int
+    first_tank: int
+    count: int  # without the datum
+    elevation: Floats
+    head: Floats
+    requested: Floats  # what a junction's customers ask for now
+    demand: Floats  # the part of that which is drawn whatever the pressure
+    inflow: Floats  # net, through all branches
+    outflow: Floats  # as reported: demand, emitters and leaks, or a store's net inflow
+    cut_off: Flags
+    trouble: Codes
+    first_incident: Indices  # node i's branches are incident[first[i]:first[i + 1]]
+    incident: Indices
+
+
+class Branches(Struct):
+    first_pump: int
+    first_valve: int
+    first_outlet: int
+    count: int
+    kind: Codes
+    is_check_valve: Flags  # as built: one that is shut by hand counts as a PIPE meanwhile
+    start: Indices
+    end: Indices
+    diameter: Floats
+    minor_loss: Floats  # K
+    minor: Floats  # m in h = m Q |Q|
+    first_flow: Floats
+    state: Codes
+    setting: Floats  # a pump's speed or a valve's setting; NaN on pipes and fixed valves
+    cause: Ints
+    live: Flags  # neither shut nor cut off
+    flow: Floats
+    loss: Floats  # h(Q)
+    conductance: Floats  # dQ/dh
+    excess: Floats  # the head across the branch less its loss: the residual of its law
+    trouble: Codes
+
+
+class Pipes(Struct):
+    formula: int
+    edited: bool  # the resistances must be worked out again
+    viscosity: float
+    length: Floats
+    roughness: Floats
+    resistance: Floats
+    exponent: Floats
+    relative_roughness: Floats
+    unit_reynolds: Floats  # Re per m³/s
+
+
+class Pumps(Struct):
+    law: Codes
+    curve: Ints
+    shutoff: Floats  # the highest lift at full speed
+    droop: Floats
+    exponent: Floats
+    watts: Floats
+    runout: Floats  # the flow at the end of the curve
+    pattern: Indices
+
+
+class Outlets(Struct):
+    """Each gives Q = C (H − threshold)^γ, kept between `least` and `most`."""
+
+    purpose: Codes
+    coefficient: Floats
+    exponent: Floats
+    threshold: Floats
+    least: Floats
+    most: Floats
+    pressure_range: float  # over which a pressure-driven demand rises from none to all
+
+
+class Tanks(Struct):
+    area: Floats
+    curve: Ints
+    min_head: Floats
+    max_head: Floats
+    min_volume: Floats
+    max_volume: Floats
+    overflows: Flags
+    volume: Floats
+    full: Flags
+    empty: Flags
+    spilled: float = later()
+
+
+class Curves(Struct):
+    first: Ints  # curve i is points first[i]:first[i + 1]
+    x: Floats
+    y: Floats
+
+
+class Patterns(Struct):
+    """Pattern 0 is the constant 1."""
+
+    first: Ints
+    multipliers: Floats
+    now: Floats
+
+
+class Demands(Struct):
+    """One category for each junction, in order, and then any others."""
+
+    node: Indices
+    base: Floats
+    pattern: Indices
+    multiplier: float
+
+
+class Controls(Struct):
+    trigger: Codes
+    node: Indices
+    value: Floats  # a time or a head
+    link: Indices
+    state: Codes
+    setting: Floats
+
+
+class Rules(Struct):
+    first_premise: Ints
+    first_action: Ints  # rule i has THEN actions from [2i] and ELSE actions from [2i + 1]
+    priority: Floats
+    # Premises
+    is_or: Flags
+    variable: Codes
+    element: Indices
+    relation: Codes
+    value: Floats
+    tolerance: Floats
+    # Actions
+    rule: Indices
+    link: Indices
+    state: Codes
+    setting: Floats
+    # Scratch: the action that wins each link, and the links that have one
+    winner: Ints
+    contested: Indices
+
+
+class Supply(Struct):
+    """Which nodes water can reach.
+
+    Gates are the links that can shut. The other links join nodes into districts, once; the open
+    gates join districts into zones, as often as they change.
+    """
+
+    edited: bool  # the districts must be found again
+    switchable: Flags
+    gates: Indices
+    gate_count: int = later()
+    district: Indices
+    district_count: int = later()
+    has_store: Flags
+    floor: Floats  # the lowest head at which any of a district's outlets flows
+    zone: Indices
+    anchored: Flags
+    dry: Flags  # by district, as the nodes' `cut_off` flags now stand
+    zone_demand: Floats
+    zone_floor: Floats
+    zone_head: Floats
+    zone_ties: Floats
+    representative: Indices  # scratch, for joining districts that regulators do not part
+    cut_off: Indices
+    cut_off_count: int = later()
+    # The gates as they stood before a review of their states
+    state_before: Codes
+    setting_before: Floats
+    switches: Indices  # how often each link has changed in this period, once it is proving hard
+
+
+class Clock(Struct):
+    time: int = later()
+    finished: bool = later()
+    duration: int
+    hydraulic_step: int
+    rule_step: int
+    pattern_step: int
+    pattern_start: int
+    report_step: int
+    next_report: int
+    start_clocktime: int
+
+
+class Tolerances(Struct):
+    accuracy: float  # of flows, as a share of their sum
+    head: float
+    flow: float
+    continuity: float
+    state_head: float  # HTOL
+    state_flow: float  # QTOL
+    least_slope: float  # RQTOL
+    trials: int
+    check_frequency: int
+    max_check: int
+    stop_if_unbalanced: bool
+
+
+class Outcome(Struct):
+    """How the latest solve ended."""
+
+    converged: bool = later()
+    is_fatal: bool = later()  # unbalanced, and the model does not excuse it
+    iterations: int = later()
+    continuity_residual: float = later()
+    headloss_residual: float = later()
+    troubled: bool = later()
+
+
+class Factor(Struct):
+    """The sparse LDLᵀ of the head equations. See `ldl`."""
+
+    size: int
+    position: Indices  # each node's row; fixed heads share the spare row `size`
+    first: Indices  # column j is entries first[j]:first[j + 1]
+    row: Indices
+    column: Indices
+    targets: Indices
+    slot: Indices  # where each branch's conductance goes in `weights`
+    start_row: Indices
+    end_row: Indices
+    weights: Floats
+    rhs: Floats
+
+
+class System(Struct):
+    nodes: Nodes
+    branches: Branches
+    pipes: Pipes
+    pumps: Pumps
+    valve_curve: Ints
+    outlets: Outlets
+    reservoir_pattern: Indices
+    tanks: Tanks
+    curves: Curves
+    patterns: Patterns
+    demands: Demands
+    controls: Controls
+    rules: Rules
+    supply: Supply
+    clock: Clock
+    tolerances: Tolerances
+    outcome: Outcome
+    factor: Factor
