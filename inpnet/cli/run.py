@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -71,9 +71,12 @@ def run(
     if output:
         _check_output(output, model)
     network = read(model, encoding=encoding)
-    selection = Selection(time, nodes or [], links or [])
+    selection = Selection(time, list(dict.fromkeys(nodes or [])), list(dict.fromkeys(links or [])))
     selection.check(network, duration)
-    results = simulate(network, duration=duration)
+    # Keeping only what will be shown lets a long run of a large model fit in memory.
+    narrow = (nodes or links) and not (output or as_json)
+    kept = {"nodes": selection.nodes, "links": selection.links} if narrow else {}
+    results = simulate(network, duration=duration, **kept)
     if output:
         write_results(results, network, output)
         terminal.notify(f"Saved the results in {output}.")
@@ -86,13 +89,13 @@ def run(
         overview.show(network, results, str(model))
 
 
-def simulate(network: Network, *, duration: int | None = None) -> Results:
+def simulate(network: Network, **options: Any) -> Results:
     """Simulate with a progress bar. The caller shows `results.warnings`."""
     with watching("Simulating") as progress, warnings.catch_warnings():
         from inpnet.analysis.run import simulate
 
         warnings.simplefilter("ignore", InpnetWarning)
-        return simulate(network, duration=duration, progress=progress)
+        return simulate(network, progress=progress, **options)
 
 
 def _check_output(directory: Path, model: Path) -> None:

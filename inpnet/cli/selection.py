@@ -71,7 +71,7 @@ class Selection:
             ("link", self.links, LINK_SERIES),
         ):
             if ids or everything:
-                chosen = list(dict.fromkeys(ids)) or slice(None)
+                chosen = ids or slice(None)
                 series = {name: getattr(results, name).loc[times, chosen] for name in names}
                 first = series[names[0]]
                 rows = pd.MultiIndex.from_product(

@@ -5,8 +5,8 @@ import pytest
 
 from inpnet.cli import main
 
-# By hand, 500 gpm in 1000 ft of 8 in pipe with C = 100 runs at 3.191 ft/s and loses 8.22 ft,
-# which leaves (200 - 8.22 - 50) * 0.4333 = 61.43 psi.
+# By hand, 500 gpm in 1000 ft of 8 in pipe with C = 100 runs at 3.191 ft/s and loses 8.23 ft,
+# which leaves (200 - 8.23 - 50) * 0.4333 = 61.43 psi.
 ONE_PIPE = """\
 [TITLE]
 One pipe

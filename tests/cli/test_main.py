@@ -29,7 +29,7 @@ def test_commands_import_only_what_they_need(model, command, unwanted):
 
 @pytest.mark.parametrize("command", ["info", "run"])
 def test_users_text_stays_text(inpnet, model, command):
-    out = inpnet(command, model({"One pipe": "[red]\x1b[2J[/x]", "Town": "T\x1b[0m"})).out
+    out = inpnet(command, model({"One pipe": "A [red]\x1b[2J[/x]", "Town": "T\x1b[0m"})).out
     assert "[red]\\x1b[2J[/x]" in out
     assert "\x1b" not in out
 

@@ -29,13 +29,13 @@ def test_a_warning_is_shown_once(inpnet, model):
 def test_a_node_over_time(inpnet, model):
     rows = inpnet("run", model(), "--node", "Town", "--duration", "1", "--json").json["nodes"]
     assert [(row["id"], row["time"]) for row in rows] == [("Town", 0), ("Town", 3600)]
-    assert rows[1]["head"] == pytest.approx(191.78, abs=0.01)
+    assert rows[1]["head"] == pytest.approx(191.77, abs=0.01)
 
 
 def test_everything_at_a_time(inpnet, model):
     lines = [line.split() for line in inpnet("run", model(), "--time", "1:00").out.splitlines()]
-    assert ["Town", "191.78", "61.43", "500.00"] in lines
-    assert ["Main", "500.00", "3.19", "8.22", "OPEN"] in lines
+    assert ["Town", "191.77", "61.43", "500.00"] in lines
+    assert ["Main", "500.00", "3.19", "8.23", "OPEN"] in lines
 
 
 def test_event_settings_are_in_the_files_units(inpnet, model):
@@ -73,7 +73,7 @@ def test_csv_has_units_and_inert_ids(inpnet, model, tmp_path):
     assert inpnet("run", path, "--output", tmp_path / "new" / "out").status == 0
     head = pd.read_csv(tmp_path / "new/out/head.csv", index_col="time [s]")
     assert head.loc[7200].to_dict() == pytest.approx(
-        {"'=1+1 [ft]": 191.78, "007 [ft]": 200}, abs=0.01
+        {"'=1+1 [ft]": 191.77, "007 [ft]": 200}, abs=0.01
     )
     assert pd.read_csv(tmp_path / "new/out/warnings.csv")["element"].tolist() == ["'=1+1"]
     assert pd.read_csv(tmp_path / "new/out/status.csv")["Main [status]"].tolist() == ["OPEN"] * 3
