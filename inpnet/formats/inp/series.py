@@ -39,13 +39,12 @@ def read_patterns(reading: Reading) -> None:
 def read_curves(reading: Reading) -> None:
     """Read curves as typed. `convert_curves` brings them to SI once their uses are known."""
     for name, rows in _by_id(reading.source.rows("CURVES")).items():
-        comment, faults = description(reading.source, rows.lines[0]), len(reading.faults)
+        comment = description(reading.source, rows.lines[0])
         for words, _, line in rows:
             if len(words) < 3:
                 reading.fault(line, f'a point of curve "{name}" needs both an x and a y.')
-        numbers = _numbers(reading, rows, slice(1, 3), f'a value of curve "{name}"')
-        if len(reading.faults) > faults:
-            numbers = [1.0, 1.0]
+        points = rows.where(len(words) >= 3 for words in rows.words)
+        numbers = _numbers(reading, points, slice(1, 3), f'a value of curve "{name}"') or [1.0, 1.0]
         labels = [words[3] for words in rows.words if len(words) > 3]
         kind = next(filter(None, map(_named_kind, labels)), kind_in_comment(comment))
         reading.network.curves[name] = Curve(kind, numbers[::2], numbers[1::2], comment)

@@ -154,7 +154,10 @@ class Source:
 
 
 def split_words(line: str) -> list[str]:
-    return [quoted or plain for quoted, plain in WORD.findall(line)]
+    words = [quoted or plain for quoted, plain in WORD.findall(line)]
+    while words and not words[-1]:  # such as the stray quote that a spreadsheet leaves before ";"
+        words.pop()
+    return words
 
 
 def _has_odd_spaces(text: str) -> bool:

@@ -1,8 +1,67 @@
-"""From a network to an .inp file."""
+"""From a network to an .inp file: by patching its original text where possible, else afresh."""
+
+from __future__ import annotations
+
+from contextlib import suppress
 
 from inpnet.errors import InpnetError
+from inpnet.formats.atomic import write_bytes
+from inpnet.formats.inp.adapting import adapt
+from inpnet.formats.inp.compatibility import bytes_suit_epanet, suits_epanet
+from inpnet.formats.inp.composing import compose
+from inpnet.formats.inp.origin import InpOrigin
+from inpnet.formats.inp.patching import patched
+from inpnet.formats.inp.reader import collector_paused, read_source
+from inpnet.formats.inp.reading import Reading
 from inpnet.model.network import Network
+from inpnet.model.validation import validate
+from inpnet.units import FLOW_UNITS
 
 
 def write_inp(network: Network, path: str, units: str | None) -> list[str]:
-    raise InpnetError("Writing .inp files is not available yet.")
+    if units is not None and str(units).upper() not in FLOW_UNITS:
+        raise InpnetError(f'"{units}" is not a flow unit. Use one of {", ".join(FLOW_UNITS)}.')
+    validate(network, solvable=False)
+    flow_units = network.options.flow_units if units is None else units.upper()
+    origin = network.origin if isinstance(network.origin, InpOrigin) else None
+    with collector_paused():
+        # Reading the text again costs less than keeping a spare copy of every network read.
+        reading = read_source(origin.source) if origin else None
+        data, notices = None, list[str]()
+        if origin and reading and flow_units == network.options.flow_units:
+            data = _patch(network, origin, reading)
+        if data is None:
+            data, notices = _afresh(network, flow_units, origin, reading and reading.network)
+    write_bytes(path, data)
+    return [f"{path}: {notice}" for notice in notices]
+
+
+def _patch(network: Network, origin: InpOrigin, reading: Reading) -> bytes | None:
+    file = origin.file
+    is_sound = not reading.faults and bytes_suit_epanet(file, origin.source)
+    if is_sound and suits_epanet(reading, file.encoding):
+        text = patched(origin, reading.network, network)
+        with suppress(UnicodeEncodeError):
+            return None if text is None else file.encode(text)
+    return None
+
+
+def _afresh(
+    network: Network, flow_units: str, origin: InpOrigin | None, as_read: Network | None
+) -> tuple[bytes, list[str]]:
+    """Keep the original's line ends and, if EPANET and the new text allow, its encoding."""
+    newline = origin.file.newline if origin else "\n"
+
+    def encoded(encoding: str) -> tuple[bytes, list[str]]:
+        adapted, notices = adapt(network, flow_units, encoding)
+        text = newline.join(compose(adapted, origin, as_read)) + newline
+        return text.encode(encoding), notices
+
+    if origin and not origin.file.is_wide:
+        with suppress(UnicodeEncodeError):
+            return encoded(origin.file.encoding)
+    try:
+        return encoded("utf-8")
+    except UnicodeEncodeError as error:
+        text = ascii(error.object[max(error.start - 20, 0) : error.end])
+        raise InpnetError(f"The network holds text that is not valid Unicode: {text}.") from None
