@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from inpnet.model.controls import Action, Control, Premise, Rule
 from inpnet.model.numerals import (
@@ -68,27 +69,47 @@ def match_keyword(word: str, choices: Sequence[str] | dict[str, str], what: str)
     raise BadWordError(f'"{word}" is not {what}.', fix, word)
 
 
+class _Elements:
+    """The tables of all nodes or of all links."""
+
+    def __init__(self, network: Network, noun: str, tables: Sequence[Table]) -> None:
+        self.noun = noun
+        self.frames = {table.noun: getattr(network, table.name) for table in reversed(tables)}
+
+    @cached_property
+    def ids(self) -> set[str]:
+        return {name for frame in self.frames.values() for name in frame.index.tolist()}
+
+    def noun_of(self, name: str) -> str:
+        for noun, frame in self.frames.items():
+            if name in frame.index:
+                return noun
+        near = did_you_mean(name, self.ids)
+        fix = f'Did you mean "{near}"?' if near else f"Add the {self.noun}, or remove this line."
+        raise BadWordError(f'"{name}" is not a {self.noun}.', fix, name)
+
+
 class Scope:
     """The elements that control text may name, and the units of the numbers that go with them."""
 
     def __init__(self, network: Network) -> None:
         self.units = network.units
-        self._nodes = [(table, getattr(network, table.name)) for table in NODE_TABLES[::-1]]
-        self._links = [(table, getattr(network, table.name)) for table in LINK_TABLES[::-1]]
+        self._nodes = _Elements(network, "node", NODE_TABLES)
+        self._links = _Elements(network, "link", LINK_TABLES)
 
     def node_noun(self, node: str) -> str:
-        return _find(node, "node", self._nodes)[0].noun
+        return self._nodes.noun_of(node)
 
     def link_noun(self, link: str) -> str:
-        return _find(link, "link", self._links)[0].noun
+        return self._links.noun_of(link)
 
     def link_kind(self, link: str) -> str:
         """Return a valve's kind, "CV" for a check valve, and otherwise "PIPE" or "PUMP"."""
-        table, frame = _find(link, "link", self._links)
-        if table.noun == "pump":
-            return "PUMP"
-        kind = str(frame.at[link, "kind" if table.noun == "valve" else "status"])
-        return kind if table.noun == "valve" or kind == "CV" else "PIPE"
+        noun = self.link_noun(link)
+        frame = self._links.frames[noun]
+        if noun == "valve":
+            return str(frame.at[link, "kind"])
+        return "CV" if noun == "pipe" and frame.at[link, "status"] == "CV" else noun.upper()
 
     def setting_factor(self, link: str) -> float:
         return self.units.factor(VALVE_SETTING.quantity_for(self.link_kind(link)))
@@ -101,15 +122,6 @@ class Scope:
         if attribute == "SETTING":
             return self.setting_factor(element)
         return self.units.factor(_QUANTITIES.get(attribute, Quantity.NONE))
-
-
-def _find(name: str, noun: str, frames: list[tuple[Table, Any]]) -> tuple[Table, Any]:
-    for table, frame in frames:
-        if name in frame.index:
-            return table, frame
-    near = did_you_mean(name, [known for _, frame in frames for known in frame.index])
-    fix = f'Did you mean "{near}"?' if near else f"Add the {noun}, or remove this line."
-    raise BadWordError(f'"{name}" is not a {noun}.', fix, name)
 
 
 @dataclass

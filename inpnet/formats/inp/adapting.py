@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count
 
-import numpy as np
 import pandas as pd
 
 from inpnet.errors import name_some
 from inpnet.formats.inp.compatibility import usable_report_line
+from inpnet.formats.inp.converting import change_units
 from inpnet.formats.inp.options import LEAST_PRESSURE_RANGE
 from inpnet.formats.inp.rendering import free_text
 from inpnet.formats.inp.sections import LONGEST_ID, LONGEST_LINE
@@ -34,30 +34,11 @@ def adapt(original: Network, flow_units: str, encoding: str) -> tuple[Network, l
     """Return a network in the given units that EPANET can take, and what had to be changed."""
     network, notices = original.copy(), list[str]()
     if flow_units != network.options.flow_units:
-        _change_units(network, flow_units, notices)
+        notices += change_units(network, flow_units)
     _adapt_options(network, notices)
     _adapt_ids(network, encoding, notices)
     _adapt_text(network, notices)
     return network, notices
-
-
-def _change_units(network: Network, flow_units: str, notices: list[str]) -> None:
-    options, pipes, old = network.options, network.pipes, network.units
-    least = to_si(LEAST_PRESSURE_RANGE, old.factor(Quantity.PRESSURE))
-    if options.demand_model == "DDA" and options.required_pressure == least:
-        options.required_pressure = 0.0  # unused and never given, so let it take the new default
-    options.flow_units, options.pressure_units = flow_units, ""
-    if (
-        options.roughness_correlation
-        and options.headloss == "D-W"
-        and old.is_us != network.units.is_us
-    ):
-        # EPANET's formula takes roughness and diameter as typed, so it depends on the units.
-        roughness = pipes["roughness"].astype(float) / old.factor(Quantity.ROUGHNESS)
-        diameter = pipes["diameter"].astype(float) / old.factor(Quantity.PIPE_DIAMETER)
-        implied = options.roughness_correlation / np.abs(np.log(roughness / diameter))
-        pipes["wall_coefficient"] = pipes["wall_coefficient"].fillna(implied[np.isfinite(implied)])
-        notices.append("each pipe is given the wall coefficient that the correlation implied.")
 
 
 def _adapt_options(network: Network, notices: list[str]) -> None:
@@ -155,8 +136,8 @@ def _rename(network: Network, renames: dict[str, Renames]) -> None:
     ]
     network.rules = [_renamed_rule(rule, nodes, links) for rule in network.rules]
     for at, text in enumerate(network.report):
-        if names := {"NODE": nodes, "LINK": links}.get(text.strip()[:4].upper()):
-            network.report[at] = " ".join(_renamed(text.split(), names))
+        if listed := {"NODE": nodes, "LINK": links}.get(text.strip()[:4].upper()):
+            network.report[at] = " ".join(_renamed(text.split(), listed))
 
 
 def _renamed(names: Iterable[str], renames: Renames) -> list[str]:

@@ -1,4 +1,4 @@
-"""Whether EPANET 2.3 would read a text as inpnet has. Asked only on writing, so reading is quick."""
+"""Whether EPANET 2.3 would read a text as inpnet has. Only the writer needs to know."""
 
 from collections.abc import Container, Iterator, Sequence
 from itertools import chain
@@ -61,7 +61,7 @@ def suits_epanet(reading: Reading, encoding: str) -> bool:
 
 
 def usable_report_line(text: str, nodes: Container[str], links: Container[str]) -> str:
-    """Return a [REPORT] line without any IDs that are gone, or as a comment if EPANET refuses it."""
+    """Return a [REPORT] line less any IDs that are gone, or as a comment if it is unusable."""
     key, *values = text.partition(";")[0].split() or [""]
     if not values or not key.upper().startswith(_REPORT_STEMS):
         return f";{text}" if key else text

@@ -109,7 +109,7 @@ def _joined(line: Line, widths: list[int]) -> str:
 
 
 def _fitted(lines: Iterator[str] | list[str]) -> Iterator[str]:
-    """Carry the end of an overlong comment onto lines of its own, as EPANET would read it as data."""
+    """Wrap each overlong comment, whose end EPANET would otherwise read as data."""
     safe = LONGEST_LINE // 4
     for line in lines:
         if len(line) < safe or len(line.encode(errors="replace")) < LONGEST_LINE - 2:

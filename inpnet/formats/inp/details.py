@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import repeat
 from operator import itemgetter
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,21 +23,17 @@ _LEADING_INTEGER = re.compile(r"\+?(\d{1,18})", re.ASCII)
 
 def read_details(reading: Reading, leftovers: dict[str, Rows]) -> None:
     """Read every section of details. `leftovers` has the lines of those shared with options."""
-    for section in dict.fromkeys(layout.section for layout in DETAILS):
-        rows = leftovers[section] if section in leftovers else reading.source.rows(section)
-        layouts = [layout for layout in DETAILS if layout.section == section]
-        if section == "COORDINATES":
-            rows = _readable_map_rows(reading, rows, 1)
-        elif section == "TAGS":
-            rows = _readable_tags(reading, rows)
-        elif section == "MIXING":
-            rows.words = list(map(_mixing_words, rows.words))
-        for layout in layouts:
-            _assign(
-                reading,
-                layout,
-                rows.where(map(layout.fits, rows.words)) if layout.keywords else rows,
-            )
+    source = reading.source
+    prepared = leftovers | {"TAGS": _readable_tags(reading), "MIXING": source.rows("MIXING")}
+    prepared["MIXING"].words = list(map(_mixing_words, prepared["MIXING"].words))
+    for layout in DETAILS:
+        rows = (
+            prepared[layout.section] if layout.section in prepared else source.rows(layout.section)
+        )
+        if layout.keywords:
+            rows = rows.where(map(layout.fits, rows.words))
+        if rows:
+            _assign(reading, layout, rows)
     _read_status(reading)
     _read_demands(reading)
     _read_sources(reading)
@@ -65,15 +62,16 @@ def _numbers_of(names: Sequence[str], numbers: dict[str, int]) -> NDArray[np.int
 
 def _assign(reading: Reading, layout: Layout, rows: Rows) -> None:
     """Set columns of the rows named. A line for another sort of node or link is ignored."""
-    if not rows:
-        return
     noun, numbers = reading.numbering(layout.table)
-    rows = reading.complete(rows, layout)
-    if layout.ranges and max(map(len, rows.words), default=0) > len(layout.words):
-        rows = _expand_ranges(reading, layout, rows)
-    names, columns = reading.parse(rows, layout)
+    if layout.section == "COORDINATES":
+        rows, names, columns = _parse_map(reading, rows, layout)
+    else:
+        rows = reading.complete(rows, layout)
+        if layout.ranges and max(map(len, rows.words), default=0) > len(layout.words):
+            rows = _expand_ranges(reading, layout, rows)
+        names, columns = reading.parse(rows, layout)
     found = _numbers_of(names, numbers)
-    for row in np.flatnonzero(found < 0):
+    for row in np.flatnonzero(found < 0).tolist():
         if not layout.unknown_ids_ignored:
             reading.unknown(rows.lines[row], names[row], noun, numbers)
         elif layout.section == "TAGS":
@@ -101,36 +99,39 @@ def _mixing_words(words: list[str]) -> list[str]:
     return words if has_fraction and not is_zero else words[:2]
 
 
-def _readable_tags(reading: Reading, rows: Rows) -> Rows:
+def _readable_tags(reading: Reading) -> Rows:
+    rows = reading.source.rows("TAGS")
     kept = rows.where(len(w) > 2 and w[0][:4].upper() in ("NODE", "LINK") for w in rows.words)
     reading.suits_epanet &= len(kept) == len(rows)
     return kept
 
 
-def _readable_map_rows(reading: Reading, rows: Rows, x_place: int, width: int = 3) -> Rows:
+def _parse_map(
+    reading: Reading, rows: Rows, layout: Layout
+) -> tuple[Rows, Sequence[str], dict[str, NDArray[Any]]]:
     """Leave out lines with no usable x and y: a damaged map is no reason to refuse a model."""
-    places = x_place, x_place + 1
-    if min(map(len, rows.words), default=width) >= width and all(
-        plain_numbers(list(map(itemgetter(at), rows.words))) is not None for at in places
-    ):
-        return rows
-    usable = [len(w) >= width and all(is_number(w[at]) for at in places) for w in rows.words]
-    if skipped := len(rows) - sum(usable):
+    words, places = rows.columns(len(layout.words)), layout.columns
+    x, y = plain_numbers(words[places["x"]]), plain_numbers(words[places["y"]])
+    if x is not None and y is not None:
+        texts = {n: np.array(words[at], object) for n, at in places.items() if n not in ("x", "y")}
+        return rows, words[0], {"x": x, "y": y, **texts}
+    pairs = zip(words[places["x"]], words[places["y"]], strict=True)
+    usable = [all(map(is_number, pair)) for pair in pairs]
+    if skipped := usable.count(False):
         reading.unreadable_map_lines += skipped
-        message = (
-            f"skipped {skipped:,} line{'s' * (skipped > 1)} of map data with no valid x and y."
-        )
-        reading.notice(rows.lines[usable.index(False)], message)
-    return rows.where(usable)
+        lines = f"{skipped:,} line{'s' * (skipped > 1)}"
+        reading.notice(rows.lines[usable.index(False)], f"skipped {lines} with no valid x and y.")
+    rows = rows.where(usable)
+    return rows, *reading.parse(rows, layout)
 
 
 def _read_map(reading: Reading) -> None:
-    vertices = _readable_map_rows(reading, reading.source.rows("VERTICES"), 1)
+    vertices = reading.source.rows("VERTICES")
     vertices = vertices.where(map(reading.links.__contains__, map(itemgetter(0), vertices.words)))
-    labels = _readable_map_rows(reading, reading.source.rows("LABELS"), 0)
-    for name, rows in (("vertices", vertices), ("labels", labels)):
+    for name, rows in (("vertices", vertices), ("labels", reading.source.rows("LABELS"))):
         draft = reading.drafts[name]
-        draft.lines, draft.columns = rows.lines, reading.parse(rows, ROWS[name])[1]
+        readable, _, draft.columns = _parse_map(reading, rows, ROWS[name])
+        draft.lines = readable.lines
 
 
 def _read_status(reading: Reading) -> None:
@@ -188,7 +189,7 @@ def _read_demands(reading: Reading) -> None:
     names, columns = reading.parse(rows, layout)
     columns["category"] = np.array(rows.comments, object)
     found = _numbers_of(names, reading.nodes)
-    for row in np.flatnonzero(found < 0):
+    for row in np.flatnonzero(found < 0).tolist():
         if names[row].upper().startswith("MULT"):
             reading.suits_epanet = False
             if rows.lines[row] > reading.option_lines.get("demand_multiplier", 0):

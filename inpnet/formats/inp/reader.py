@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -87,7 +87,11 @@ def _read_in_best_dialect(source: Source) -> Reading:
 
 def _trouble(reading: Reading) -> int:
     network = reading.network
-    known = {"nodes": reading.nodes, "patterns": network.patterns, "curves": network.curves}
+    known: dict[str, Container[str]] = {
+        "nodes": reading.nodes,
+        "patterns": network.patterns,
+        "curves": network.curves,
+    }
     dangling = sum(
         name != "" and name not in known[column.to]
         for draft in reading.drafts.values()
@@ -177,8 +181,8 @@ def _note_departures(reading: Reading, file: DecodedText) -> None:
             f"If IDs such as {name_some(odd, 2)} look wrong, give its encoding."
         )
     pumps = reading.drafts["pumps"]
-    powered = np.flatnonzero((pumps["curve"] == "") & (pumps["power"] > 0))
-    if len(powered) and not network.units.is_us:
+    powered = np.flatnonzero((pumps["curve"] == "") & (pumps["power"] > 0)).tolist()
+    if powered and not network.units.is_us:
         reading.notice(
             pumps.lines[powered[0]],
             f"inpnet uses the stated kilowatts for {name_some(pumps.ids[row] for row in powered)}, "

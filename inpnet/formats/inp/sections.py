@@ -1,5 +1,6 @@
 """The sections of an .inp file, and how their lines map to the network's tables."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -73,7 +74,7 @@ class Layout:
     def required(self) -> int:
         return len(self.words) - self.optional
 
-    def fits(self, words: list[str] | tuple[str, ...]) -> bool:
+    def fits(self, words: Sequence[str]) -> bool:
         return all(
             at < len(words) and words[at].upper().startswith(stem)
             for at, stem in self.keywords.items()

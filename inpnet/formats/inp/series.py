@@ -93,7 +93,7 @@ def _curve_uses(reading: Reading) -> Iterator[tuple[Any, int, str]]:
         for column in table:
             if isinstance(column, Reference) and column.to == "curves":
                 names = draft[column.name]
-                for row in names.nonzero()[0]:
+                for row in names.nonzero()[0].tolist():
                     yield names, row, column.use or VALVE_CURVES.get(draft["kind"][row], "GENERIC")
 
 

@@ -31,7 +31,9 @@ def write_inp(network: Network, path: str, units: str | None) -> list[str]:
         if origin and reading and flow_units == network.options.flow_units:
             data = _patch(network, origin, reading)
         if data is None:
-            data, notices = _afresh(network, flow_units, origin, reading and reading.network)
+            data, notices = _afresh(
+                network, flow_units, origin, reading.network if reading else None
+            )
     write_bytes(path, data)
     return [f"{path}: {notice}" for notice in notices]
 

@@ -1,0 +1,89 @@
+import gzip
+
+import pytest
+
+import inpnet
+from inpnet.formats import text
+from tests.formats.support import SMALL, assert_same_model, read_quietly, saved
+
+ACCENTED = SMALL.replace("J2", "Château")
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        ACCENTED.encode("utf-8-sig"),
+        ACCENTED.encode("utf-16"),
+        ACCENTED.encode("utf-16-be"),
+        ACCENTED.encode("utf-16-le"),
+        ACCENTED.encode("utf-32"),
+        ACCENTED.encode("cp1252"),
+        ACCENTED.replace("\n", "\r\n").encode(),
+        ACCENTED.replace("\n", "\r").encode(),
+        ACCENTED.replace(" ", "\t").encode(),
+        ACCENTED.encode() + b"\x1a",
+        ACCENTED.encode() + b"\0" * 500,
+        ACCENTED.encode("utf-16") + b"\x1a",
+    ],
+    ids=range(12),
+)
+def test_however_it_was_saved_it_is_the_same_model(tmp_path, data):
+    clean = inpnet.read(saved(tmp_path, ACCENTED, "clean.inp"))
+    assert_same_model(read_quietly(saved(tmp_path, data)), clean)
+
+
+def test_a_guessed_code_page_is_announced_and_can_be_overridden(tmp_path):
+    path = saved(tmp_path, SMALL.replace("J2", "Узел").encode("cp1251"))
+    with pytest.warns(inpnet.InpnetWarning, match="read as cp1252"):
+        inpnet.read(path)
+    assert "Узел" in inpnet.read(path, encoding="cp1251").junctions.index
+    with pytest.raises(inpnet.InpnetError, match="line 3: this is not utf-8"):
+        inpnet.read(path, encoding="utf-8")
+    with pytest.raises(inpnet.InpnetError, match="not a text encoding"):
+        inpnet.read(path, encoding="klingon")
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"", "is empty"),
+        (b" \r\n", "is empty"),
+        (bytes(range(256)) * 4, "binary"),
+        (gzip.compress(SMALL.encode()), "gzip"),
+        (b"[JUNCTIONS]\nJ 1 2\n[CONDUITS]\nC J K 1\n", "SWMM"),
+        (b"*HEADING\n*NODE\n1, 0., 0.\n", "not an EPANET model"),
+    ],
+    ids=range(6),
+)
+def test_other_files_are_named_for_what_they_are(tmp_path, data, message):
+    with pytest.raises(inpnet.InpnetError, match=message):
+        inpnet.read(saved(tmp_path, data))
+
+
+def test_missing_files_and_folders(tmp_path):
+    with pytest.raises(inpnet.InpnetError, match="does not exist"):
+        inpnet.read(tmp_path / "absent.inp")
+    with pytest.raises(inpnet.InpnetError, match="is a folder"):
+        inpnet.read(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("limit", "message"),
+    [
+        ("inpnet.formats.text.MAX_FILE_BYTES", "limit of 4 bytes"),
+        ("inpnet.formats.inp.source.MAX_LINE_LENGTH", "limit of 4 characters"),
+        ("inpnet.formats.inp.elements.MAX_ELEMENTS", "limit of 4 nodes and links"),
+    ],
+)
+def test_limits(tmp_path, monkeypatch, limit, message):
+    monkeypatch.setattr(limit, 4)
+    with pytest.raises(inpnet.InpnetError, match=message):
+        inpnet.read(saved(tmp_path, SMALL))
+
+
+@pytest.mark.parametrize(
+    "data", [b"\xef\xbb\xbfa\r\nb\n", b"caf\xe9\x81\n", b"a\n\x1a\r\n", b"a\n\0\0"]
+)
+def test_decoded_text_encodes_to_the_same_bytes(data):
+    decoded = text.decode(data, "sample")
+    assert decoded.encode(decoded.text) == data
