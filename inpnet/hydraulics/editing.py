@@ -21,6 +21,7 @@ class Checkpoint:
         )
         self._system = system
         self._arrays = [(array, array.copy()) for array in changing]
+        self._is_cold = system.outcome.is_cold
         self._cut_off_count = system.supply.cut_off_count
         self._time = system.clock.time, system.clock.next_report, system.clock.finished
 
@@ -31,6 +32,7 @@ class Checkpoint:
         clock.time, clock.next_report, clock.finished = self._time
         supply.cut_off_count = self._cut_off_count
         supply.edited = True
+        self._system.outcome.is_cold = self._is_cold
 
 
 def order_link(system: System, k: int, value: str | float) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from inpnet.hydraulics.compiling import kernel
 from inpnet.hydraulics.controls import apply_pressure_controls, same_setting
-from inpnet.hydraulics.laws import STALL_HEAD
+from inpnet.hydraulics.laws import STALL_HEAD, TINY_FLOW
 from inpnet.hydraulics.regulators import (
     flow_valve_state,
     open_powerless_regulators,
@@ -144,12 +144,12 @@ def _lacks_head(system: System, k: int, lift: float, lenient: bool) -> bool:
     """
     branches, cut_off = system.branches, system.nodes.cut_off
     pump, speed = k - branches.first_pump, branches.setting[k]
+    if lenient and branches.live[k] and branches.flow[k] > 0:
+        return False
     if system.pumps.law[pump] != CONSTANT_POWER:
-        if lenient and branches.live[k] and branches.flow[k] > -system.tolerances.state_flow:
-            return False
         return lift > speed * speed * system.pumps.shutoff[pump] + system.tolerances.state_head
     if branches.live[k]:
-        return lift > STALL_HEAD
+        return branches.flow[k] < TINY_FLOW
     dead_end = cut_off[branches.start[k]] or cut_off[branches.end[k]]
     return dead_end and lift > STALL_HEAD / 100
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from inpnet.hydraulics import ldl
 from inpnet.hydraulics.compiling import kernel
+from inpnet.hydraulics.laws import STALL_HEAD
 from inpnet.hydraulics.link_states import (
     ALL_LINKS,
     LINKS_AND_CONTROLS,
@@ -44,13 +45,17 @@ def balance(system: System) -> None:
     fast. If that does not end, each set of states is solved in full and one link changes at a time.
     """
     tolerances, outcome = system.tolerances, system.outcome
-    next_review, last_review, turn = tolerances.check_frequency, 0, _NO_TURN
+    next_review, last_review, last_change, turn = tolerances.check_frequency, 0, 0, _NO_TURN
     outcome.converged = False
     is_balanced(system)
+    if outcome.is_cold:
+        _use_chords(system)
+        outcome.is_cold = False
     for trial in range(1, tolerances.trials + 1):
         outcome.iterations = trial
         hasty = trial <= _HASTY_TRIALS
         _take_step(system, 1.0 if hasty or trial % 3 else 0.5)
+        pass_regulated_flows(system, trial - last_change > 3)
         balanced = is_balanced(system)
         overdue = trial - last_review >= _PATIENCE
         scope = np.int64(PRESSURE_VALVES)
@@ -61,12 +66,26 @@ def balance(system: System) -> None:
             continue
         turn += not hasty
         if review_states(system, scope, turn):
+            last_change = trial
             is_balanced(system)
         elif balanced:
             outcome.converged = True
             return
         if overdue and has_overflowed(system):
             return
+
+
+@kernel
+def _use_chords(system: System) -> None:
+    """Make each pipe's law the straight line from the origin to its first flow.
+
+    The first trial then does not depend on which way the pipes were drawn, and leaves no guessed
+    circulation for later trials to wear down.
+    """
+    branches = system.branches
+    for k in range(np.uint64(branches.first_pump)):
+        if branches.loss[k] != 0:
+            branches.conductance[k] = branches.flow[k] / branches.loss[k]
 
 
 @kernel
@@ -83,7 +102,6 @@ def _take_step(system: System, length: float) -> None:
     for k in range(np.uint64(branches.count)):
         branches.flow[k] += length * branches.conductance[k] * branches.excess[k]
     bound_outlets(system)
-    pass_regulated_flows(system)
 
 
 @kernel
@@ -115,7 +133,11 @@ def _restrain_constant_power_pumps(system: System) -> None:
     branches, pumps = system.branches, system.pumps
     for pump in range(len(pumps.law)):
         k = branches.first_pump + pump
-        if pumps.law[pump] == CONSTANT_POWER and branches.live[k]:
+        if (
+            pumps.law[pump] == CONSTANT_POWER
+            and branches.live[k]
+            and -branches.loss[k] < STALL_HEAD
+        ):
             branches.excess[k] = max(
                 branches.excess[k], -0.75 * branches.flow[k] / branches.conductance[k]
             )

@@ -29,8 +29,12 @@ def target_head(system: System, k: int) -> float:
 
 
 @kernel
-def pass_regulated_flows(system: System) -> None:
-    """Give each active PRV and PSV the flow that balances the node it regulates."""
+def pass_regulated_flows(system: System, extrapolate: bool) -> None:
+    """Give each active PRV and PSV the flow that balances the node it regulates.
+
+    The valve's other side sees that flow only in the next trial. Where pipes bypass the valve this
+    converges slowly, and a secant through the last two trials hurries it.
+    """
     nodes, branches = system.nodes, system.branches
     for k in range(branches.first_valve, branches.first_outlet):
         if holds_head(system, k):
@@ -39,7 +43,15 @@ def pass_regulated_flows(system: System) -> None:
             for place in range(nodes.first_incident[node], nodes.first_incident[node + 1]):
                 other = nodes.incident[place]
                 surplus += branches.flow[other] * (1 if branches.end[other] == node else -1)
-            branches.flow[k] += -surplus if branches.kind[k] == PRV else surplus
+            valve, flow = k - branches.first_valve, branches.flow[k]
+            correction = -surplus if branches.kind[k] == PRV else surplus
+            gain = (flow - branches.tried_flow[valve]) / (
+                branches.tried_correction[valve] - correction
+            )
+            branches.tried_flow[valve], branches.tried_correction[valve] = flow, correction
+            branches.flow[k] += correction * (
+                min(gain, 30.0) if extrapolate and gain > 1.2 else 1.0
+            )
 
 
 @kernel

@@ -61,6 +61,9 @@ class Branches(Struct):
     conductance: Floats  # dQ/dh
     excess: Floats  # the head across the branch less its loss: the residual of its law
     trouble: Codes
+    # For each valve, at the last trial: its flow, and the correction that its node called for
+    tried_flow: Floats
+    tried_correction: Floats
 
 
 class Pipes(Struct):
@@ -226,6 +229,7 @@ class Tolerances(Struct):
 class Outcome(Struct):
     """How the latest solve ended."""
 
+    is_cold: bool  # nothing has been solved yet
     converged: bool = later()
     is_fatal: bool = later()  # unbalanced, and the model does not excuse it
     iterations: int = later()

@@ -60,7 +60,7 @@ def lower(columns: Columns, duration: int | None = None) -> System:
         supply=_new_supply(nodes, branches, np.concatenate([controls.link, rules.link])),
         clock=_new_clock(network.times.in_effect(duration)),
         tolerances=_tolerances(network.options),
-        outcome=Outcome(),
+        outcome=Outcome(is_cold=True),
         factor=prepare_factor(nodes, branches),
     )
 

@@ -21,6 +21,7 @@ _FORMULAS = {
     "C-M": system.CHEZY_MANNING,
 }
 _FIRST_VELOCITY = FOOT  # per second
+_WIDEST_BORE = 1.0  # m. Modellers make a link far wider only to give it no loss.
 _TYPICAL_HEAD = 40.0  # m, for the first flow of outlets and constant-power pumps
 
 
@@ -102,8 +103,10 @@ def lower_branches(
     kind, state, setting = _initial_states(columns, len(outlet_junctions))
     outlet_flows = outlets.coefficient * _TYPICAL_HEAD**outlets.exponent
     outlet_flows[outlets.purpose == system.DEMAND] = inf  # these start at all that is asked for
-    first_flow = np.append(pi / 4 * diameter**2 * _FIRST_VELOCITY, outlet_flows)
+    bore = np.minimum(diameter, _WIDEST_BORE)
+    first_flow = np.append(pi / 4 * bore**2 * _FIRST_VELOCITY, outlet_flows)
     first_flow[first_pump:first_valve] = design_flows
+    first_flow[(kind >= system.PRV) & (kind <= system.FCV)] = 0.0
     live = state > CLOSED
     live[first_outlet:] = False
     flow = np.where(live, first_flow, 0.0)
@@ -131,6 +134,8 @@ def lower_branches(
         conductance=conductance,
         excess=excess,
         trouble=np.zeros(first_outlet, np.int8),
+        tried_flow=np.zeros(first_outlet - first_valve),
+        tried_correction=np.zeros(first_outlet - first_valve),
     )
 
 
