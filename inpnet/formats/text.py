@@ -90,8 +90,11 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> DecodedText:
     if body.rstrip()[-1:] in _PADDING:
         body = body.rstrip().rstrip(_PADDING)
     padding = text.removeprefix("\ufeff")[len(body) :]
-    if "\0" in body or (not known and _is_mostly_control(body[:_SAMPLE])):
+    if _is_mostly_control(body[:_SAMPLE]):
         raise InpnetError(f"{name} is a binary file, not text.")
+    if "\0" in body:
+        line = body.count("\n", 0, body.index("\0")) + 1
+        raise InpnetError(f"{name}, line {line}: a NUL byte shows that it is damaged or binary.")
     if not body or body.isspace():
         raise InpnetError(f"{name} is empty.")
     repaired = "\r" in body and _LONE_RETURN.search(body) is not None
@@ -132,4 +135,4 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _is_mostly_control(sample: str) -> bool:
-    return len(re.findall(r"[\x01-\x08\x0e-\x1f]", sample)) > 0.05 * len(sample)
+    return len(re.findall(r"[\x00-\x08\x0e-\x1f]", sample)) > 0.05 * len(sample)

@@ -49,11 +49,12 @@ def test_a_guessed_code_page_is_announced_and_can_be_overridden(tmp_path):
         (b"", "is empty"),
         (b" \r\n", "is empty"),
         (bytes(range(256)) * 4, "binary"),
+        (SMALL.replace("J2 12", "J2\0 12").encode(), "line 3: a NUL byte"),
         (gzip.compress(SMALL.encode()), "gzip"),
         (b"[JUNCTIONS]\nJ 1 2\n[CONDUITS]\nC J K 1\n", "SWMM"),
         (b"*HEADING\n*NODE\n1, 0., 0.\n", "not an EPANET model"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_other_files_are_named_for_what_they_are(tmp_path, data, message):
     with pytest.raises(inpnet.InpnetError, match=message):

@@ -6,25 +6,16 @@ from itertools import chain
 from inpnet.formats.inp.reading import Reading
 from inpnet.formats.inp.sections import LONGEST_ID, LONGEST_LINE, TEXT_SECTIONS
 from inpnet.formats.inp.settings import SETTING_SECTIONS, find_setting
-from inpnet.formats.inp.source import Dialect, Source
+from inpnet.formats.inp.source import Dialect, Source, split_words
 from inpnet.formats.text import DecodedText
+from inpnet.model.numerals import is_number
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
 
 _MAY_QUOTE = (*TEXT_SECTIONS, "LABELS", "TAGS", "OPTIONS")
-_REPORT_STEMS = (
-    *("PAGE", "STATUS", "SUMM", "MESS", "ENER", "NODE", "LINK", "FILE", "ELEV", "DEMAND", "HEAD"),
-    *(
-        "PRESSURE",
-        "QUAL",
-        "LENGTH",
-        "DIAM",
-        "FLOW",
-        "VELO",
-        "STATE",
-        "SETTING",
-        "REACT",
-        "F-FACTOR",
-    ),
+_REPORT_KEYS = "PAGE", "STATUS", "SUMM", "MESS", "ENER", "NODE", "LINK", "FILE"
+_REPORT_FIELDS = (
+    *("ELEV", "DEMAND", "HEAD", "PRESSURE", "QUAL", "LENGTH", "DIAM", "FLOW", "VELO", "STATE"),
+    *("SETTING", "REACT", "F-FACTOR"),
 )
 # The words of each section's lines that may name a node, and those that may name a link.
 _NONE, _FIRST, _ENDS, _REST = slice(0), slice(1), slice(1, 3), slice(1, None)
@@ -62,14 +53,24 @@ def suits_epanet(reading: Reading, encoding: str) -> bool:
 
 def usable_report_line(text: str, nodes: Container[str], links: Container[str]) -> str:
     """Return a [REPORT] line less any IDs that are gone, or as a comment if it is unusable."""
-    key, *values = text.partition(";")[0].split() or [""]
-    if not values or not key.upper().startswith(_REPORT_STEMS):
+    key, *values = split_words(text.partition(";")[0]) or [""]
+    if not values or not _is_report_setting(key.upper(), [value.upper() for value in values]):
         return f";{text}" if key else text
     known = {"NODE": nodes, "LINK": links}.get(key[:4].upper())
     if known is None or values[-1].upper().startswith(("ALL", "NONE")):
         return text
     kept = [name for name in values if name in known]
     return text if kept == values else " ".join([key, *kept]) if kept else f";{text}"
+
+
+def _is_report_setting(key: str, values: list[str]) -> bool:
+    if key.startswith("PAGE"):
+        return is_number(values[-1]) and 0 <= float(values[-1]) <= 255
+    if not key.startswith(_REPORT_FIELDS):
+        return key.startswith(_REPORT_KEYS)
+    if values[0].startswith(("BELOW", "ABOVE", "PREC")):
+        return len(values) > 1 and is_number(values[1])
+    return values[0].startswith(("YES", "NO"))
 
 
 def _longest(texts: Sequence[str], encoding: str) -> int:

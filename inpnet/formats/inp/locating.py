@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 
 from inpnet.formats.inp.origin import InpOrigin
-from inpnet.formats.inp.rendering import Habits, label_keys, numbered
+from inpnet.formats.inp.rendering import Habits, keyed_rules, label_keys, numbered
 from inpnet.formats.inp.sections import TEXT_SECTIONS
 from inpnet.formats.inp.settings import SETTING_SECTIONS
 from inpnet.model.control_text import starts_rule
@@ -15,7 +15,10 @@ def locate(origin: InpOrigin, as_read: Network, section: str) -> dict[Hashable, 
     """Return line numbers under the same keys as `Renderer.records` uses."""
     if section in TEXT_SECTIONS:
         lines = origin.source.text_lines(section)
-        return {key: [line] for key, line in zip(numbered(lines.values()), lines, strict=True)}
+        return {
+            key: [line]
+            for key, line in zip(numbered(map(str.strip, lines.values())), lines, strict=True)
+        }
     if section == "LABELS":
         pairs = zip(label_keys(as_read), origin.row_lines["labels"].tolist(), strict=True)
         return {key: [line] for key, line in pairs}
@@ -27,7 +30,7 @@ def locate(origin: InpOrigin, as_read: Network, section: str) -> dict[Hashable, 
         for words, _, line in origin.source.rows("RULES"):
             first = line if starts_rule(words) else first
             clauses[first].append(line)
-        return {key: clauses[key[0].line] for key in numbered(as_read.rules)}
+        return {key: clauses[rule.line] for key, rule in keyed_rules(as_read)}
     return origin.subjects(section)
 
 

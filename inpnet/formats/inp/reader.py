@@ -104,7 +104,7 @@ def _trouble(reading: Reading) -> int:
 
 
 def _refuse_other_formats(source: Source) -> None:
-    options = {line.split()[0].upper() for line in source.text_lines("OPTIONS").values()}
+    options = {words[0].upper() for words in source.rows("OPTIONS").words}
     names = {block.name.upper() for block in source.blocks}
     if "PIPES" not in names and (names & _SWMM_SECTIONS or "FLOW_ROUTING" in options):
         raise InpnetError(f"{source.name} is a SWMM drainage model, not an EPANET water network.")

@@ -19,6 +19,7 @@ from inpnet.formats.inp.series import kind_in_comment
 from inpnet.formats.inp.settings import SETTINGS, Setting
 from inpnet.model.control_spelling import spell_control, spell_rule
 from inpnet.model.control_text import Scope
+from inpnet.model.controls import Rule
 from inpnet.model.frames import unit_factors
 from inpnet.model.network import Network
 from inpnet.model.numerals import spell_number, to_si
@@ -54,6 +55,10 @@ def numbered(items: Iterable[_Item]) -> Iterator[tuple[_Item, int]]:
 
 def label_keys(network: Network) -> Iterator[Hashable]:
     return numbered(network.labels["text"].tolist())
+
+
+def keyed_rules(network: Network) -> Iterator[tuple[Hashable, Rule]]:
+    return zip(numbered(rule.label for rule in network.rules), network.rules, strict=True)
 
 
 def free_text(network: Network, section: str) -> list[str]:
@@ -256,9 +261,9 @@ class Renderer:
 
     def _rules(self) -> Iterator[tuple[Hashable, Line]]:
         scope = Scope(self.network)
-        for rule, repeats in numbered(self.network.rules):
+        for key, rule in keyed_rules(self.network):
             for at, words in enumerate(spell_rule(rule, scope)):
-                yield (rule, repeats), _line(tuple(words), "" if at else rule.comment)
+                yield key, _line(tuple(words), "" if at else rule.comment)
 
     def _settings(self, section: str) -> Iterator[tuple[str, Line]]:
         for setting in (setting for setting in SETTINGS if setting.section == section):

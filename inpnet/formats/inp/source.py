@@ -124,7 +124,7 @@ class Source:
             number: text
             for block in self.blocks_of(section)
             for number, line in block.numbered_lines()
-            if (text := line.strip()) and not text.startswith(";")
+            if (text := line.strip(" \t\r")).strip() and not text.startswith(";")
         }
 
     def uses_decimal_commas(self) -> bool:

@@ -156,6 +156,11 @@ def test_options_mean_the_same_in_any_order(read):
     assert network.options.viscosity == 1.3e-6
 
 
+def test_an_option_with_no_value_is_not_ignored_silently(read):
+    with pytest.warns(inpnet.InpnetWarning, match="UNITS has no value"):
+        assert read(SMALL.replace("UNITS LPS", "UNITS=LPS")).options.flow_units == "GPM"
+
+
 def test_an_unknown_section_is_kept_and_questioned(read):
     with pytest.warns(inpnet.InpnetWarning, match=r"Did you mean \[PIPES\]"):
         network = read(SMALL + "[PIPS]\nP3 J1 J2 1 1 1\n")

@@ -108,6 +108,7 @@ def test_edits_beyond_the_tables_change_only_their_lines(network, out):
     network.controls[0] = replace(
         network.controls[0], action=replace(network.controls[0].action, link="Spare")
     )
+    network.rules[0] = replace(network.rules[0], priority=3)
     network.times.duration = 7200
     network.options.demand_multiplier = 1.5
     inpnet.write(network, out)
@@ -115,6 +116,7 @@ def test_edits_beyond_the_tables_change_only_their_lines(network, out):
         "+Day 1.25 0.8",
         "+;Spring tide",
         "+LINK Spare CLOSED IF NODE Tower ABOVE 19 ;full",
+        "+PRIORITY 3",
         "+Duration 2:00",
         "+DEMAND MULTIPLIER 1.5",
     ]
@@ -188,7 +190,7 @@ def test_full_precision_survives(network, out):
         SMALL + "[OWNER]\nThe water board\n",
         "[DEMANDS]\nJ1 2.5\n" + SMALL,
         SMALL + "[TAGS]\nNODE Gone old\n",
-        SMALL + "[REPORT]\nNODES J1 Gone\nCOLOUR RED\n",
+        SMALL + "[REPORT]\nNODES J1 Gone\nCOLOUR RED\nHEADLOSS H-W\n",
         SMALL + "[TIMES]\nSTART CLOCKTIME 18 PM\n",
         SMALL.replace("J1 10 2.5", "J1 10 2.5 ;" + "long " * 400),
         SMALL.replace("J2", '"Far end"'),
