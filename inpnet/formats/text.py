@@ -87,7 +87,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> DecodedText:
         text, used = _decode_unknown(data)
 
     body = text.removeprefix("\ufeff")
-    if body.rstrip()[-1:] in _PADDING:
+    if body[-_SAMPLE:].rstrip()[-1:] in _PADDING and not body[-_SAMPLE:].isspace():
         body = body.rstrip().rstrip(_PADDING)
     padding = text.removeprefix("\ufeff")[len(body) :]
     if _is_mostly_control(body[:_SAMPLE]):

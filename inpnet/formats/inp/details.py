@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import repeat
-from operator import itemgetter
-from typing import Any
+from itertools import compress, repeat
 
 import numpy as np
 from numpy.typing import NDArray
 
-from inpnet.formats.inp.reading import Reading, plain_numbers
+from inpnet.formats.inp.reading import Parsed, Reading
 from inpnet.formats.inp.sections import DETAILS, ROWS, Layout
 from inpnet.formats.inp.source import Rows
 from inpnet.model.control_text import match_keyword
@@ -69,7 +67,7 @@ def _assign(reading: Reading, layout: Layout, rows: Rows) -> None:
         rows = reading.complete(rows, layout)
         if layout.ranges and max(map(len, rows.words), default=0) > len(layout.words):
             rows = _expand_ranges(reading, layout, rows)
-        names, columns = reading.parse(rows, layout)
+        _, names, columns = reading.parse(rows, layout)
     found = _numbers_of(names, numbers)
     for row in np.flatnonzero(found < 0).tolist():
         if not layout.unknown_ids_ignored:
@@ -106,32 +104,27 @@ def _readable_tags(reading: Reading) -> Rows:
     return kept
 
 
-def _parse_map(
-    reading: Reading, rows: Rows, layout: Layout
-) -> tuple[Rows, Sequence[str], dict[str, NDArray[Any]]]:
+def _parse_map(reading: Reading, rows: Rows, layout: Layout) -> Parsed:
     """Leave out lines with no usable x and y: a damaged map is no reason to refuse a model."""
-    words, places = rows.columns(len(layout.words)), layout.columns
-    x, y = plain_numbers(words[places["x"]]), plain_numbers(words[places["y"]])
-    if x is not None and y is not None:
-        texts = {n: np.array(words[at], object) for n, at in places.items() if n not in ("x", "y")}
-        return rows, words[0], {"x": x, "y": y, **texts}
-    pairs = zip(words[places["x"]], words[places["y"]], strict=True)
+    if parsed := reading.parse_uniform(rows, layout, 3):
+        return parsed
+    words = rows.columns(3)
+    pairs = zip(words[layout.columns["x"]], words[layout.columns["y"]], strict=True)
     usable = [all(map(is_number, pair)) for pair in pairs]
     if skipped := usable.count(False):
         reading.unreadable_map_lines += skipped
         lines = f"{skipped:,} line{'s' * (skipped > 1)}"
         reading.notice(rows.lines[usable.index(False)], f"skipped {lines} with no valid x and y.")
-    rows = rows.where(usable)
-    return rows, *reading.parse(rows, layout)
+    return reading.parse(rows.where(usable), layout)
 
 
 def _read_map(reading: Reading) -> None:
-    vertices = reading.source.rows("VERTICES")
-    vertices = vertices.where(map(reading.links.__contains__, map(itemgetter(0), vertices.words)))
-    for name, rows in (("vertices", vertices), ("labels", reading.source.rows("LABELS"))):
-        draft = reading.drafts[name]
-        readable, _, draft.columns = _parse_map(reading, rows, ROWS[name])
-        draft.lines = readable.lines
+    for name in ("vertices", "labels"):
+        draft, layout = reading.drafts[name], ROWS[name]
+        rows, names, columns = _parse_map(reading, reading.source.rows(layout.section), layout)
+        keep = _numbers_of(names, reading.links) >= 0 if "link" in columns else [True] * len(rows)
+        draft.lines = list(compress(rows.lines, keep))
+        draft.columns = {column: values[keep] for column, values in columns.items()}
 
 
 def _read_status(reading: Reading) -> None:
@@ -186,7 +179,7 @@ def _read_demands(reading: Reading) -> None:
     """A junction's first line here replaces the demand in its row. Later lines add to it."""
     layout, junctions = ROWS["extra_demands"], reading.drafts["junctions"]
     rows = reading.complete(reading.source.rows("DEMANDS"), layout)
-    names, columns = reading.parse(rows, layout)
+    _, names, columns = reading.parse(rows, layout)
     columns["category"] = np.array(rows.comments, object)
     found = _numbers_of(names, reading.nodes)
     for row in np.flatnonzero(found < 0).tolist():
@@ -222,4 +215,4 @@ def _read_sources(reading: Reading) -> None:
         rows.append(*row)
     rows = reading.complete(rows, ROWS["sources"])
     draft.lines = rows.lines
-    draft.ids, draft.columns = reading.parse(rows, ROWS["sources"])
+    _, draft.ids, draft.columns = reading.parse(rows, ROWS["sources"])

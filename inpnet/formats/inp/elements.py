@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import chain, count
-from operator import itemgetter
+from itertools import chain, compress, count
 
 import numpy as np
 
 from inpnet.errors import Fault, InpnetError, name_some
-from inpnet.formats.inp.reading import Reading
+from inpnet.formats.inp.reading import Parsed, Reading
 from inpnet.formats.inp.sections import PUMP_KEYWORDS, ROWS, STEM
 from inpnet.formats.inp.source import Rows
 from inpnet.limits import MAX_ELEMENTS
@@ -24,8 +23,14 @@ _LEVELS = "initial_level", "min_level", "max_level"
 
 def read_nodes(reading: Reading) -> None:
     reservoirs, tanks = _sort_stores(reading, reading.source.rows("RESERVOIRS", "TANKS"))
-    junctions = reading.source.rows("JUNCTIONS")
-    reading.nodes = _define(reading, junctions=junctions, reservoirs=reservoirs, tanks=tanks)
+    junctions, layout = reading.source.rows("JUNCTIONS"), ROWS["junctions"]
+    reading.nodes = _define(
+        reading,
+        junctions=reading.parse_uniform(junctions, layout, 2, 3, 4)
+        or reading.parse(junctions, layout),
+        reservoirs=reading.parse(reservoirs, ROWS["reservoirs"]),
+        tanks=reading.parse(tanks, ROWS["tanks"]),
+    )
 
     # A stand-in for one unreadable level must not make a tank's levels look out of order.
     faulty, draft = {fault.line for fault in reading.faults}, reading.drafts["tanks"]
@@ -36,14 +41,19 @@ def read_nodes(reading: Reading) -> None:
 
 
 def read_links(reading: Reading) -> None:
-    pipes, pumps, valves = (
+    pumps, valves = (
         reading.complete(reading.source.rows(ROWS[name].section), ROWS[name])
-        for name in ("pipes", "pumps", "valves")
+        for name in ("pumps", "valves")
     )
-    _fill_pipes(reading, pipes)
     pumps.words = [_pump_words(reading, words, line) for words, _, line in pumps]
     valves.words = list(map(_valve_words, valves.words))
-    reading.links = _define(reading, pipes=pipes, pumps=pumps, valves=valves)
+    pipes = reading.source.rows("PIPES")
+    reading.links = _define(
+        reading,
+        pipes=reading.parse_uniform(pipes, ROWS["pipes"], 6, 8) or _parse_pipes(reading, pipes),
+        pumps=reading.parse(pumps, ROWS["pumps"]),
+        valves=reading.parse(valves, ROWS["valves"]),
+    )
 
 
 def loose_ends(reading: Reading) -> list[Fault]:
@@ -71,32 +81,30 @@ def _missing_node(reading: Reading, node: str) -> str:
     return f"Add {add}"
 
 
-def _define(reading: Reading, **tables: Rows) -> dict[str, int]:
+def _define(reading: Reading, **tables: Parsed) -> dict[str, int]:
     """Fill the tables of one name space, and return the number of each ID."""
-    total = sum(map(len, tables.values()))
+    total = sum(len(table.rows) for table in tables.values())
     if total + len(reading.nodes) > MAX_ELEMENTS:
         limit = f"the limit of {MAX_ELEMENTS:,} nodes and links"
         raise InpnetError(f"{reading.source.name} has more than {limit}.")
-    ids = map(itemgetter(0), chain.from_iterable(rows.words for rows in tables.values()))
-    numbers = dict(zip(ids, count()))
+    numbers = dict(zip(chain.from_iterable(table.names for table in tables.values()), count()))
     if len(numbers) < total:
         return _define(reading, **_without_duplicates(reading, tables))
 
     first = 0
-    for name, rows in tables.items():
+    for name, (rows, ids, columns) in tables.items():
         draft = reading.drafts[name]
-        draft.ids, draft.columns = reading.parse(rows, ROWS[name])
-        draft.columns["comment"] = np.array(rows.comments, object)
-        draft.lines, draft.first = rows.lines, first
+        draft.ids, draft.lines, draft.first = ids, rows.lines, first
+        draft.columns = columns | {"comment": np.array(rows.comments, object)}
         first += len(rows)
     return numbers
 
 
-def _without_duplicates(reading: Reading, tables: dict[str, Rows]) -> dict[str, Rows]:
+def _without_duplicates(reading: Reading, tables: dict[str, Parsed]) -> dict[str, Parsed]:
     everything = sorted(
-        (line, words[0], ROWS[name].table.noun)
-        for name, rows in tables.items()
-        for words, _, line in rows
+        (line, name, ROWS[table].table.noun)
+        for table, (rows, names, _) in tables.items()
+        for name, line in zip(names, rows.lines, strict=True)
     )
     firsts: dict[str, tuple[int, str]] = {}
     for line, name, noun in everything:
@@ -104,10 +112,13 @@ def _without_duplicates(reading: Reading, tables: dict[str, Rows]) -> dict[str, 
         if first_line != line:
             cause = f'"{name}" is already the ID of the {first_noun} on line {first_line}.'
             reading.fault(line, cause, "Rename or remove one of them.", name)
-    return {
-        name: rows.where(firsts[words[0]][0] == line for words, _, line in rows)
-        for name, rows in tables.items()
-    }
+
+    unique = {}
+    for table, (rows, names, columns) in tables.items():
+        keep = np.isin(rows.lines, [line for line, _ in firsts.values()])
+        kept_columns = {name: values[keep] for name, values in columns.items()}
+        unique[table] = Parsed(rows.where(keep), list(compress(names, keep)), kept_columns)
+    return unique
 
 
 def _sort_stores(reading: Reading, rows: Rows) -> tuple[Rows, Rows]:
@@ -136,10 +147,8 @@ def _sort_stores(reading: Reading, rows: Rows) -> tuple[Rows, Rows]:
     return reservoirs, tanks
 
 
-def _fill_pipes(reading: Reading, rows: Rows) -> None:
-    if {6, 8}.issuperset(map(len, rows.words)):
-        return
-    short = []
+def _parse_pipes(reading: Reading, rows: Rows) -> Parsed:
+    rows, short = reading.complete(rows, ROWS["pipes"]), []
     for words, _, line in rows:
         if len(words) == 7 and words[6][:1].isalpha():
             words.insert(6, "")
@@ -150,6 +159,7 @@ def _fill_pipes(reading: Reading, rows: Rows) -> None:
         names = name_some(name for _, name in short)
         message = f"EPANET's defaults stand in for the length, diameter or roughness of {names}."
         reading.notice(short[0][0], message)
+    return reading.parse(rows, ROWS["pipes"])
 
 
 def _pipe_defaults(reading: Reading, line: int) -> list[str]:

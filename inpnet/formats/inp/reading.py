@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from math import isnan
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,12 @@ from inpnet.model.schema import NODE_TABLES, TABLES, Column, Flag, Keyword, Numb
 from inpnet.model.suggest import did_you_mean
 
 _MOST_SUGGESTIONS = 100  # each takes about a millisecond
+
+
+class Parsed(NamedTuple):
+    rows: Rows
+    names: Sequence[str]  # the word that names each row
+    columns: dict[str, NDArray[Any]]
 
 
 class Draft:
@@ -101,14 +107,36 @@ class Reading:
                 self.too_short(line, layout)
         return rows.where(len(words) >= layout.required for words in rows.words)
 
-    def parse(self, rows: Rows, layout: Layout) -> tuple[Sequence[str], dict[str, NDArray[Any]]]:
-        """Return the word that names each row, and the layout's columns in their own types."""
+    def parse(self, rows: Rows, layout: Layout) -> Parsed:
+        """Convert the layout's columns to their own types, faulting each word that will not go."""
         words = rows.columns(len(layout.words))
         names = words[layout.id_place if "id" in layout.words else 0]
-        return names, {
+        columns = {
             name: self._values(layout.table[name], words[place], names, rows.lines)
             for name, place in layout.columns.items()
         }
+        return Parsed(rows, names, columns)
+
+    def parse_uniform(self, rows: Rows, layout: Layout, *widths: int) -> Parsed | None:
+        """Parse at twice the speed, if all lines have one of these widths and sound numbers."""
+        width = len(rows.unsplit[0].split()) if rows.unsplit else 0
+        if width not in widths:
+            return None
+        declared = {w: layout.table.columns.get(w) for w in layout.words[:width]}
+        dtype = [(w, float if isinstance(c, Number) else object) for w, c in declared.items()]
+        try:
+            records = np.loadtxt(rows.unsplit, dtype, comments=None, ndmin=1)
+        except ValueError:
+            return None
+        if not all(np.isfinite(records[name]).all() for name, kind in dtype if kind is float):
+            return None
+        names, columns = records[layout.words[0]].tolist(), {}
+        for name, column in declared.items():
+            if isinstance(column, Keyword):
+                columns[name] = self._values(column, records[name].tolist(), names, rows.lines)
+            elif column:
+                columns[name] = records[name]
+        return Parsed(rows, names, columns)
 
     def _values(
         self, column: Column, words: Sequence[str], names: Sequence[str], lines: Sequence[int]

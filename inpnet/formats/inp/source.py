@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, count, islice, repeat, zip_longest
 
@@ -43,16 +43,20 @@ class Block:
         return enumerate(self.body.split("\n"), self.line + 1)
 
 
-@dataclass
 class Rows:
     """The lines that hold data: the words, comment and line number of each."""
 
-    words: list[list[str]] = field(default_factory=list)
-    comments: list[str] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
+    def __init__(self) -> None:
+        self.comments: list[str] = []
+        self.lines: list[int] = []
+        self.unsplit: list[str] = []  # the lines, if splitting them at whitespace gives their words
+
+    @cached_property
+    def words(self) -> list[list[str]]:
+        return list(map(str.split, self.unsplit))
 
     def __len__(self) -> int:
-        return len(self.words)
+        return len(self.lines)
 
     def __iter__(self) -> Iterator[tuple[list[str], str, int]]:
         return zip(self.words, self.comments, self.lines, strict=True)
@@ -63,9 +67,11 @@ class Rows:
         self.lines.append(line)
 
     def where(self, keep: Iterable[object]) -> Rows:
-        keep = list(keep)
-        words, comments = list(compress(self.words, keep)), list(compress(self.comments, keep))
-        return Rows(words, comments, list(compress(self.lines, keep)))
+        keep, kept = list(keep), Rows()
+        kept.words = list(compress(self.words, keep))
+        kept.comments += compress(self.comments, keep)
+        kept.lines += compress(self.lines, keep)
+        return kept
 
     def columns(self, width: int) -> list[Sequence[str]]:
         """Return the first words of the rows by column, with "" where a row is too short."""
@@ -101,21 +107,25 @@ class Source:
         return self.lines[line - 2]
 
     def rows(self, *sections: str) -> Rows:
-        """Split every line of some sections. Each step runs over a whole block at C speed."""
-        rows = Rows()
-        for block in self.blocks:
-            if block.section not in sections:
-                continue
+        """Gather the lines of some sections. Each step runs over a whole block at C speed."""
+        rows, blocks = Rows(), [block for block in self.blocks if block.section in sections]
+        is_plain = all(map(self._is_plain, blocks))
+        for block in blocks:
             heads: Sequence[str] = self._split_lines(block)
             comments: Iterable[str] = repeat("")
             if ";" in block.body:
                 heads, _, comments = zip(*map(str.partition, heads, repeat(";")), strict=True)
             if self.dialect.decimal_commas:
                 heads = [_COMMA_NUMBER.sub(r"\1.\2", head) for head in heads]
-            words = list(map(self._splitter(block), heads))
-            rows.words += filter(None, words)
-            rows.comments += map(str.strip, compress(comments, words))
-            rows.lines += compress(count(block.line + 1), words)
+            contents: Sequence[object]
+            if is_plain:
+                contents = texts = list(map(str.strip, heads))
+                rows.unsplit += filter(None, texts)
+            else:
+                contents = words = list(map(self._split_with_care, heads))
+                rows.words += filter(None, words)
+            rows.comments += map(str.strip, compress(comments, contents))
+            rows.lines += compress(count(block.line + 1), contents)
         return rows
 
     def text_lines(self, section: str) -> dict[int, str]:
@@ -143,14 +153,11 @@ class Source:
             raise InpnetError(f"{self.name}, line {number}: this line is longer than {limit}.")
         return lines
 
-    def _splitter(self, block: Block) -> Callable[[str], list[str]]:
-        if self.dialect.odd_spaces_separate:
-            return lambda line: split_words(_ODD_SPACE.sub(" ", line))
-        if self.has_odd_spaces and _has_odd_spaces(block.body):
-            return split_words
-        if '"' in block.body:
-            return lambda line: split_words(line) if '"' in line else line.split()
-        return str.split
+    def _is_plain(self, block: Block) -> bool:
+        return '"' not in block.body and not (self.has_odd_spaces and _has_odd_spaces(block.body))
+
+    def _split_with_care(self, line: str) -> list[str]:
+        return split_words(_ODD_SPACE.sub(" ", line) if self.dialect.odd_spaces_separate else line)
 
 
 def split_words(line: str) -> list[str]:
