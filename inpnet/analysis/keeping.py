@@ -70,8 +70,8 @@ class Keeping:
                 "Shorten the duration, lengthen the report step, or keep fewer elements."
             )
         return Reports(
-            nodes=nodes,
-            links=links,
+            nodes=nodes.astype(np.uint32),
+            links=links.astype(np.uint32),
             head=np.empty(node_values * ("head" in records)),
             demand=np.empty(node_values * ("demand" in records)),
             flow=np.empty(link_values * ("flow" in records)),

@@ -37,6 +37,8 @@ class Results:
         self._times = pd.Index(np.arange(times.start, times.stop, times.step), name="time")
         self._periods, self._events, self._notices = periods, events, notices
         self._volumes = volumes
+        # While these live, pandas copies a table on write, and so spares the recording behind it.
+        self._originals: list[pd.DataFrame] = []
 
     @property
     def units(self) -> Units:
@@ -125,7 +127,9 @@ class Results:
         return self._table(values, self._elements.link_ids[self._keeping.links])
 
     def _table(self, values: NDArray[Any], ids: "pd.Index[Any]") -> pd.DataFrame:
-        return pd.DataFrame(values, self._times, ids, dtype=values.dtype, copy=False)
+        table = pd.DataFrame(values, self._times, ids, dtype=values.dtype, copy=False)
+        self._originals.append(table)
+        return table.copy(deep=False)
 
     def __repr__(self) -> str:
         times, keeping = self._times, self._keeping

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
@@ -15,6 +16,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Not full fastmath, which would assume that NaN never occurs.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+
+# Casts for kernels. Numba compiles a function again for each type of integer it is given, which
+# `signed` prevents. A loop over an `unsigned` range needs no test for negative indices.
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 
 
 def kernel(function: Function) -> Function:

@@ -7,18 +7,16 @@ subtracted, so the factor keeps full precision when a short wide pipe meets a lo
 (the device of Grassmann, Taksar and Heyman for Markov chains).
 """
 
-import numpy as np
-
-from inpnet.hydraulics.compiling import kernel
+from inpnet.hydraulics.compiling import kernel, unsigned
 from inpnet.hydraulics.system import Factor
 
 LONG_COLUMN = 24  # from this length on, listing a column's updates would take too much memory
-_ONE = np.uint64(1)
+_ONE = unsigned(1)
 
 
 @kernel
 def clear(factor: Factor) -> None:
-    for slot in range(np.uint64(len(factor.weights))):
+    for slot in range(unsigned(len(factor.weights))):
         factor.weights[slot] = 0.0
 
 
@@ -31,10 +29,10 @@ def add_ground(factor: Factor, row: int, weight: float) -> None:
 def solve_in_place(factor: Factor) -> None:
     """Factorise `weights` and replace `rhs` by the solution. A junction tied to nothing gets 0."""
     first, row, weights, rhs = factor.first, factor.row, factor.weights, factor.rhs
-    grounds = np.uint64(len(row))
-    update = np.uint64(0)
-    for j in range(np.uint64(factor.size)):
-        top, stop = np.uint64(first[j]), np.uint64(first[j + _ONE])
+    grounds = unsigned(len(row))
+    update = unsigned(0)
+    for j in range(unsigned(factor.size)):
+        top, stop = unsigned(first[j]), unsigned(first[j + _ONE])
         ground, supply = weights[grounds + j], rhs[j]
         pivot = ground
         for entry in range(top, stop):
@@ -51,7 +49,7 @@ def solve_in_place(factor: Factor) -> None:
                     weights[factor.targets[update]] += share * weights[below]
                     update += _ONE
             else:
-                target = np.uint64(first[i])
+                target = unsigned(first[i])
                 for below in range(entry + _ONE, stop):
                     while row[target] != row[below]:
                         target += _ONE

@@ -4,7 +4,7 @@ from math import nan
 
 import numpy as np
 
-from inpnet.hydraulics.compiling import kernel, summing_kernel
+from inpnet.hydraulics.compiling import kernel, signed, summing_kernel, unsigned
 from inpnet.hydraulics.controls import same_setting
 from inpnet.hydraulics.structs import Codes, Flags, Floats, Indices, Ints, Struct, later
 from inpnet.hydraulics.system import BY_HYDRAULICS, CLOSED, DEMAND, LEAK, System
@@ -123,7 +123,7 @@ def record_period(system: System, ledger: Ledger) -> None:
     periods.count += 1
     _record_events(system, ledger)
     if outcome.troubled:
-        _tally(ledger.node_troubles, system.nodes.trouble, np.int64(0), clock.time)
+        _tally(ledger.node_troubles, system.nodes.trouble, signed(0), clock.time)
         _tally(
             ledger.link_troubles, system.branches.trouble, system.branches.first_pump, clock.time
         )
@@ -135,18 +135,18 @@ def record_period(system: System, ledger: Ledger) -> None:
 @kernel
 def _record_report(system: System, reports: Reports) -> None:
     nodes, branches = system.nodes, system.branches
-    width = np.uint64(len(reports.nodes))
-    row = np.uint64(reports.count) * width
-    for column in range(width if len(reports.head) else np.uint64(0)):
+    width = unsigned(len(reports.nodes))
+    row = unsigned(reports.count) * width
+    for column in range(width if len(reports.head) else unsigned(0)):
         i = reports.nodes[column]
         reports.head[row + column] = nan if nodes.cut_off[i] else nodes.head[i]
-    for column in range(width if len(reports.demand) else np.uint64(0)):
+    for column in range(width if len(reports.demand) else unsigned(0)):
         reports.demand[row + column] = nodes.outflow[reports.nodes[column]]
-    width = np.uint64(len(reports.links))
-    row = np.uint64(reports.count) * width
-    for column in range(width if len(reports.flow) else np.uint64(0)):
+    width = unsigned(len(reports.links))
+    row = unsigned(reports.count) * width
+    for column in range(width if len(reports.flow) else unsigned(0)):
         reports.flow[row + column] = branches.flow[reports.links[column]]
-    for column in range(width if len(reports.state) else np.uint64(0)):
+    for column in range(width if len(reports.state) else unsigned(0)):
         reports.state[row + column] = branches.state[reports.links[column]]
     reports.count += 1
 
@@ -173,7 +173,7 @@ def _record_events(system: System, ledger: Ledger) -> None:
 @kernel
 def _tally(troubles: Troubles, codes: Codes, first: int, time: int) -> None:
     for element in range(len(troubles.periods) // KINDS):
-        code = codes[np.uint64(first + element)]
+        code = codes[unsigned(first + element)]
         if code != NO_TROUBLE:
             place = element * KINDS + code
             if troubles.periods[place] == 0:
@@ -186,7 +186,7 @@ def record_volumes(system: System, volumes: Volumes, seconds: int) -> None:
     """Add what the present flows move in this time to the water balance."""
     nodes, branches, outlets = system.nodes, system.branches, system.outlets
     drawn, injected, asked = 0.0, 0.0, 0.0
-    for i in range(np.uint64(nodes.junction_count)):
+    for i in range(unsigned(nodes.junction_count)):
         drawn += max(nodes.demand[i], 0.0)
         injected += max(-nodes.demand[i], 0.0)
         asked += max(nodes.requested[i], 0.0)

@@ -2,17 +2,17 @@
 
 from math import isnan
 
-import numpy as np
-
-from inpnet.hydraulics.compiling import kernel
+from inpnet.hydraulics.anchoring import (
+    adrift,
+    find_anchors,
+    open_overrun_regulators,
+    open_powerless_regulators,
+)
+from inpnet.hydraulics.compiling import kernel, signed
 from inpnet.hydraulics.controls import apply_pressure_controls, same_setting
 from inpnet.hydraulics.laws import STALL_HEAD, TINY_FLOW
-from inpnet.hydraulics.regulators import (
-    flow_valve_state,
-    open_powerless_regulators,
-    pressure_valve_state,
-)
-from inpnet.hydraulics.supply import float_cut_off_heads, update_supply
+from inpnet.hydraulics.regulators import flow_valve_state, pass_set_flows, pressure_valve_state
+from inpnet.hydraulics.supply import float_cut_off_heads, head_below, update_supply
 from inpnet.hydraulics.system import (
     ACTIVE,
     CHECK_VALVE,
@@ -43,33 +43,68 @@ def review_states(system: System, scope: int, turn: int) -> bool:
     which several links keep undoing each other.
     """
     branches, supply = system.branches, system.supply
-    float_cut_off_heads(system)
+    float_cut_off_heads(system, turn >= 0)
     remember_states(system)
-    for k in range(branches.first_valve, branches.first_outlet):
-        if PRV <= branches.kind[k] <= PSV:
-            branches.state[k] = pressure_valve_state(system, k)
+    if scope == PRESSURE_VALVES:
+        for k in range(branches.first_valve, branches.first_outlet):
+            if PRV <= branches.kind[k] <= PSV:
+                branches.state[k] = pressure_valve_state(system, k)
     if scope == LINKS_AND_CONTROLS:
         mark_tanks_nearly_at_limits(system)
     if scope >= ALL_LINKS:
         for gate in range(supply.gate_count):
-            k = np.int64(supply.gates[gate])
+            k = signed(supply.gates[gate])
             branches.state[k] = _state_of(system, k, turn >= 0)
     if scope == LINKS_AND_CONTROLS:
         apply_pressure_controls(system)
+    if turn >= 0:
+        open_overrun_regulators(system)
     if _count_changes(system) == 0:
         return False
-    if turn >= 0:
-        open_powerless_regulators(system)
-        _undo_all_changes_but(system, turn % max(_count_changes(system), 1))
     follow_states(system)
-    return _count_changes(system) > 0
+    changes = _count_changes(system)
+    if turn >= 0 and changes > 0:
+        _undo_all_changes_but(system, turn % changes)
+        follow_states(system)
+    return changes > 0
 
 
 @kernel
 def follow_states(system: System) -> None:
     """Make the equations fit the links' states."""
     update_supply(system)
+    if _open_reserves(system):
+        update_supply(system)
     open_powerless_regulators(system)
+    pass_set_flows(system)
+
+
+@kernel
+def _open_reserves(system: System) -> bool:
+    """Let other links make up what a PSV or FCV has begun to hold back, and say if any opened.
+
+    If nothing anchors the zone below that valve, its heads would sink until one of them did.
+    """
+    branches, supply, head = system.branches, system.supply, system.nodes.head
+    anchors_found = opened = False
+    for valve in range(branches.first_valve, branches.first_outlet):
+        began = branches.state[valve] == ACTIVE and supply.state_before[valve] == OPEN
+        if not (began and PSV <= branches.kind[valve] <= FCV):
+            continue
+        anchors_found = anchors_found or find_anchors(system)
+        sinking = adrift(system, valve, False)
+        for gate in range(supply.gate_count if sinking >= 0 else 0):
+            k = signed(supply.gates[gate])
+            start, end = branches.start[k], branches.end[k]
+            start_sinks = supply.representative[supply.district[start]] == sinking
+            end_sinks = supply.representative[supply.district[end]] == sinking
+            if branches.state[k] <= CLOSED and start_sinks != end_sinks:
+                node = start if start_sinks else end
+                solved, head[node] = head[node], -STALL_HEAD
+                branches.state[k] = _state_of(system, k, False)
+                head[node] = solved
+                opened |= branches.state[k] > CLOSED
+    return opened
 
 
 @kernel
@@ -113,17 +148,20 @@ def _undo_all_changes_but(system: System, kept: int) -> None:
 def _state_of(system: System, k: int, lenient: bool) -> int:
     """Lift any temporary closure from a link, and impose it again if its cause remains."""
     branches, head, tolerances = system.branches, system.nodes.head, system.tolerances
-    kind, state = branches.kind[k], np.int64(branches.state[k])
+    kind, state = branches.kind[k], signed(branches.state[k])
     drop = head[branches.start[k]] - head[branches.end[k]]
     if state < CLOSED:
         state = OPEN if kind == PUMP or isnan(branches.setting[k]) else ACTIVE
     if kind == CHECK_VALVE:
+        drop = head[branches.start[k]] - head_below(system, k)
         if drop < -tolerances.state_head or branches.flow[k] < -tolerances.state_flow:
             state = CLOSED
         elif drop > tolerances.state_head:
             state = OPEN
     elif kind == PUMP and state == OPEN and _lacks_head(system, k, -drop, lenient):
         state = HEAD_EXCEEDED
+    elif PRV <= kind <= PSV:
+        state = pressure_valve_state(system, k)
     elif kind == FCV:
         state = flow_valve_state(system, k)
     forward = 1.0 if kind == PUMP else branches.flow[k] if branches.live[k] else drop

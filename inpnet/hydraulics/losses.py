@@ -2,10 +2,8 @@
 
 from math import isnan, pi
 
-import numpy as np
-
 from inpnet.hydraulics import laws
-from inpnet.hydraulics.compiling import formula, kernel
+from inpnet.hydraulics.compiling import formula, kernel, unsigned
 from inpnet.hydraulics.curves import segment, y_at
 from inpnet.hydraulics.system import (
     ACTIVE,
@@ -34,7 +32,7 @@ def update_resistances(system: System) -> None:
     """Work out the laws' coefficients from the links' diameters and roughness."""
     branches, pipes = system.branches, system.pipes
     length, diameter, roughness = pipes.length, branches.diameter, pipes.roughness
-    count, viscosity = np.uint64(branches.first_pump), pipes.viscosity
+    count, viscosity = unsigned(branches.first_pump), pipes.viscosity
     if pipes.formula == HAZEN_WILLIAMS:
         for k in range(count):
             pipes.resistance[k] = laws.hazen_williams_resistance(
@@ -48,7 +46,7 @@ def update_resistances(system: System) -> None:
     else:
         for k in range(count):
             pipes.resistance[k] = laws.manning_resistance(length[k], diameter[k], roughness[k])
-    for k in range(np.uint64(branches.first_outlet)):
+    for k in range(unsigned(branches.first_outlet)):
         branches.minor[k] = laws.minor_resistance(branches.minor_loss[k], diameter[k])
 
 
@@ -66,7 +64,7 @@ def is_held(system: System, k: int) -> bool:
 def evaluate_pipes(system: System) -> None:
     """Set every pipe's loss and conductance at its present flow, several pipes at a time."""
     branches, pipes = system.branches, system.pipes
-    count, least_slope = np.uint64(branches.first_pump), system.tolerances.least_slope
+    count, least_slope = unsigned(branches.first_pump), system.tolerances.least_slope
     if pipes.formula == DARCY_WEISBACH:
         for k in range(count):
             branches.loss[k], slope = _darcy_pipe(system, k, branches.flow[k])

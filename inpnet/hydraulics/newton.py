@@ -9,10 +9,8 @@ symmetric system for δH. Solving for the change, not the head itself, keeps con
 where c is huge.
 """
 
-import numpy as np
-
 from inpnet.hydraulics import ldl
-from inpnet.hydraulics.compiling import kernel
+from inpnet.hydraulics.compiling import kernel, signed, unsigned
 from inpnet.hydraulics.laws import STALL_HEAD
 from inpnet.hydraulics.link_states import (
     ALL_LINKS,
@@ -34,7 +32,7 @@ _PINNED = 1e30  # m²/s: ties a regulated node to its target
 _SLACK = 1e-9  # m²/s: lets heads move in a zone where every outlet is held
 _HASTY_TRIALS = 30  # after these, states are probably cycling
 _PATIENCE = 12  # trials for one set of states to balance before it is reviewed anyway
-_NO_TURN = np.int64(-1)
+_NO_TURN = signed(-1)
 
 
 @kernel
@@ -58,7 +56,7 @@ def balance(system: System) -> None:
         pass_regulated_flows(system, trial - last_change > 3)
         balanced = is_balanced(system)
         overdue = trial - last_review >= _PATIENCE
-        scope = np.int64(PRESSURE_VALVES)
+        scope = signed(PRESSURE_VALVES)
         if balanced or overdue or trial == next_review <= tolerances.max_check:
             scope = LINKS_AND_CONTROLS if balanced else ALL_LINKS
             last_review, next_review = trial, trial + tolerances.check_frequency
@@ -83,7 +81,7 @@ def _use_chords(system: System) -> None:
     circulation for later trials to wear down.
     """
     branches = system.branches
-    for k in range(np.uint64(branches.first_pump)):
+    for k in range(unsigned(branches.first_pump)):
         if branches.loss[k] != 0:
             branches.conductance[k] = branches.flow[k] / branches.loss[k]
 
@@ -91,15 +89,16 @@ def _use_chords(system: System) -> None:
 @kernel
 def _take_step(system: System, length: float) -> None:
     nodes, branches, factor = system.nodes, system.branches, system.factor
+    _restrain_outlets(system)
     _assemble(system)
     ldl.solve_in_place(factor)
     change = factor.rhs
-    for i in range(np.uint64(nodes.junction_count)):
+    for i in range(unsigned(nodes.junction_count)):
         nodes.head[i] += change[factor.position[i]]
-    for k in range(np.uint64(branches.count)):
+    for k in range(unsigned(branches.count)):
         branches.excess[k] += change[factor.start_row[k]] - change[factor.end_row[k]]
     _restrain_constant_power_pumps(system)
-    for k in range(np.uint64(branches.count)):
+    for k in range(unsigned(branches.count)):
         branches.flow[k] += length * branches.conductance[k] * branches.excess[k]
     bound_outlets(system)
 
@@ -109,9 +108,9 @@ def _assemble(system: System) -> None:
     nodes, branches, factor = system.nodes, system.branches, system.factor
     weights, rhs = factor.weights, factor.rhs
     ldl.clear(factor)
-    for i in range(np.uint64(nodes.junction_count)):
+    for i in range(unsigned(nodes.junction_count)):
         rhs[factor.position[i]] = -nodes.demand[i]
-    for k in range(np.uint64(branches.count)):
+    for k in range(unsigned(branches.count)):
         conductance = branches.conductance[k]
         flow = branches.flow[k] + conductance * branches.excess[k]
         weights[factor.slot[k]] += conductance
@@ -125,6 +124,22 @@ def _assemble(system: System) -> None:
     for k in range(branches.first_outlet, branches.count):
         if branches.live[k] and branches.state[k] != OPEN:
             weights[factor.slot[k]] += _SLACK
+
+
+@kernel
+def _restrain_outlets(system: System) -> None:
+    """Stiffen each outlet so that its excess head alone cannot carry it past a bound.
+
+    This is Coleman and Li's affine scaling. Without it, demands that rise over a narrow range of
+    pressure flip together between none and all.
+    """
+    branches, outlets = system.branches, system.outlets
+    for outlet in range(len(outlets.most)):
+        k = branches.first_outlet + outlet
+        excess, flow = branches.excess[k], branches.flow[k]
+        room = outlets.most[outlet] - flow if excess > 0 else flow - outlets.least[outlet]
+        if branches.conductance[k] > 0 and room > 0:
+            branches.conductance[k] = 1 / (1 / branches.conductance[k] + abs(excess) / room)
 
 
 @kernel

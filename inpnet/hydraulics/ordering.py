@@ -3,7 +3,7 @@
 import numpy as np
 
 from inpnet.errors import InpnetError
-from inpnet.hydraulics.compiling import entry, kernel
+from inpnet.hydraulics.compiling import entry, kernel, signed
 from inpnet.hydraulics.ldl import LONG_COLUMN
 from inpnet.hydraulics.structs import Indices, Ints, Struct, later
 from inpnet.hydraulics.system import Branches, Factor, Nodes
@@ -105,7 +105,7 @@ def _eliminate(graph: _Graph, nodes: Nodes, branches: Branches) -> bool:
         pivot = graph.after[size + least]
         _dequeue(graph, pivot)
         for place in range(graph.first[pivot], graph.first[pivot] + graph.degree[pivot]):
-            neighbour = np.int64(graph.pool[place])
+            neighbour = signed(graph.pool[place])
             if not _inherit_neighbours(graph, neighbour, pivot):
                 return False
             graph.level[neighbour] = max(graph.level[neighbour], graph.level[pivot] + 1)
@@ -162,7 +162,7 @@ def _lay_out(factor: Factor, graph: _Graph) -> None:
     """Fill in each column's rows, the entries that it updates, and each branch's slot."""
     first, row = factor.first, factor.row
     for i in range(factor.size):
-        top = np.int64(first[factor.position[i]])
+        top = signed(first[factor.position[i]])
         for filled in range(graph.degree[i]):  # an insertion sort: most columns have two rows
             new_row = factor.position[graph.pool[graph.first[i] + filled]]
             place = top + filled
@@ -172,7 +172,7 @@ def _lay_out(factor: Factor, graph: _Graph) -> None:
             row[place] = new_row
     count = 0
     for j in range(factor.size):
-        stop = np.int64(first[j + 1])
+        stop = signed(first[j + 1])
         if stop - first[j] < LONG_COLUMN:
             for upper in range(first[j], stop):
                 for lower in range(upper + 1, stop):
@@ -186,7 +186,7 @@ def _lay_out(factor: Factor, graph: _Graph) -> None:
 
 @kernel
 def _entry_at(factor: Factor, row: int, column: int) -> int:
-    place = np.int64(factor.first[column])
+    place = signed(factor.first[column])
     while factor.row[place] != row:
         place += 1
-    return place  # type: ignore[return-value]
+    return place

@@ -1,9 +1,13 @@
 """Keeping emitters, leaks and pressure-driven demands within their bounds."""
 
+from math import inf
+
 from inpnet.hydraulics.compiling import kernel
 from inpnet.hydraulics.laws import outlet_flow
 from inpnet.hydraulics.powers import power
 from inpnet.hydraulics.system import ACTIVE, CLOSED, DEMAND, OPEN, System
+
+_AT_BOUND = 1e-9  # m³/s
 
 
 @kernel
@@ -38,12 +42,12 @@ def bound_outlets(system: System) -> bool:
         pressure = system.nodes.head[branches.start[k]] - outlets.threshold[outlet]
         exponent, state = outlets.exponent[outlet], OPEN
         # The tangent to p(Q) is a poor guide at Q = 0, and everywhere if that curve is concave.
-        if exponent > 1 or (flow <= least and pressure > 0):
+        if exponent > 1 or (flow <= least and pressure > 0 and most == inf):
             flow = outlet_flow(pressure, outlets.coefficient[outlet], exponent)
-        if flow <= least and pressure <= 0:
-            state = CLOSED
-        elif flow >= most and pressure >= outlets.pressure_range:
-            state = ACTIVE
+        if flow <= least + _AT_BOUND and pressure <= 0:
+            state, flow = CLOSED, least
+        elif flow >= most - _AT_BOUND and pressure >= outlets.pressure_range:
+            state, flow = ACTIVE, most
         switched |= state != branches.state[k]
         branches.state[k], branches.flow[k] = state, min(max(flow, least), most)
     return switched

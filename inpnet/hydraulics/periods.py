@@ -1,8 +1,6 @@
 """An extended-period run: set a period up, balance it, record it, and step to the next."""
 
-import numpy as np
-
-from inpnet.hydraulics.compiling import entry, kernel
+from inpnet.hydraulics.compiling import entry, kernel, unsigned
 from inpnet.hydraulics.controls import apply_timed_and_level_controls, seconds_to_next_control
 from inpnet.hydraulics.ledger import Ledger, has_room, record_period, record_volumes
 from inpnet.hydraulics.link_states import follow_states
@@ -74,9 +72,9 @@ def _apply_patterns(system: System) -> None:
         now[pattern] = patterns.multipliers[first + step % (patterns.first[pattern + 1] - first)]
 
     multiplier = demands.multiplier
-    for i in range(np.uint64(nodes.junction_count)):
+    for i in range(unsigned(nodes.junction_count)):
         nodes.requested[i] = demands.base[i] * now[demands.pattern[i]] * multiplier
-    for extra in range(np.uint64(nodes.junction_count), np.uint64(len(demands.base))):
+    for extra in range(unsigned(nodes.junction_count), unsigned(len(demands.base))):
         demand = demands.base[extra] * now[demands.pattern[extra]] * multiplier
         nodes.requested[demands.node[extra]] += demand
 
@@ -101,7 +99,7 @@ def _appraise(system: System) -> None:
     outcome.is_fatal = not outcome.converged and (
         system.tolerances.stop_if_unbalanced or has_overflowed(system)
     )
-    for i in range(np.uint64(nodes.junction_count)):
+    for i in range(unsigned(nodes.junction_count)):
         nodes.outflow[i] = nodes.demand[i]
     for k in range(branches.first_outlet, branches.count):
         nodes.outflow[branches.start[k]] += branches.flow[k]

@@ -1,12 +1,9 @@
 """PRVs, PSVs and FCVs: when they regulate, and what they then pass."""
 
-from math import inf, isnan
-
-import numpy as np
+from math import isnan
 
 from inpnet.hydraulics.compiling import formula, kernel
-from inpnet.hydraulics.losses import is_held
-from inpnet.hydraulics.supply import join, root_of
+from inpnet.hydraulics.supply import head_below
 from inpnet.hydraulics.system import ACTIVE, CLOSED, FCV, OPEN, PRV, PSV, System
 
 
@@ -64,7 +61,7 @@ def pressure_valve_state(system: System, k: int) -> int:
     if state != CLOSED and flow < -system.tolerances.state_flow:
         return CLOSED
     # A PSV is a PRV seen in a mirror, so measure from the target towards the throttled side.
-    upstream, downstream = head[branches.start[k]], head[branches.end[k]]
+    upstream, downstream = head[branches.start[k]], head_below(system, k)
     target = target_head(system, k)
     if branches.kind[k] == PRV:
         in_hand, overshoot = upstream - target, downstream - target
@@ -95,78 +92,8 @@ def flow_valve_state(system: System, k: int) -> int:
 
 
 @kernel
-def open_powerless_regulators(system: System) -> None:
-    """Open each active valve that has, on a side it does not regulate, nothing to fix the head.
-
-    Demands alone decide the flow through such a valve. Of two in series, the one that has just
-    become active goes on regulating, because its limit is the one that was passed.
-    """
+def pass_set_flows(system: System) -> None:
     branches = system.branches
-    while _find_anchors(system):
-        chosen = -1
-        for k in range(branches.first_valve, branches.first_outlet):
-            if _adrift(system, k, True) >= 0 or _adrift(system, k, False) >= 0:
-                chosen = k
-                if system.supply.state_before[k] != ACTIVE:
-                    chosen = _rival_of(system, k)
-                    break
-        if chosen < 0:
-            break
-        branches.state[chosen] = OPEN
     for k in range(branches.first_valve, branches.first_outlet):
         if branches.kind[k] == FCV and branches.state[k] == ACTIVE and branches.live[k]:
             branches.flow[k] = branches.setting[k]
-
-
-@kernel
-def _find_anchors(system: System) -> bool:
-    """Group the districts that no active valve parts, and mark the groups with a fixed head.
-
-    Return False if no valve is active.
-    """
-    branches, supply = system.branches, system.supply
-    group, any_active = supply.representative, False
-    for k in range(branches.first_valve, branches.first_outlet):
-        any_active |= branches.live[k] and is_held(system, k)
-    if not any_active:
-        return False
-    for district in range(supply.district_count):
-        group[district], supply.anchored[district] = district, False
-    for gate in range(supply.gate_count):
-        k = np.int64(supply.gates[gate])
-        if branches.live[k] and not is_held(system, k):
-            join(group, supply.district[branches.start[k]], supply.district[branches.end[k]])
-    for district in range(supply.district_count):
-        group[district] = root_of(group, group[district])
-        supply.anchored[group[district]] |= (
-            supply.has_store[district] or supply.floor[district] < inf
-        )
-    for k in range(branches.first_valve, branches.first_outlet):
-        if holds_head(system, k):
-            supply.anchored[group[supply.district[regulated_node(system, k)]]] = True
-    return True
-
-
-@kernel
-def _adrift(system: System, k: int, upstream: bool) -> int:
-    """Return the unanchored group on one side of an active valve, or -1."""
-    branches, supply = system.branches, system.supply
-    if not (branches.live[k] and is_held(system, k)):
-        return -1
-    group = supply.representative[
-        supply.district[branches.start[k] if upstream else branches.end[k]]
-    ]
-    return -1 if supply.anchored[group] else group
-
-
-@kernel
-def _rival_of(system: System, newcomer: int) -> int:
-    """Return a valve already active in series with a newly active one, or else the newcomer."""
-    above, below = _adrift(system, newcomer, True), _adrift(system, newcomer, False)
-    for k in range(system.branches.first_valve, system.branches.first_outlet):
-        if system.supply.state_before[k] == ACTIVE and (
-            (above >= 0 and _adrift(system, k, False) == above)
-            or (below >= 0 and _adrift(system, k, True) == below)
-        ):
-            return k
-    return newcomer

@@ -2,9 +2,7 @@
 
 from math import isfinite
 
-import numpy as np
-
-from inpnet.hydraulics.compiling import kernel, summing_kernel
+from inpnet.hydraulics.compiling import kernel, summing_kernel, unsigned
 from inpnet.hydraulics.losses import evaluate_devices, evaluate_pipes
 from inpnet.hydraulics.system import System
 
@@ -33,7 +31,7 @@ def _obeys_laws(system: System) -> bool:
     branches, head, tolerances = system.branches, system.nodes.head, system.tolerances
     head_tolerance, flow_tolerance = tolerances.head, tolerances.flow
     total_flow, total_change, failures = _LEAST_TOTAL_FLOW, 0.0, 0
-    for k in range(np.uint64(branches.count)):
+    for k in range(unsigned(branches.count)):
         upstream, downstream = head[branches.start[k]], head[branches.end[k]]
         excess = (upstream - downstream - branches.loss[k]) * branches.live[k]
         branches.excess[k] = excess
@@ -51,12 +49,12 @@ def continuity_residual(system: System) -> float:
     nodes, branches = system.nodes, system.branches
     for i in range(len(nodes.inflow)):
         nodes.inflow[i] = 0.0
-    for k in range(np.uint64(branches.count)):
+    for k in range(unsigned(branches.count)):
         flow = branches.flow[k]
         nodes.inflow[branches.start[k]] -= flow
         nodes.inflow[branches.end[k]] += flow
     largest = 0.0
-    for i in range(np.uint64(nodes.junction_count)):
+    for i in range(unsigned(nodes.junction_count)):
         largest = max(largest, abs(nodes.inflow[i] - nodes.demand[i]))
     return largest
 

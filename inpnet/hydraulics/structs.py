@@ -59,8 +59,6 @@ class Struct:
         for name, (word, kind) in cls._fields.items():
             if kind in _SCALARS:
                 setattr(cls, name, _scalar_getter(word, kind))
-            elif hasattr(cls, name):
-                delattr(cls, name)
 
     def __init__(self, **values: Any) -> None:
         words = np.zeros(len(self._fields) * _WORDS_PER_FIELD, np.int64)
@@ -83,7 +81,8 @@ class Struct:
         elif isinstance(value, Struct):
             own[name], own["_ints"][word] = value, vars(value)["_address"]
         else:
-            own[name] = array = np.ascontiguousarray(value, _DTYPES[kind])
+            array: NDArray[Any] = np.ascontiguousarray(value, _DTYPES[kind])
+            own[name] = array
             own["_ints"][word], own["_ints"][word + 1] = array.ctypes.data, array.size
 
     def __getstate__(self) -> dict[str, Any]:
@@ -111,7 +110,7 @@ def _scalar_getter(word: int, kind: type) -> property:
 def _numba_type(kind: Any) -> Any:
     if kind in _DTYPES:
         return types.Array(from_dtype(np.dtype(_DTYPES[kind])), 1, "C")
-    return _SCALARS[kind] if kind in _SCALARS else kind._numba_type_
+    return _SCALARS.get(kind) or kind._numba_type_
 
 
 class _StructType(types.Type):  # type: ignore[misc]

@@ -6,9 +6,7 @@ a head, so that the links around it can tell whether to reopen.
 
 from math import inf
 
-import numpy as np
-
-from inpnet.hydraulics.compiling import formula, kernel
+from inpnet.hydraulics.compiling import formula, kernel, signed, unsigned
 from inpnet.hydraulics.laws import STALL_HEAD
 from inpnet.hydraulics.structs import Indices
 from inpnet.hydraulics.system import (
@@ -92,14 +90,14 @@ def update_supply(system: System) -> None:
         fix_demands(system)
     else:
         for gate in range(supply.gate_count):
-            _update_link(system, np.int64(supply.gates[gate]))
+            _update_link(system, signed(supply.gates[gate]))
 
 
 @kernel
 def fix_demands(system: System) -> None:
     """Decide how each junction's request is met: in full, through its outlet, or not at all."""
     nodes, branches, outlets = system.nodes, system.branches, system.outlets
-    for i in range(np.uint64(nodes.junction_count)):
+    for i in range(unsigned(nodes.junction_count)):
         nodes.demand[i] = 0.0 if nodes.cut_off[i] else nodes.requested[i]
     for outlet in range(len(outlets.most)):
         k = branches.first_outlet + outlet
@@ -169,17 +167,20 @@ def _total_unfed_zones(system: System) -> None:
     if all_fed:
         return
     for place in range(supply.cut_off_count if all_known else nodes.junction_count):
-        i = np.int64(supply.cut_off[place]) if all_known else place
+        i = signed(supply.cut_off[place]) if all_known else place
         if not (system.outlets.pressure_range > 0 and nodes.requested[i] > 0):
             supply.zone_demand[supply.zone[supply.district[i]]] += nodes.requested[i]
 
 
 @kernel
-def float_cut_off_heads(system: System) -> None:
+def float_cut_off_heads(system: System, lenient: bool) -> None:
     """Give each cut-off zone the head that it would drift to if shut links leaked a little.
 
     A zone with demand sinks far down and one with inflow rises far up. One with outlets drains to
     the lowest, and any other settles at the mean head around it.
+
+    Emitters that draw water in can shut their zone's supply, which then reopens for ever. A
+    lenient review leaves such a zone at the heads that shut it.
     """
     nodes, supply = system.nodes, system.supply
     for _ in range(3 if supply.cut_off_count else 0):  # cut-off zones may border each other
@@ -187,12 +188,33 @@ def float_cut_off_heads(system: System) -> None:
         for place in range(supply.cut_off_count):
             i = supply.cut_off[place]
             zone = supply.zone[supply.district[i]]
+            if lenient and _may_draw_in(system, zone):
+                continue
             if supply.zone_demand[zone] != 0:
                 nodes.head[i] = -STALL_HEAD if supply.zone_demand[zone] > 0 else STALL_HEAD
             elif supply.zone_floor[zone] < inf:
                 nodes.head[i] = supply.zone_floor[zone]
             elif supply.zone_ties[zone] > 0:
                 nodes.head[i] = supply.zone_head[zone] / supply.zone_ties[zone]
+
+
+@kernel
+def head_below(system: System, k: int) -> float:
+    """Return the head that a check valve, PRV or PSV sees at its outlet.
+
+    An idle zone that is cut off looks empty, so the valve opens and gives it a head.
+    """
+    nodes, supply, end = system.nodes, system.supply, system.branches.end[k]
+    if nodes.cut_off[end] and not nodes.cut_off[system.branches.start[k]]:
+        zone = supply.zone[supply.district[end]]
+        if nodes.head[end] < STALL_HEAD / 4 and not _may_draw_in(system, zone):
+            return -STALL_HEAD
+    return nodes.head[end]
+
+
+@kernel
+def _may_draw_in(system: System, zone: int) -> bool:
+    return system.supply.zone_floor[zone] < inf and system.outlets.least[0] < 0
 
 
 @kernel

@@ -196,6 +196,7 @@ class Supply(Struct):
     # The gates as they stood before a review of their states
     state_before: Codes
     setting_before: Floats
+    gave_way: Flags  # scratch, for regulators in series
     switches: Indices  # how often each link has changed in this period, once it is proving hard
 
 

@@ -2,9 +2,7 @@
 
 from math import isnan
 
-import numpy as np
-
-from inpnet.hydraulics.compiling import kernel
+from inpnet.hydraulics.compiling import kernel, unsigned
 from inpnet.hydraulics.regulators import pressure_valve_state
 from inpnet.hydraulics.system import (
     ACTIVE,
@@ -28,7 +26,7 @@ KINDS = 5
 def find_troubles(system: System) -> None:
     nodes, branches, supply = system.nodes, system.branches, system.supply
     margin, count = system.tolerances.state_head, 0
-    for i in range(np.uint64(nodes.junction_count)):
+    for i in range(unsigned(nodes.junction_count)):
         negative = (nodes.head[i] < nodes.elevation[i] - margin) & (nodes.demand[i] > 0)
         nodes.trouble[i] = NEGATIVE_PRESSURE * negative
         count += negative

@@ -12,6 +12,7 @@ from inpnet.hydraulics.lowering.nodes import (
 )
 from inpnet.hydraulics.lowering.series import lower_curves, lower_patterns, pattern_numbers
 from inpnet.hydraulics.ordering import prepare_factor
+from inpnet.hydraulics.structs import Indices
 from inpnet.hydraulics.system import (
     PIPE,
     Branches,
@@ -22,7 +23,6 @@ from inpnet.hydraulics.system import (
     System,
     Tolerances,
 )
-from inpnet.hydraulics.structs import Indices
 from inpnet.model.columns import Columns
 from inpnet.model.options import Options, Times
 
@@ -91,6 +91,7 @@ def _new_supply(nodes: Nodes, branches: Branches, controlled: Indices) -> Supply
         cut_off=cut_off,
         state_before=np.zeros(links, np.int8),
         setting_before=np.zeros(links),
+        gave_way=np.zeros(links, bool),
         switches=np.zeros(links, np.uint32),
     )
 

@@ -1,6 +1,8 @@
 """Lowering controls and rules."""
 
+from collections.abc import Sequence
 from math import nan
+from typing import Any
 
 import numpy as np
 
@@ -64,18 +66,15 @@ def lower_controls(columns: Columns, nodes: Nodes, branches: Branches) -> Contro
     for control in columns.network.controls:
         if not control.enabled:
             continue
-        link, node, value = columns.links.get_loc(control.action.link), 0, control.value
+        link, node, value = columns.numbers("links")[control.action.link], 0, control.value
         if control.node:
-            node = columns.nodes.get_loc(control.node)
+            node = columns.numbers("nodes")[control.node]
             value += nodes.elevation[node]
         elif control.trigger == "CLOCKTIME":
             value = int(value) % DAY
         order = order_for(branches.kind[link], control.action.value)
         rows.append((_TRIGGERS[control.trigger], node, value, link, *order))
-    trigger, node, value, link, state, setting = np.reshape(rows, (-1, 6)).T
-    return Controls(
-        trigger=trigger, node=node, value=value, link=link, state=state, setting=setting
-    )
+    return Controls(**_by_field(rows, "trigger", "node", "value", "link", "state", "setting"))
 
 
 def lower_rules(columns: Columns, branches: Branches) -> Rules:
@@ -88,25 +87,15 @@ def lower_rules(columns: Columns, branches: Branches) -> Rules:
     actions = []
     for number, rule in enumerate(rules):
         for action in *rule.then, *rule.otherwise:
-            link = columns.links.get_loc(action.link)
+            link = columns.numbers("links")[action.link]
             state, setting = order_for(branches.kind[link], action.value)
             actions.append((number, link, state, nan if isinstance(action.value, str) else setting))
-    is_or, variable, element, relation, value, tolerance = np.reshape(premises, (-1, 6)).T
-    rule_number, link, state, setting = np.reshape(actions, (-1, 4)).T
     return Rules(
         first_premise=starts([rule.premises for rule in rules]),
         first_action=starts([group for rule in rules for group in (rule.then, rule.otherwise)]),
         priority=np.array([rule.priority for rule in rules]),
-        is_or=is_or,
-        variable=variable,
-        element=element,
-        relation=relation,
-        value=value,
-        tolerance=tolerance,
-        rule=rule_number,
-        link=link,
-        state=state,
-        setting=setting,
+        **_by_field(premises, "is_or", "variable", "element", "relation", "value", "tolerance"),
+        **_by_field(actions, "rule", "link", "state", "setting"),
         winner=np.full(branches.first_outlet if rules else 0, -1),
         contested=np.zeros(len(actions), np.uint32),
     )
@@ -116,8 +105,8 @@ def _premise_row(
     columns: Columns, branches: Branches, units: Units, premise: Premise
 ) -> tuple[float, ...]:
     variable, quantity = _VARIABLES[premise.subject, premise.attribute]
-    ids = columns.nodes if premise.subject == "NODE" else columns.links
-    element = 0 if premise.subject == "SYSTEM" else ids.get_loc(premise.id)
+    numbers = columns.numbers("nodes" if premise.subject == "NODE" else "links")
+    element = 0 if premise.subject == "SYSTEM" else numbers[premise.id]
     if variable == codes.LINK_SETTING:
         quantity = _SETTING_QUANTITIES.get(branches.kind[element], quantity)
     value = premise.value
@@ -125,3 +114,7 @@ def _premise_row(
         value = STATES[value] if premise.relation in ("=", "<>") else nan
     tolerance = _PREMISE_TOLERANCE * units.factor(quantity)
     return premise.joiner == "OR", variable, element, _RELATIONS[premise.relation], value, tolerance
+
+
+def _by_field(rows: Sequence[tuple[float, ...]], *names: str) -> dict[str, Any]:
+    return dict(zip(names, np.array(rows, float).reshape(-1, len(names)).T, strict=True))

@@ -110,7 +110,7 @@ def lower_outlets(columns: Columns) -> tuple[Outlets, Ints]:
 
 
 def _leaks_by_junction(columns: Columns) -> tuple[Floats, Floats]:
-    """Share each pipe's leak area, and its growth with pressure, among the junctions at its ends."""
+    """Share each pipe's leak area, and its growth with pressure, between its end junctions."""
     count = len(columns("junctions", "elevation"))
     area, expansion = columns("pipes", "leak_area"), columns("pipes", "leak_expansion")
     totals = np.zeros((2, count))
