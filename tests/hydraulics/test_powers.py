@@ -1,0 +1,41 @@
+import math
+
+import numba
+import numpy as np
+import pytest
+
+from inpnet.hydraulics import powers
+
+RANDOM = np.random.default_rng(1)
+NEAR_SEAMS = [np.nextafter(x, to) for x in (math.sqrt(0.5), 1.0, math.sqrt(2)) for to in (0, x, 9)]
+POSITIVE = [*NEAR_SEAMS, 1e-300, 1e300, *10 ** RANDOM.uniform(-30, 30, 300)]
+
+
+def test_log2():
+    expected = [math.log2(x) for x in POSITIVE]
+    assert [powers.log2(x) for x in POSITIVE] == pytest.approx(expected, rel=1e-14, abs=0)
+
+
+def test_exp2():
+    arguments = [0.0, 0.5, -0.5, 1.5, 999.0, -999.0, *RANDOM.uniform(-100, 100, 300)]
+    expected = [math.exp2(x) for x in arguments]
+    assert [powers.exp2(x) for x in arguments] == pytest.approx(expected, rel=2e-14, abs=0)
+
+
+def test_exp2_saturates_rather_than_wrapping_round():
+    assert 1e300 < powers.exp2(5000.0) < math.inf
+    assert 0 < powers.exp2(-5000.0) < 1e-300
+
+
+@pytest.mark.parametrize("exponent", [0.0, 0.5, 0.852, 1.0, -0.9, -1.852, -4.871])
+def test_compiled_power(exponent):
+    bases = 10 ** RANDOM.uniform(-30, 6, 2000)
+    np.testing.assert_allclose(_powers_of(bases, exponent), bases**exponent, rtol=2e-13)
+
+
+@numba.njit
+def _powers_of(bases, exponent):
+    results = bases.copy()
+    for i in range(len(bases)):
+        results[i] = powers.power(bases[i], exponent)
+    return results
