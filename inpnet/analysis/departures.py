@@ -8,15 +8,6 @@ from inpnet.model.columns import Columns
 
 def departures(columns: Columns) -> Iterator[Notice]:
     network = columns.network
-    if not network.units.is_us:
-        for pump, curve in zip(network.pumps.index, columns("pumps", "curve"), strict=True):
-            if not curve:
-                yield _notice(
-                    "metric pump power",
-                    pump,
-                    f'Pump "{pump}" runs at its stated power, as in EPANET 2.2. '
-                    "EPANET 2.3 gives it 1.341 times as much.",
-                )
     reservoirs, junctions = set(network.reservoirs.index), network.junctions.index
     curve_valves = {
         valve

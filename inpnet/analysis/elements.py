@@ -1,5 +1,6 @@
 """Turning a solver's arrays back into quantities with names."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import pi
 from typing import Any, Self
@@ -62,17 +63,17 @@ def status_of(state: Codes) -> NDArray[np.object_]:
 
 def find(ids: "pd.Index[Any]", wanted: Any, noun: str) -> NDArray[np.intp]:
     """Return the numbers of one ID or several, or say which is unknown."""
-    names = [wanted] if np.isscalar(wanted) else list(wanted)
-    try:
-        if len(names) == 1:  # far quicker than the general way
-            return np.array([ids.get_loc(names[0])])
-    except KeyError:
-        pass
+    several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
+    names = list(wanted) if several else [wanted]
+    for name in names:
+        if not isinstance(name, str):
+            raise InpnetError(f"Expected the ID of a {noun} as text, not {name!r}.")
+    if len(names) == 1 and names[0] in ids:  # far quicker than the general way
+        return np.array([ids.get_loc(names[0])])
     numbers = ids.get_indexer(pd.Index(names, dtype=object))
     if (numbers >= 0).all():
         return numbers
     unknown = names[int(numbers.argmin())]
-    guess = did_you_mean(str(unknown), ids)
+    guess = did_you_mean(unknown, ids)
     hint = f' Did you mean "{guess}"?' if guess else ""
-    shown = f'"{unknown}"' if isinstance(unknown, str) else f"{unknown!r} (IDs are text)"
-    raise InpnetError(f"There is no {noun} {shown}.{hint}")
+    raise InpnetError(f'There is no {noun} "{unknown}".{hint}')

@@ -16,7 +16,8 @@ from inpnet.analysis.notices import notices_of_run, unbalanced_notice
 from inpnet.analysis.results import Results
 from inpnet.analysis.solution import Solution
 from inpnet.errors import InpnetError
-from inpnet.hydraulics.ledger import Events, Ledger, Periods, Reports, new_ledger
+from inpnet.hydraulics.editing import restart_flows
+from inpnet.hydraulics.ledger import Events, Periods, Reports, Volumes, new_ledger
 from inpnet.hydraulics.lowering import lower
 from inpnet.hydraulics.periods import ADVANCE, RECORD, SOLVE, run_stages
 from inpnet.hydraulics.system import System
@@ -68,8 +69,6 @@ class Engine:
         ledger = new_ledger(system, keeping.new_reports(self.elements, len(times)))
         ledger.last_state[:] = self._scratch.last_state
         ledger.last_setting[:] = self._scratch.last_setting
-        stored = system.tanks.volume.sum()
-        system.tanks.spilled = 0.0
         periods, events = _Log(ledger.periods), _Log(ledger.events)
         batch = max(_BRANCHES_PER_BATCH // system.branches.count, 1)
         while not timing.finished:
@@ -100,7 +99,7 @@ class Engine:
         tabulate_events = partial(
             event_table, events.columns(), self.elements, self._logic, system.nodes.junction_count
         )
-        volumes = _water_balance(system, ledger, system.tanks.volume.sum() - stored)
+        volumes = _water_balance(ledger.volumes, timing.duration)
         return Results(
             self.elements, keeping, times, ledger.reports, solved, tabulate_events, notices, volumes
         )
@@ -108,7 +107,9 @@ class Engine:
     def _require_balance(self) -> None:
         system = self.system
         if system.outcome.is_fatal:
-            raise convergence_error(system, self.elements)
+            error = convergence_error(system, self.elements)
+            restart_flows(system)
+            raise error
 
 
 class _Log:
@@ -153,16 +154,15 @@ def _check_length(system: System) -> None:
         )
 
 
-def _water_balance(system: System, ledger: Ledger, stored: float) -> dict[str, float]:
-    volumes, spilled = ledger.volumes, system.tanks.spilled
+def _water_balance(volumes: Volumes, duration: int) -> dict[str, float]:
     sources = {"from_reservoirs": volumes.from_reservoirs, "from_junctions": volumes.from_junctions}
     uses = {
         "demand": volumes.demand,
         "emitters": volumes.emitters,
         "leakage": volumes.leakage,
         "to_reservoirs": volumes.to_reservoirs,
-        "stored": float(stored) if system.clock.duration else volumes.to_tanks,
-        "spilled": spilled,
+        "stored": volumes.stored if duration else volumes.to_tanks,
+        "spilled": volumes.spilled,
     }
     imbalance = sum(sources.values()) - sum(uses.values())
     return sources | uses | {"unserved": volumes.unserved, "imbalance": imbalance}

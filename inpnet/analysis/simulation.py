@@ -39,8 +39,6 @@ class Simulation:
         self._solved = False
         junctions, pipes = system.nodes.junction_count, system.branches.first_pump
         self._junction_ids, self._pipe_ids = self.node_ids[:junctions], self.link_ids[:pipes]
-        self._demands = system.demands.base[:junctions]
-        self._diameters = system.branches.diameter[:pipes]
 
     @property
     def node_ids(self) -> "pd.Index[Any]":
@@ -63,11 +61,13 @@ class Simulation:
 
     def set_demands(self, demands: Changes) -> None:
         """Replace the junctions' `demand` column [m³/s]. Patterns and extra demands still apply."""
-        self._assign(self._demands, demands, self._junction_ids, "junction", "demand", -inf)
+        column = self._system.demands.base
+        self._assign(column, demands, self._junction_ids, "junction", "demand", -inf)
 
     def set_diameters(self, diameters: Changes) -> None:
         """Replace pipes' diameters [m]."""
-        self._assign(self._diameters, diameters, self._pipe_ids, "pipe", "diameter", 0.0)
+        column = self._system.branches.diameter
+        self._assign(column, diameters, self._pipe_ids, "pipe", "diameter", 0.0)
         self._system.pipes.edited = True
         self._engine.elements = replace(
             self._engine.elements, diameter=self._system.branches.diameter.copy()
@@ -83,13 +83,13 @@ class Simulation:
         """Make a link "OPEN" or "CLOSED", as a control would. Later controls still act on it."""
         if status not in ("OPEN", "CLOSED"):
             raise InpnetError(f'A status must be "OPEN" or "CLOSED", not {status!r}.')
-        k = int(find(self.link_ids, link, "link")[0])
+        k = int(find(self.link_ids, [link], "link")[0])
         order_link(self._system, k, status)
         self._solved = False
 
     def set_setting(self, link: str, setting: float) -> None:
         """Set a pump's relative speed, or a valve's setting in SI units, as a control would."""
-        k = int(find(self.link_ids, link, "link")[0])
+        k = int(find(self.link_ids, [link], "link")[0])
         if self._system.branches.kind[k] in (PIPE, CHECK_VALVE, GPV):
             raise InpnetError(f'Link "{link}" has no setting. Use set_status to open or close it.')
         if not isinstance(setting, int | float | np.number) or not 0 <= setting < inf:

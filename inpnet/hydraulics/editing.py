@@ -2,6 +2,8 @@
 
 from math import inf
 
+import numpy as np
+
 from inpnet.hydraulics.compiling import entry
 from inpnet.hydraulics.lowering.logic import order_for
 from inpnet.hydraulics.structs import Floats
@@ -33,6 +35,16 @@ class Checkpoint:
         supply.cut_off_count = self._cut_off_count
         supply.edited = True
         self._system.outcome.is_cold = self._is_cold
+
+
+def restart_flows(system: System) -> None:
+    """Forget the flows and heads of a failed solve, which would spoil the next."""
+    nodes, branches = system.nodes, system.branches
+    branches.live[branches.first_outlet :] = False
+    branches.flow[:] = np.where(branches.live, branches.first_flow, 0.0)
+    nodes.head[: nodes.junction_count] = nodes.head[nodes.junction_count :].max()
+    nodes.inflow[:] = 0.0
+    system.outcome.is_cold = True
 
 
 def order_link(system: System, k: int, value: str | float) -> None:

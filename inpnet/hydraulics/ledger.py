@@ -57,6 +57,8 @@ class Volumes(Struct):
     leakage: float = later()
     to_reservoirs: float = later()
     to_tanks: float = later()
+    stored: float = later()
+    spilled: float = later()
     unserved: float = later()
 
 

@@ -1,6 +1,6 @@
 """An extended-period run: set a period up, balance it, record it, and step to the next."""
 
-from inpnet.hydraulics.compiling import entry, kernel, unsigned
+from inpnet.hydraulics.compiling import entry, kernel, signed, unsigned
 from inpnet.hydraulics.controls import apply_timed_and_level_controls, seconds_to_next_control
 from inpnet.hydraulics.ledger import Ledger, has_room, record_period, record_volumes
 from inpnet.hydraulics.link_states import follow_states
@@ -111,15 +111,23 @@ def _appraise(system: System) -> None:
 @kernel
 def _advance(system: System, ledger: Ledger) -> None:
     """Move to the next time at which anything changes, or finish the run."""
-    clock = system.clock
-    began, seconds = clock.time, HOUR if clock.duration == 0 else 0
-    if began < clock.duration:
-        _pass_time(system, began + _next_step(system))
-        seconds = clock.time - began
-    record_volumes(system, ledger.volumes, seconds)
-    # The duration does not cut a step. A solve beyond it is needed only for a report still due.
-    overrun = clock.time > clock.duration and clock.next_report > clock.duration
-    clock.finished = began >= clock.duration or overrun
+    clock, volumes = system.clock, ledger.volumes
+    began = clock.time
+    if began >= clock.duration:
+        record_volumes(system, volumes, signed(HOUR if clock.duration == 0 else 0))
+        clock.finished = True
+        return
+    until = began + _next_step(system)
+    system.tanks.stored = system.tanks.spilled = 0.0
+    interrupted = _pass_time(system, min(until, clock.duration))
+    record_volumes(system, volumes, clock.time - began)
+    volumes.stored += system.tanks.stored
+    volumes.spilled += system.tanks.spilled
+    if clock.time < until and not interrupted:
+        # As in EPANET, the duration does not cut a step, but only a report needs its end.
+        clock.finished = clock.next_report > clock.duration
+        if not clock.finished:
+            _pass_time(system, until)
 
 
 @kernel
@@ -138,8 +146,8 @@ def _next_step(system: System) -> int:
 
 
 @kernel
-def _pass_time(system: System, until: int) -> None:
-    """Fill and drain the tanks, testing the rules on the way and stopping if one acts."""
+def _pass_time(system: System, until: int) -> bool:
+    """Fill and drain the tanks, testing the rules on the way. Stop and say so if one acts."""
     clock, has_rules = system.clock, len(system.rules.priority) > 0
     while clock.time < until:
         last = clock.time
@@ -147,4 +155,5 @@ def _pass_time(system: System, until: int) -> None:
         clock.time = min(until, next_test) if has_rules else until
         advance_tanks(system, clock.time - last)
         if has_rules and apply_rules(system, last):
-            return
+            return True
+    return False

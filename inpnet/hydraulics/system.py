@@ -112,6 +112,8 @@ class Tanks(Struct):
     volume: Floats
     full: Flags
     empty: Flags
+    # Since these were last cleared
+    stored: float = later()
     spilled: float = later()
 
 

@@ -71,7 +71,8 @@ def advance_tanks(system: System, seconds: int) -> None:
         inflow = nodes.inflow[node]
         if abs(inflow) <= TINY_FLOW:
             continue
-        volume = tanks.volume[tank] + inflow * seconds
+        before = tanks.volume[tank]
+        volume = before + inflow * seconds
         if inflow > 0 and volume + inflow >= tanks.max_volume[tank]:
             if tanks.overflows[tank]:
                 tanks.spilled += max(volume - tanks.max_volume[tank], 0.0)
@@ -80,3 +81,4 @@ def advance_tanks(system: System, seconds: int) -> None:
             tanks.volume[tank], nodes.head[node] = tanks.min_volume[tank], tanks.min_head[tank]
         else:
             tanks.volume[tank], nodes.head[node] = volume, _head_at(system, tank, volume)
+        tanks.stored += tanks.volume[tank] - before

@@ -62,7 +62,6 @@ TROUBLES = {
     "pump beyond its curve": ("Lift", lambda: pumped(-5)),
     "valve cannot deliver": ("V", lambda: valved("FCV", 0.5)),
     "valve cannot regulate": ("V", behind_a_flow_limit),
-    "departure: metric pump power": ("Lift", lambda: pumped(20, power=1e4)),
     "departure: reservoir control": ("Twin", reservoir_control),
     "departure: disabled control": ("Twin", disabled_control),
     "departure: pressure control on a GPV or PCV": ("V", pressure_control_on_a_pcv),
