@@ -26,6 +26,7 @@ class Fault:
     section: str = ""
     text: str = ""  # the line as it stands in the file
     token: str = ""  # the part of it to underline
+    position: int | None = None  # which word of the line that is, in case it occurs twice
 
     def __str__(self) -> str:
         line = f"line {self.line}" if self.line else ""
@@ -39,7 +40,9 @@ class Fault:
         if not words:
             return []
         shown = "  ".join(words)[:200]
-        column = f" {shown.replace(';', ' ')} ".find(f" {self.token} ") if self.token else -1
+        before = "".join(f"{word}  " for word in words[: self.position or 0])
+        padded = f" {shown.replace(';', ' ')} "
+        column = padded.find(f" {self.token} ", len(before)) if self.token else -1
         marks = " " * column + "^" * len(self.token) if column >= 0 else ""
         return [f"    {row}" for row in (shown, marks) if row]
 

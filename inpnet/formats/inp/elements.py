@@ -60,14 +60,15 @@ def loose_ends(reading: Reading) -> list[Fault]:
     """Return a fault for each end of a link that is not a node."""
     faults = []
     for draft in (reading.drafts[name] for name in ("pipes", "pumps", "valves")):
-        for side in ("start", "end"):
+        for position, side in enumerate(("start", "end"), start=1):
             ends = draft[side].tolist()
             if all(map(reading.nodes.__contains__, ends)):
                 continue
             for link, node, line in zip(draft.ids, ends, draft.lines, strict=True):
                 if node not in reading.nodes:
                     cause = f'{draft.table.noun} "{link}" {side}s at "{node}", which is not a node.'
-                    faults.append(reading.placed(line, cause, _missing_node(reading, node), node))
+                    fix = _missing_node(reading, node)
+                    faults.append(reading.placed(line, cause, fix, node, position))
     return faults
 
 

@@ -69,8 +69,9 @@ class InpOrigin:
         text = self.source.lines[line - 1].strip()
         words = split_words(text.partition(";")[0])
         token = fault.token or (words[place] if place is not None and place < len(words) else "")
-        section = self.source.section_at(line)
-        return replace(fault, file=self.path, line=line, section=section, text=text, token=token)
+        position = place if place is not None and words[place:][:1] == [token] else None
+        fault = replace(fault, text=text, token=token, position=position)
+        return replace(fault, file=self.path, line=line, section=self.source.section_at(line))
 
     def _find(self, table: str, key: object, column: str) -> tuple[int, int | None]:
         """Return the line that gave a value, or 0, and the value's place in it if that is known."""

@@ -66,10 +66,12 @@ class Reading:
         """Return what a table's elements are, and the number of each of that sort."""
         return ("node", self.nodes) if table in NODE_TABLES else ("link", self.links)
 
-    def placed(self, line: int, cause: str, fix: str = "", word: str = "") -> Fault:
+    def placed(
+        self, line: int, cause: str, fix: str = "", word: str = "", position: int | None = None
+    ) -> Fault:
         source = self.source
         text = source.lines[line - 1].strip()
-        return Fault(cause, fix, source.name, line, source.section_at(line), text, word)
+        return Fault(cause, fix, source.name, line, source.section_at(line), text, word, position)
 
     def fault(self, line: int, cause: str, fix: str = "", word: str = "") -> None:
         self.faults.append(self.placed(line, cause, fix, word))
