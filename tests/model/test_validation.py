@@ -250,3 +250,20 @@ def test_suggestions_among_very_many_choices():
     choices = {f"Node{number}" for number in range(100_000)}
     assert did_you_mean("Ndoe512", choices) == "Node512"
     assert did_you_mean("Reservoir", choices) is None
+
+
+@pytest.mark.parametrize(
+    ("part", "value"),
+    [
+        ("title", None),
+        ("report", "STATUS YES"),
+        ("backdrop", None),
+        ("other_options", [1]),
+        ("unknown_sections", None),
+        ("unknown_sections", {"NOTES": "text"}),
+    ],
+)
+def test_text_parts_of_the_wrong_type_are_named(network, part, value):
+    setattr(network, part, value)
+    with pytest.raises(ModelError, match=f"network.{part}"):
+        validate(network)

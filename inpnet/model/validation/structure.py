@@ -11,12 +11,14 @@ from inpnet.model.series import Curve, Pattern
 from inpnet.model.suggest import did_you_mean
 
 _PARTS: dict[str, type] = {
+    "title": str,
     "options": Options,
     "times": Times,
     "patterns": dict,
     "curves": dict,
     "controls": list,
     "rules": list,
+    "unknown_sections": dict,
 }
 _MEMBERS = {"patterns": Pattern, "curves": Curve, "controls": Control, "rules": Rule}
 
@@ -33,6 +35,7 @@ def check_structure(inspection: Inspection) -> None:
             )
         elif name in _MEMBERS:
             _check_members(inspection, name)
+    _check_kept_lines(inspection)
     if inspection.findings:
         return
     size = sum(len(getattr(network, table.name)) for table in (*NODE_TABLES, *LINK_TABLES))
@@ -66,4 +69,16 @@ def _check_members(inspection: Inspection, name: str) -> None:
             inspection.report_model(
                 f"network.{name}[{key!r}] is of type {type(member).__name__}, not {kind.__name__}.",
                 f"Add it with network.add_{kind.__name__.lower()}().",
+            )
+
+
+def _check_kept_lines(inspection: Inspection) -> None:
+    network = inspection.network
+    parts = {name: getattr(network, name) for name in ("report", "backdrop", "other_options")}
+    if isinstance(sections := network.unknown_sections, dict):
+        parts |= {f"unknown_sections[{name!r}]": lines for name, lines in sections.items()}
+    for name, lines in parts.items():
+        if not isinstance(lines, list) or not all(isinstance(line, str) for line in lines):
+            inspection.report_model(
+                f"network.{name} is not a list of text.", "Give it one string for each line."
             )
