@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 
-from inpnet.errors import InpnetError
+from inpnet.errors import InpnetError, name_some
 from inpnet.formats.atomic import write_bytes
 from inpnet.formats.inp.adapting import adapt
 from inpnet.formats.inp.compatibility import bytes_suit_epanet, suits_epanet
@@ -14,6 +15,8 @@ from inpnet.formats.inp.patching import patched
 from inpnet.formats.inp.reader import collector_paused, read_source
 from inpnet.formats.inp.reading import Reading
 from inpnet.model.network import Network
+from inpnet.model.schema import TABLES
+from inpnet.model.suggest import did_you_mean
 from inpnet.model.validation import validate
 from inpnet.units import FLOW_UNITS
 
@@ -35,7 +38,17 @@ def write_inp(network: Network, path: str, units: str | None) -> list[str]:
                 network, flow_units, origin, reading.network if reading else None
             )
     write_bytes(path, data)
-    return [f"{path}: {notice}" for notice in notices]
+    return [f"{path}: {notice}" for notice in (*notices, *_columns_left_out(network))]
+
+
+def _columns_left_out(network: Network) -> Iterator[str]:
+    """Name the columns that the user added, which may be misspellings of real ones."""
+    for table in TABLES.values():
+        present = getattr(network, table.name).columns
+        if added := [str(name) for name in present if name not in table.columns]:
+            guess = next(filter(None, (did_you_mean(name, table.columns) for name in added)), "")
+            hint = f' Did you mean "{guess}"?' if guess else ""
+            yield f"an .inp file has no place for {name_some(added)} of network.{table.name}.{hint}"
 
 
 def _patch(network: Network, origin: InpOrigin, reading: Reading) -> bytes | None:

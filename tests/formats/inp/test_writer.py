@@ -242,3 +242,12 @@ def test_nothing_is_written_for_a_bad_network_or_argument(network, out):
     with pytest.raises(inpnet.ModelError, match="P1"):
         inpnet.write(network, out)
     assert not list(out.parent.iterdir())
+
+
+def test_an_added_column_is_named_as_left_out(tmp_path):
+    network = inpnet.Network()
+    network.add_reservoir("Lake", head=50)
+    network.reservoirs["Head"] = 60.0
+    with pytest.warns(inpnet.InpnetWarning, match='"Head" of network.reservoirs.*mean "head"'):
+        inpnet.write(network, tmp_path / "lake.inp")
+    assert inpnet.read(tmp_path / "lake.inp").reservoirs.loc["Lake", "head"] == 50
