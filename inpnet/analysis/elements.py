@@ -67,7 +67,7 @@ def find(ids: "pd.Index[Any]", wanted: Any, noun: str) -> NDArray[np.intp]:
     names = list(wanted) if several else [wanted]
     for name in names:
         if not isinstance(name, str):
-            raise InpnetError(f"Expected the ID of a {noun} as text, not {name!r}.")
+            raise InpnetError(f"There is no {noun} {name!r} (IDs are text).")
     if len(names) == 1 and names[0] in ids:  # far quicker than the general way
         return np.array([ids.get_loc(names[0])])
     numbers = ids.get_indexer(pd.Index(names, dtype=object))

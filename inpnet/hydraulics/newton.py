@@ -25,13 +25,14 @@ from inpnet.hydraulics.regulators import (
     regulated_node,
     target_head,
 )
-from inpnet.hydraulics.residuals import has_overflowed, is_balanced
+from inpnet.hydraulics.residuals import has_overflowed, headloss_residual, is_balanced
 from inpnet.hydraulics.system import CONSTANT_POWER, OPEN, System
 
 _PINNED = 1e30  # m²/s: ties a regulated node to its target
 _SLACK = 1e-9  # m²/s: lets heads move in a zone where every outlet is held
 _HASTY_TRIALS = 30  # after these, states are probably cycling
 _PATIENCE = 12  # trials for one set of states to balance before it is reviewed anyway
+_FAR_OFF = 1e-3  # m
 _NO_TURN = signed(-1)
 
 
@@ -52,7 +53,9 @@ def balance(system: System) -> None:
     for trial in range(1, tolerances.trials + 1):
         outcome.iterations = trial
         hasty = trial <= _HASTY_TRIALS
-        _take_step(system, 1.0 if hasty or trial % 3 else 0.5)
+        # A kink in a curve can trap full steps in a cycle, which an occasional half step breaks.
+        halved = not hasty and trial % 3 == 0 and headloss_residual(system) > _FAR_OFF
+        _take_step(system, 0.5 if halved else 1.0)
         pass_regulated_flows(system, trial - last_change > 3)
         balanced = is_balanced(system)
         overdue = trial - last_review >= _PATIENCE

@@ -46,9 +46,9 @@ def pass_regulated_flows(system: System, extrapolate: bool) -> None:
                 branches.tried_correction[valve] - correction
             )
             branches.tried_flow[valve], branches.tried_correction[valve] = flow, correction
-            branches.flow[k] += correction * (
-                min(gain, 30.0) if extrapolate and gain > 1.2 else 1.0
-            )
+            if extrapolate and gain > 1.2:  # but no great leap unless it is small beside the flow
+                correction *= min(gain, max(30.0, abs(flow / correction) / 2), 1e5)
+            branches.flow[k] += correction
 
 
 @kernel

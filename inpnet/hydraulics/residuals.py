@@ -15,14 +15,14 @@ def is_balanced(system: System) -> bool:
     """Evaluate the laws at the present flows, and test the heads and flows against them."""
     evaluate_pipes(system)
     evaluate_devices(system)
-    if not _obeys_laws(system):
+    if not obeys_laws(system):
         return False
     system.outcome.continuity_residual = continuity_residual(system)
     return system.outcome.continuity_residual <= system.tolerances.continuity
 
 
 @summing_kernel
-def _obeys_laws(system: System) -> bool:
+def obeys_laws(system: System) -> bool:
     """Set each branch's excess head, and judge it and the change of flow that it calls for.
 
     That change is what one more trial would make, so EPANET's test of accuracy is applied to the
