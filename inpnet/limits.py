@@ -5,3 +5,4 @@ MAX_LINE_LENGTH = 10_000_000  # characters: a year's pattern at 1-minute steps f
 MAX_ELEMENTS = 10_000_000  # nodes and links together
 MAX_PERIODS = 10_000_000  # solved times in one run
 MAX_RESULT_VALUES = 500_000_000  # report times × (nodes + links)
+MAX_STEP_ROWS = 10_000_000  # in all the tables of a classical method's iterations

@@ -12,14 +12,17 @@ from inpnet.analysis.elements import Elements
 from inpnet.analysis.events import event_table
 from inpnet.analysis.failure import convergence_error
 from inpnet.analysis.keeping import Keeping
+from inpnet.analysis.methods import check_method
 from inpnet.analysis.notices import notices_of_run, unbalanced_notice
 from inpnet.analysis.results import Results
 from inpnet.analysis.solution import Solution
+from inpnet.classical.choices import Choices
+from inpnet.classical.working import Step
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.editing import restart_flows
 from inpnet.hydraulics.ledger import Events, Periods, Reports, Volumes, new_ledger
 from inpnet.hydraulics.lowering import lower
-from inpnet.hydraulics.periods import ADVANCE, RECORD, SOLVE, run_stages
+from inpnet.hydraulics.periods import ADVANCE, APPRAISE, RECORD, SET_UP, SOLVE, run_stages
 from inpnet.hydraulics.system import System
 from inpnet.limits import MAX_PERIODS
 from inpnet.model.controls import Control, Rule
@@ -35,13 +38,19 @@ _BRANCHES_PER_BATCH = 400_000  # a few hundredths of a second, so that Ctrl-C is
 class Engine:
     """A network lowered to arrays, with the names that turn its answers back into tables."""
 
-    def __init__(self, network: Network, duration: float | None = None) -> None:
+    def __init__(
+        self, network: Network, duration: float | None = None, method: str = "newton"
+    ) -> None:
+        check_method(method)
         if not isinstance(network, Network):
             raise InpnetError(
                 f"Expected a Network, not {type(network).__name__}. Use inpnet.read to open a file."
             )
         columns = validate(network)
         self.system = lower(columns, _whole_seconds(duration))
+        self.method = method
+        if method != "newton":  # a second opinion is worth nothing unless it has converged
+            self.system.tolerances.stop_if_unbalanced = True
         self.elements = Elements.of(columns, self.system)
         self.departures = list(departures(columns))
         logic: list[Control | Rule] = [*network.controls, *network.rules]
@@ -50,7 +59,21 @@ class Engine:
 
     def solve(self) -> None:
         """Solve the present period, starting from the flows as they stand."""
-        run_stages(self.system, self._scratch, SOLVE, 1)
+        if self.method == "newton":
+            run_stages(self.system, self._scratch, SOLVE, 1)
+            self._require_balance()
+        else:
+            self.set_up()
+            self.balance_classically(Choices())
+
+    def set_up(self) -> None:
+        run_stages(self.system, self._scratch, SET_UP, 1)
+
+    def balance_classically(self, choices: Choices, working: list[Step] | None = None) -> None:
+        from inpnet.classical.rounds import CLASSICAL_METHODS, balance  # it loads scipy
+
+        balance(self.system, CLASSICAL_METHODS[self.method], choices, working)
+        run_stages(self.system, self._scratch, APPRAISE, 1)
         self._require_balance()
 
     def solution(self) -> Solution:
@@ -72,8 +95,12 @@ class Engine:
         periods, events = _Log(ledger.periods), _Log(ledger.events)
         batch = max(_BRANCHES_PER_BATCH // system.branches.count, 1)
         while not timing.finished:
-            run_stages(system, ledger, SOLVE | RECORD | ADVANCE, batch)
-            self._require_balance()
+            if self.method == "newton":
+                run_stages(system, ledger, SOLVE | RECORD | ADVANCE, batch)
+                self._require_balance()
+            else:
+                self.solve()
+                run_stages(system, ledger, RECORD | ADVANCE, 1)
             periods.drain()
             events.drain()
             if periods.count > MAX_PERIODS:
@@ -107,7 +134,7 @@ class Engine:
     def _require_balance(self) -> None:
         system = self.system
         if system.outcome.is_fatal:
-            error = convergence_error(system, self.elements)
+            error = convergence_error(system, self.elements, self.method)
             restart_flows(system)
             raise error
 

@@ -10,7 +10,7 @@ from inpnet.units import Quantity, clock
 _WORST_SHOWN = 3
 
 
-def convergence_error(system: System, elements: Elements) -> ConvergenceError:
+def convergence_error(system: System, elements: Elements, method: str) -> ConvergenceError:
     outcome, time = system.outcome, system.clock.time
     lines = [f"No balanced solution was found at {clock(time)} in {outcome.iterations} iterations."]
     if not np.isfinite(system.branches.flow).all():
@@ -25,7 +25,11 @@ def convergence_error(system: System, elements: Elements) -> ConvergenceError:
         )
     else:
         lines.append("Look at these elements' curves, settings and diameters.")
-    lines.append("To run on past such periods, set UNBALANCED CONTINUE in [OPTIONS].")
+    lines.append(
+        "To run on past such periods, set UNBALANCED CONTINUE in [OPTIONS]."
+        if method == "newton"
+        else f'The method was "{method}". The default, "newton", copes with more.'
+    )
     return ConvergenceError("\n".join(lines), time, outcome.headloss_residual)
 
 

@@ -1,20 +1,55 @@
 """The two ways to solve a network once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from inpnet.analysis.engine import Engine, Progress
 from inpnet.analysis.keeping import Keeping
+from inpnet.analysis.methods import check_method, choose
 from inpnet.analysis.notices import warn_of
 from inpnet.analysis.results import Results
 from inpnet.analysis.solution import Solution
+from inpnet.classical.working import Step
+from inpnet.hydraulics.system import DEMAND, EMITTER, LEAK
 from inpnet.model.network import Network
 
 
-def solve(network: Network) -> Solution:
-    """Solve the period at time 0, leaving the network as it was."""
-    engine = Engine(network)
-    engine.solve()
+def solve(
+    network: Network,
+    method: str = "newton",
+    *,
+    steps: bool = False,
+    loops: Sequence[Sequence[str]] | None = None,
+    first_flows: Mapping[str, float] | None = None,
+    first_heads: Mapping[str, float] | None = None,
+    simultaneous: bool = False,
+) -> Solution:
+    """Solve the period at time 0, leaving the network as it was.
+
+    The other arguments are for the classical methods. `steps` keeps a table of each iteration.
+    Each of `loops` lists link IDs in order of travel, and any more that are needed are found.
+    `simultaneous` makes Hardy Cross apply its corrections all at once, as hand tables do.
+    """
+    options: dict[str, Any] = {
+        "loops": loops,
+        "first_flows": first_flows,
+        "first_heads": first_heads,
+        "simultaneous": bool(simultaneous),
+    }
+    check_method(method, steps=bool(steps), **options)
+    engine = Engine(network, method=method)
+    working: list[Step] | None = [] if steps else None
+    if method == "newton":
+        engine.solve()
+    else:
+        engine.set_up()
+        choices = choose(engine.system, engine.elements, method, **options)
+        engine.balance_classically(choices, working)
     solution = engine.solution()
+    if working is not None:
+        from inpnet.analysis.steps import Steps
+
+        solution.steps = Steps(method, working, engine.elements, _outlet_names(engine))
     warn_of(solution._notices())
     return solution
 
@@ -24,6 +59,7 @@ def simulate(
     duration: float | None = None,
     quality: bool = True,
     *,
+    method: str = "newton",
     keep: Iterable[str] | None = None,
     nodes: Iterable[str] | None = None,
     links: Iterable[str] | None = None,
@@ -34,7 +70,14 @@ def simulate(
     `keep`, `nodes` and `links` limit the results to some quantities and IDs, which saves memory.
     `progress(done, total)` is called now and then with simulated seconds.
     """
-    engine = Engine(network, duration)
+    engine = Engine(network, duration, method)
     results = engine.run(Keeping.choose(engine.elements, keep, nodes, links), progress)
     warn_of(results._notices)
     return results
+
+
+def _outlet_names(engine: Engine) -> list[str]:
+    branches, purposes = engine.system.branches, engine.system.outlets.purpose
+    junctions = engine.elements.node_ids[branches.start[branches.first_outlet :]]
+    nouns = {EMITTER: "emitter", LEAK: "leak", DEMAND: "demand"}
+    return [f"{nouns[p]} at {junction}" for p, junction in zip(purposes, junctions, strict=True)]

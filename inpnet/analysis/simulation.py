@@ -32,8 +32,10 @@ class Simulation:
     and is not raised as Python warnings. Use one Simulation per thread.
     """
 
-    def __init__(self, network: Network, *, duration: float | None = None) -> None:
-        self._engine = engine = Engine(network, duration)
+    def __init__(
+        self, network: Network, *, duration: float | None = None, method: str = "newton"
+    ) -> None:
+        self._engine = engine = Engine(network, duration, method)
         self._system = system = engine.system
         self._start = Checkpoint(system)
         self._solved = False

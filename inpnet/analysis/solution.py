@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,9 @@ from inpnet.hydraulics.structs import Floats
 from inpnet.hydraulics.system import System
 from inpnet.units import clock
 
+if TYPE_CHECKING:
+    from inpnet.analysis.steps import Steps
+
 
 class Solution:
     """One solved period, in SI units.
@@ -19,6 +23,8 @@ class Solution:
     `nodes` and `links` are tables by ID. `head`, `pressure`, `demand`, `flow` and `velocity` are
     the same numbers as plain arrays, in the tables' order, for loops in which speed matters.
     """
+
+    steps: "Steps | None" = None  # a classical method's iterations, if they were asked for
 
     def __init__(self, system: System, elements: Elements, departures: Sequence[Notice]) -> None:
         nodes, branches, outcome = system.nodes, system.branches, system.outcome
