@@ -1,0 +1,103 @@
+"""One iteration of a classical method, set out as it would be by hand."""
+
+import re
+from math import floor, isfinite, log10
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from inpnet.units import Quantity, Units
+
+_HEAD, _FLOW = Quantity.LENGTH, Quantity.FLOW
+# Column: its symbol, what it measures, and per what. A column's sum measures the same.
+_COLUMNS = {
+    "flow": ("Q", _FLOW, None),
+    "headloss": ("h", _HEAD, None),
+    "headloss_per_flow": ("h/Q", _HEAD, _FLOW),
+    "slope": ("slope", _HEAD, _FLOW),
+    "next_flow": ("next Q", _FLOW, None),
+    "fixed_head": ("fixed head", _HEAD, None),
+    "flow_correction": ("ΔQ", _FLOW, None),
+    "head": ("H", _HEAD, None),
+    "imbalance": ("imbalance", _FLOW, None),
+    "conductance": ("ΣQ/(nh)", _FLOW, _HEAD),
+    "head_correction": ("ΔH", _HEAD, None),
+}
+_FIGURES = 4
+_MOST_DECIMALS = 9
+# Markup, and whatever would break a row or be obeyed by a terminal.
+_MARKUP = re.compile(r"[\\`*_\[\]<>|&~$!:@#]")
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+class Column(NamedTuple):
+    heading: str
+    cells: list[str]
+    numeric: bool
+
+
+def scale(name: str, units: Units) -> tuple[float, str]:
+    """Return the SI value of a column's unit, and its label. IDs and counts have none.
+
+    >>> scale("sum_slope", Units("LPS"))
+    (1000.0, 'm/(L/s)')
+    """
+    _, quantity, per = _COLUMNS.get(name.removeprefix("sum_"), ("", Quantity.NONE, None))
+    factor, label = units.factor(quantity), units.label(quantity)
+    if per is None:
+        return factor, label
+    labels = (f"({text})" if "/" in text else text for text in (label, units.label(per)))
+    return factor / units.factor(per), "/".join(labels)
+
+
+def worksheet(table: pd.DataFrame, units: Units) -> list[Column]:
+    """Spell an iteration's table. Each loop ends in a row with its sums and its correction."""
+    columns = _with_sum_rows(table) if "loop" in table else table.to_dict("list")
+    return [_spell(str(name), values, units) for name, values in columns.items()]
+
+
+def markdown(columns: list[Column]) -> str:
+    rows = [
+        [column.heading for column in columns],
+        ["--:" if column.numeric else "---" for column in columns],
+        *zip(*(c.cells if c.numeric else map(_as_text, c.cells) for c in columns), strict=True),
+    ]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def _with_sum_rows(table: pd.DataFrame) -> dict[Any, list[Any]]:
+    of_link = ["link", "flow", "headloss", "headloss_per_flow", "slope"]
+    of_loop = ["fixed_head"] * bool(table["fixed_head"].any()) + ["flow_correction"]
+    given = table.to_dict("list")
+    loops, rows = given["loop"], []
+    for i, loop in enumerate(loops):
+        is_first = i == 0 or loops[i - 1] != loop
+        rows.append({"loop": loop if is_first else None} | {n: given[n][i] for n in of_link})
+        if loops[i + 1 : i + 2] != [loop]:
+            sums = {name: given[f"sum_{name}"][i] for name in of_link[2:]}
+            rows.append({"link": "Σ"} | sums | {name: given[name][i] for name in of_loop})
+    return {name: [row.get(name) for row in rows] for name in ("loop", *of_link, *of_loop)}
+
+
+def _spell(name: str, values: list[Any], units: Units) -> Column:
+    if name not in _COLUMNS:
+        return Column(name, ["" if value is None else str(value) for value in values], False)
+    factor, label = scale(name, units)
+    sizes = sorted(abs(value) / factor for value in values if value and isfinite(value))
+    typical = sizes[len(sizes) // 2] if sizes else 1.0
+    decimals = min(max(_FIGURES - 1 - floor(log10(typical)), 2), _MOST_DECIMALS)
+    cells = [
+        "" if value is None else f"{value / factor:z.{decimals}f}".replace("nan", "-")
+        for value in values
+    ]
+    return Column(f"{_COLUMNS[name][0]} [{label}]", cells, True)
+
+
+def _as_text(text: str) -> str:
+    r"""Keep Markdown from reading an ID as markup.
+
+    >>> print(_as_text("<b>|*"))
+    \<b\>\|\*
+    """
+    visible = _CONTROL.sub(lambda code: code[0].encode("unicode_escape").decode(), text)
+    return _MARKUP.sub(r"\\\g<0>", visible)
