@@ -7,6 +7,7 @@ import typer
 from inpnet import __version__
 from inpnet.cli import terminal
 from inpnet.cli.check import check
+from inpnet.cli.compare import compare
 from inpnet.cli.demo import demo
 from inpnet.cli.info import info
 from inpnet.cli.run import run
@@ -18,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, check, info, demo):
+for command in (run, check, info, compare, demo):
     app.command()(command)
 
 

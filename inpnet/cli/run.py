@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from inpnet.cli import terminal
+from inpnet.cli import terminal, working
 from inpnet.cli.arguments import Encoding, Json, Model, bad_usage, parse_time, refuse_to_overwrite
 from inpnet.cli.progress import watching
 from inpnet.errors import InpnetWarning
@@ -56,6 +56,13 @@ def run(
     links: Links = None,
     duration: Duration = None,
     output: Output = None,
+    method: working.Method = "newton",
+    steps: working.ShowSteps = False,
+    save_steps: working.SaveSteps = None,
+    simultaneous: working.Simultaneous = False,
+    loops: working.Loops = None,
+    first_flows: working.FirstFlows = None,
+    first_heads: working.FirstHeads = None,
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
@@ -68,15 +75,21 @@ def run(
     from inpnet.formats import read
     from inpnet.formats.results import write_results
 
+    work = working.Working(method, steps, save_steps, simultaneous, loops, first_flows, first_heads)
+    of_whole_run = {"--time": time, "--node": nodes, "--link": links, "--duration": duration}
+    work.check(model, {**of_whole_run, "--output": output})
     if output:
         _check_output(output, model)
     network = read(model, encoding=encoding)
+    if work.wanted:
+        work.run(network, str(model), as_json)
+        return
     selection = Selection(time, list(dict.fromkeys(nodes or [])), list(dict.fromkeys(links or [])))
     selection.check(network, duration)
     # Keeping only what will be shown lets a long run of a large model fit in memory.
     narrow = (nodes or links) and not (output or as_json)
     kept = {"nodes": selection.nodes, "links": selection.links} if narrow else {}
-    results = simulate(network, duration=duration, **kept)
+    results = simulate(network, duration=duration, method=method, **kept)
     if output:
         write_results(results, network, output)
         terminal.notify(f"Saved the results in {output}.")
