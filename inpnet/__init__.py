@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from inpnet.errors import ConvergenceError, InpnetError, InpnetWarning, ModelError
 
 if TYPE_CHECKING:
+    from inpnet import equivalents
+    from inpnet.analysis.fitting import fit_exponential
     from inpnet.analysis.results import Results
     from inpnet.analysis.run import simulate, solve
     from inpnet.analysis.simulation import Simulation
@@ -24,6 +26,8 @@ __all__ = [
     "Results",
     "Simulation",
     "Solution",
+    "equivalents",
+    "fit_exponential",
     "read",
     "simulate",
     "solve",
@@ -36,6 +40,7 @@ _HOMES = {
     "Results": "inpnet.analysis.results",
     "Simulation": "inpnet.analysis.simulation",
     "Solution": "inpnet.analysis.solution",
+    "fit_exponential": "inpnet.analysis.fitting",
     "read": "inpnet.formats",
     "simulate": "inpnet.analysis.run",
     "solve": "inpnet.analysis.run",
@@ -44,6 +49,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "equivalents":
+        return import_module("inpnet.equivalents")
     if name not in _HOMES:
         raise AttributeError(f"module 'inpnet' has no attribute {name!r}")
     globals()[name] = value = getattr(import_module(_HOMES[name]), name)

@@ -5,7 +5,7 @@ slope dh/dQ [s/m²]. The constants are EPANET's (Rossman 2000, EPANET 2 Users Ma
 converted to SI.
 """
 
-from math import log, pi
+from math import log, pi, sqrt
 
 from inpnet.hydraulics.compiling import formula, kernel
 from inpnet.hydraulics.powers import log2, power
@@ -84,18 +84,45 @@ def swamee_jain(reynolds: float, relative_roughness: float) -> tuple[float, floa
     return friction, 1.8 * friction * inverse_log * viscous / total
 
 
+@kernel
+def colebrook_white(reynolds: float, relative_roughness: float) -> tuple[float, float]:
+    """Return the f for which 1/√f = −2 log₁₀(e/3.7D + 2.51/(Re √f)), and Re·df/dRe.
+
+    Three Newton steps on x = 1/√f take Swamee-Jain's estimate to full precision.
+
+    >>> float(round(colebrook_white(1e5, 1e-4)[0], 5))
+    0.01851
+    """
+    x = 1 / sqrt(swamee_jain(reynolds, relative_roughness)[0])
+    viscous, steepness = 2.51 / reynolds, 0.0
+    for _ in range(3):
+        total = relative_roughness * (1 / 3.7) + viscous * x
+        steepness = 2 / _LN10 * viscous / total
+        x -= (x + 2 * _LN2 / _LN10 * log2(total)) / (1 + steepness)
+    friction = 1 / (x * x)
+    return friction, -2 * friction * steepness / (1 + steepness)
+
+
 @formula
 def darcy_weisbach(
-    flow: float, resistance: float, relative_roughness: float, unit_reynolds: float, minor: float
+    flow: float,
+    resistance: float,
+    relative_roughness: float,
+    unit_reynolds: float,
+    minor: float,
+    colebrook: bool = False,
 ) -> tuple[float, float]:
     """h = f r Q |Q| + m Q |Q|, where Re = `unit_reynolds` · |Q|.
 
-    Below Re = 2000, f = 64/Re. Above 4000 it is Swamee-Jain's. Between them it is the cubic that
-    meets both in value and slope.
+    Below Re = 2000, f = 64/Re. Above 4000 it is Swamee-Jain's or Colebrook-White's. Between them
+    it is the cubic that meets both in value and slope.
     """
     size = max(abs(flow), 1e-30)
     reynolds = unit_reynolds * size
-    friction, trend = swamee_jain(max(reynolds, _TURBULENT), relative_roughness)
+    if colebrook:
+        friction, trend = colebrook_white(max(reynolds, _TURBULENT), relative_roughness)
+    else:
+        friction, trend = swamee_jain(max(reynolds, _TURBULENT), relative_roughness)
     if reynolds <= _LAMINAR:
         friction = 64 / reynolds
         trend = -friction

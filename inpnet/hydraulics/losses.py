@@ -48,6 +48,10 @@ def update_resistances(system: System) -> None:
             pipes.resistance[k] = laws.manning_resistance(length[k], diameter[k], roughness[k])
     for k in range(unsigned(branches.first_outlet)):
         branches.minor[k] = laws.minor_resistance(branches.minor_loss[k], diameter[k])
+    for k in pipes.given:
+        pipes.resistance[k] = pipes.given_resistance[k]
+        if isnan(diameter[k]):
+            branches.minor[k] = 0.0
 
 
 @formula
@@ -65,13 +69,17 @@ def evaluate_pipes(system: System) -> None:
     """Set every pipe's loss and conductance at its present flow, several pipes at a time."""
     branches, pipes = system.branches, system.pipes
     count, least_slope = unsigned(branches.first_pump), system.tolerances.least_slope
-    if pipes.formula == DARCY_WEISBACH:
-        for k in range(count):
-            branches.loss[k], slope = _darcy_pipe(system, k, branches.flow[k])
-            branches.conductance[k] = branches.live[k] / slope
-    else:
+    if pipes.formula != DARCY_WEISBACH:
         for k in range(count):
             branches.loss[k], slope = _exponential_pipe(system, k, branches.flow[k], least_slope)
+            branches.conductance[k] = branches.live[k] / slope
+    elif not pipes.colebrook and not len(pipes.given):
+        for k in range(count):
+            branches.loss[k], slope = _darcy_pipe(system, k, branches.flow[k], False)
+            branches.conductance[k] = branches.live[k] / slope
+    else:  # one at a time
+        for k in range(branches.first_pump):
+            branches.loss[k], slope = _pipe_loss(system, k, branches.flow[k])
             branches.conductance[k] = branches.live[k] / slope
 
 
@@ -93,8 +101,14 @@ def branch_loss(system: System, k: int, flow: float) -> tuple[float, float]:
     """Return the loss and its slope, at any flow, of a branch that is live and not held."""
     if k >= system.branches.first_pump:
         return _device_loss(system, k, flow)
-    if system.pipes.formula == DARCY_WEISBACH:
-        return _darcy_pipe(system, k, flow)
+    return _pipe_loss(system, k, flow)
+
+
+@kernel
+def _pipe_loss(system: System, k: int, flow: float) -> tuple[float, float]:
+    pipes = system.pipes
+    if pipes.formula == DARCY_WEISBACH and isnan(pipes.given_resistance[k]):
+        return _darcy_pipe(system, k, flow, pipes.colebrook)
     return _exponential_pipe(system, k, flow, system.tolerances.least_slope)
 
 
@@ -107,11 +121,10 @@ def _exponential_pipe(
 
 
 @formula
-def _darcy_pipe(system: System, k: int, flow: float) -> tuple[float, float]:
+def _darcy_pipe(system: System, k: int, flow: float, colebrook: bool) -> tuple[float, float]:
     pipes, minor = system.pipes, system.branches.minor[k]
-    return laws.darcy_weisbach(
-        flow, pipes.resistance[k], pipes.relative_roughness[k], pipes.unit_reynolds[k], minor
-    )
+    roughness, reynolds = pipes.relative_roughness[k], pipes.unit_reynolds[k]
+    return laws.darcy_weisbach(flow, pipes.resistance[k], roughness, reynolds, minor, colebrook)
 
 
 @kernel

@@ -68,6 +68,7 @@ class Branches(Struct):
 
 class Pipes(Struct):
     formula: int
+    colebrook: bool  # rather than Swamee-Jain, for Darcy-Weisbach
     edited: bool  # the resistances must be worked out again
     viscosity: float
     length: Floats
@@ -76,6 +77,8 @@ class Pipes(Struct):
     exponent: Floats
     relative_roughness: Floats
     unit_reynolds: Floats  # Re per m³/s
+    given_resistance: Floats  # K in h = K Qⁿ, or NaN where the formula applies
+    given: Indices  # the pipes that have one
 
 
 class Pumps(Struct):

@@ -163,18 +163,27 @@ class Network:
         start: str,
         end: str,
         *,
-        length: float,
-        diameter: float,
-        roughness: float,
+        length: float = nan,
+        diameter: float = nan,
+        roughness: float = nan,
+        resistance: float = nan,
+        exponent: float = nan,
         minor_loss: float = 0.0,
         status: str = "OPEN",
         **more: Any,
     ) -> None:
         """Add a pipe that is OPEN, CLOSED or a check valve (CV).
 
-        Roughness is C, a height [m] or Manning's n, according to `options.headloss`.
+        Roughness is C, a height [m] or Manning's n, according to `options.headloss`. A pipe
+        with a `resistance` K and an `exponent` n loses h = K Qⁿ instead, and needs no sizes.
         """
-        more |= {"length": length, "diameter": diameter, "roughness": roughness}
+        sizes = {"length": length, "diameter": diameter, "roughness": roughness}
+        if resistance is nan and (missing := [name for name in sizes if sizes[name] is nan]):
+            raise InpnetError(
+                f'Pipe "{id}" has no {" or ".join(missing)}. Give a length, diameter and '
+                "roughness, or else a resistance and an exponent."
+            )
+        more |= sizes | {"resistance": resistance, "exponent": exponent}
         self._add("pipes", id, more, start=start, end=end, minor_loss=minor_loss, status=status)
 
     def add_pump(

@@ -28,6 +28,7 @@ class Options:
     flow_units: str = _option(Keyword, "LPS", tuple(FLOW_UNITS))
     pressure_units: str = _option(Keyword, "", ("", *PRESSURE_UNITS))
     headloss: str = _option(Keyword, "H-W", ("H-W", "D-W", "C-M"))
+    friction: str = _option(Keyword, "SWAMEE-JAIN", ("SWAMEE-JAIN", "COLEBROOK"))
     specific_gravity: float = _option(Number, 1.0, above=0)
     viscosity: float = _option(Number, WATER_VISCOSITY, above=0)
 

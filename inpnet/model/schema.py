@@ -48,6 +48,7 @@ class Number(Column):
     above: float = -inf
     at_least: float = -inf
     at_most: float = inf
+    unless: str = ""  # a row that gives this other column may leave this one empty
     dtype: ClassVar[type] = float
 
 
@@ -98,7 +99,6 @@ _NODE = (
 _ENDS = Reference("start", to="nodes"), Reference("end", to="nodes")
 _PATTERN = Reference("pattern", to="patterns", default="")
 _DEMAND = Number("demand", Quantity.FLOW, default=0.0), _PATTERN, Text("category")
-_DIAMETER = Number("diameter", Quantity.PIPE_DIAMETER, above=0)
 _MINOR_LOSS = Number("minor_loss", at_least=0, default=0.0)
 _BULK = Number("bulk_coefficient", Quantity.BULK_RATE, default=nan)
 
@@ -131,15 +131,18 @@ PIPES = Table(
     "pipes",
     "pipe",
     *_ENDS,
-    Number("length", Quantity.LENGTH, above=0),
-    _DIAMETER,
-    Number("roughness", Quantity.ROUGHNESS, above=0),
+    Number("length", Quantity.LENGTH, above=0, unless="resistance"),
+    Number("diameter", Quantity.PIPE_DIAMETER, above=0, unless="resistance"),
+    Number("roughness", Quantity.ROUGHNESS, above=0, unless="resistance"),
     _MINOR_LOSS,
     Keyword("status", ("OPEN", "CLOSED", "CV"), default="OPEN"),
     Number("leak_area", Quantity.LEAK_AREA, at_least=0, default=0.0),
     Number("leak_expansion", Quantity.LEAK_EXPANSION, at_least=0, default=0.0),
     _BULK,
     Number("wall_coefficient", Quantity.WALL_RATE, default=nan),
+    # K and n in h = K Qⁿ. The unit of K depends on n, so it has no one quantity.
+    Number("resistance", above=0, default=nan),
+    Number("exponent", at_least=1, at_most=3, default=nan),
     *_NOTES,
 )
 PUMPS = Table(
@@ -160,7 +163,7 @@ VALVES = Table(
     "valves",
     "valve",
     *_ENDS,
-    _DIAMETER,
+    Number("diameter", Quantity.PIPE_DIAMETER, above=0),
     Keyword("kind", ("PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV")),
     VALVE_SETTING,
     _MINOR_LOSS,

@@ -33,6 +33,7 @@ def find_suspicions(network: Network) -> list[Fault]:
     for check in (
         _check_diameters,
         _check_roughness,
+        _check_friction,
         _check_tanks_and_pumps,
         _check_valves_in_series,
         _check_elevations,
@@ -81,6 +82,7 @@ def _check_roughness(inspection: Inspection) -> None:
     roughness = inspection.columns("pipes", "roughness")
     typed = (roughness / inspection.units.factor(Quantity.ROUGHNESS)).round(12)
     flagged = (typed > 0) & ((typed < least) | (typed > most))
+    flagged &= np.isnan(inspection.columns("pipes", "resistance"))
     if not flagged.any():
         return
     span = _span(inspection, roughness[flagged], Quantity.ROUGHNESS)
@@ -92,6 +94,13 @@ def _check_roughness(inspection: Inspection) -> None:
             break
     what = f"a roughness of {span}, which does not fit the {formula} formula"
     _report_group(inspection, "pipes", flagged, "roughness", what, fix)
+
+
+def _check_friction(inspection: Inspection) -> None:
+    options = inspection.network.options
+    if options.friction == "COLEBROOK" and options.headloss != "D-W":
+        cause = f"Colebrook-White friction has no effect on the {options.headloss} formula."
+        inspection.report("options", "headloss", "", cause, "Set HEADLOSS D-W to use it.")
 
 
 def _check_tanks_and_pumps(inspection: Inspection) -> None:

@@ -13,6 +13,7 @@ from inpnet.errors import InpnetError, name_some
 from inpnet.formats import Outcome
 from inpnet.formats.inp.details import read_details
 from inpnet.formats.inp.elements import loose_ends, read_links, read_nodes
+from inpnet.formats.inp.extension import is_extension, read_extension
 from inpnet.formats.inp.options import read_options
 from inpnet.formats.inp.origin import InpOrigin
 from inpnet.formats.inp.reading import Reading
@@ -33,6 +34,7 @@ def read_inp(path: str, encoding: str | None) -> Outcome:
     file = decode(read_bytes(path), path, encoding)
     with collector_paused():
         reading = _read_in_best_dialect(Source(file.text, path))
+        read_extension(reading, reading.network)
         _note_departures(reading, file)
         row_lines = {n: np.array(d.lines) for n, d in reading.drafts.items() if not d.table.index}
         reading.network.origin = InpOrigin(path, file, reading.source.dialect, row_lines)
@@ -167,7 +169,7 @@ def _read_text(reading: Reading) -> None:
 def _note_departures(reading: Reading, file: DecodedText) -> None:
     source, network = reading.source, reading.network
     for block in source.blocks:
-        if block.section is None:
+        if block.section is None and not is_extension(block.name):
             near = did_you_mean(block.name, SECTIONS)
             hint = f" Did you mean [{near}]?" if near else ""
             message = f"[{block.name}] is not a section of EPANET's. It is kept, but has no effect."

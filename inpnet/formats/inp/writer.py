@@ -10,13 +10,13 @@ from inpnet.formats.atomic import write_bytes
 from inpnet.formats.inp.adapting import adapt
 from inpnet.formats.inp.compatibility import bytes_suit_epanet, suits_epanet
 from inpnet.formats.inp.composing import compose
+from inpnet.formats.inp.extension import as_filed, hidden_from_epanet, move_to_extension
 from inpnet.formats.inp.origin import InpOrigin
 from inpnet.formats.inp.patching import patched
 from inpnet.formats.inp.reader import collector_paused, read_source
 from inpnet.formats.inp.reading import Reading
+from inpnet.model.added_columns import added_columns
 from inpnet.model.network import Network
-from inpnet.model.schema import TABLES
-from inpnet.model.suggest import did_you_mean
 from inpnet.model.validation import validate
 from inpnet.units import FLOW_UNITS
 
@@ -38,24 +38,23 @@ def write_inp(network: Network, path: str, units: str | None) -> list[str]:
                 network, flow_units, origin, reading.network if reading else None
             )
     write_bytes(path, data)
-    return [f"{path}: {notice}" for notice in (*notices, *_columns_left_out(network))]
+    notices += [*hidden_from_epanet(network), *_columns_left_out(network)]
+    return [f"{path}: {notice}" for notice in notices]
 
 
 def _columns_left_out(network: Network) -> Iterator[str]:
-    """Name the columns that the user added, which may be misspellings of real ones."""
-    for table in TABLES.values():
-        present = getattr(network, table.name).columns
-        if added := [str(name) for name in present if name not in table.columns]:
-            guess = next(filter(None, (did_you_mean(name, table.columns) for name in added)), "")
-            hint = f' Did you mean "{guess}"?' if guess else ""
-            yield f"an .inp file has no place for {name_some(added)} of network.{table.name}.{hint}"
+    for table, guesses in added_columns(network):
+        guess = next(filter(None, guesses.values()), "")
+        hint = f' Did you mean "{guess}"?' if guess else ""
+        yield f"an .inp file has no place for {name_some(guesses)} of network.{table}.{hint}"
 
 
 def _patch(network: Network, origin: InpOrigin, reading: Reading) -> bytes | None:
     file = origin.file
     is_sound = not reading.faults and bytes_suit_epanet(file, origin.source)
     if is_sound and suits_epanet(reading, file.encoding):
-        text = patched(origin, reading.network, network)
+        filed = as_filed(network, reading)
+        text = patched(origin, reading.network, filed) if filed else None
         with suppress(UnicodeEncodeError):
             return None if text is None else file.encode(text)
     return None
@@ -69,6 +68,7 @@ def _afresh(
 
     def encoded(encoding: str) -> tuple[bytes, list[str]]:
         adapted, notices = adapt(network, flow_units, encoding)
+        move_to_extension(adapted, origin.source if origin else None)
         text = newline.join(compose(adapted, origin, as_read)) + newline
         return text.encode(encoding), notices
 

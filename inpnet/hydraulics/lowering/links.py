@@ -23,23 +23,28 @@ _FORMULAS = {
 _FIRST_VELOCITY = FOOT  # per second
 _WIDEST_BORE = 1.0  # m. Modellers make a link far wider only to give it no loss.
 _TYPICAL_HEAD = 40.0  # m, for the first flow of outlets and constant-power pumps
+_TYPICAL_LOSS = 1.0  # m, for the first flow of pipes given by K and n
 
 
 def lower_pipes(columns: Columns) -> Pipes:
     options, length = columns.network.options, columns("pipes", "length").copy()
     resistance, relative_roughness, unit_reynolds = np.zeros((3, len(length)))
+    given_resistance = columns("pipes", "resistance").copy()
+    is_given = ~np.isnan(given_resistance)
+    usual_exponent = HAZEN_WILLIAMS_EXPONENT if options.headloss == "H-W" else 2.0
     return Pipes(
         formula=_FORMULAS[options.headloss],
+        colebrook=options.friction == "COLEBROOK",
         edited=True,
         viscosity=options.viscosity,
         length=length,
         roughness=columns("pipes", "roughness").copy(),
         resistance=resistance,
-        exponent=np.full(
-            len(length), HAZEN_WILLIAMS_EXPONENT if options.headloss == "H-W" else 2.0
-        ),
+        exponent=np.where(is_given, columns("pipes", "exponent"), usual_exponent),
         relative_roughness=relative_roughness,
         unit_reynolds=unit_reynolds,
+        given_resistance=given_resistance,
+        given=np.flatnonzero(is_given),
     )
 
 
@@ -103,8 +108,11 @@ def lower_branches(
     kind, state, setting = _initial_states(columns, len(outlet_junctions))
     outlet_flows = outlets.coefficient * _TYPICAL_HEAD**outlets.exponent
     outlet_flows[outlets.purpose == system.DEMAND] = inf  # these start at all that is asked for
-    bore = np.minimum(diameter, _WIDEST_BORE)
+    bore = np.fmin(diameter, _WIDEST_BORE)
     first_flow = np.append(pi / 4 * bore**2 * _FIRST_VELOCITY, outlet_flows)
+    if len(given := np.flatnonzero(~np.isnan(resistance := columns("pipes", "resistance")))):
+        typical = (_TYPICAL_LOSS / resistance[given]) ** (1 / columns("pipes", "exponent")[given])
+        first_flow[given] = np.minimum(first_flow[given], typical)
     first_flow[first_pump:first_valve] = design_flows
     first_flow[(kind >= system.PRV) & (kind <= system.FCV)] = 0.0
     live = state > CLOSED

@@ -52,7 +52,8 @@ def _check_numbers(inspection: Inspection, table: str, column: Number) -> None:
         return
     absent = np.isnan(values)
     if required:
-        _report_absent(inspection, table, column, absent)
+        needed = np.isnan(inspection.columns(table, column.unless)) if column.unless else True
+        _report_absent(inspection, table, column, absent & needed)
     inside = (values > column.above) & (values >= column.at_least) & (values <= column.at_most)
     for row in inspection.rows(~(inside & np.isfinite(values)) & ~absent):
         predicate = f"has {_words(column)} {requirement(inspection, values[row], column)}."

@@ -9,6 +9,7 @@ from inpnet.units import Quantity
 
 def check_elements(inspection: Inspection) -> None:
     _check_ends(inspection)
+    _check_exponential_pipes(inspection)
     network = inspection.network
     if len(network.tanks):
         _check_tanks(inspection)
@@ -29,6 +30,23 @@ def _check_ends(inspection: Inspection) -> None:
             f'starts and ends at "{columns.nodes[start[link]]}".',
             "Join it to two different nodes, or remove it.",
         )
+
+
+def _check_exponential_pipes(inspection: Inspection) -> None:
+    columns = inspection.columns
+    no_resistance, no_exponent = (np.isnan(columns("pipes", c)) for c in ("resistance", "exponent"))
+    if no_resistance.all() and no_exponent.all():
+        return
+    for row in inspection.rows(no_resistance != no_exponent):
+        missing = "resistance" if no_resistance[row] else "exponent"
+        fix = "h = K Qⁿ needs both the resistance K and the exponent n."
+        inspection.report_row("pipes", row, missing, f"has no {missing}.", fix)
+    needs = {"minor_loss": "diameter", "leak_area": "length", "leak_expansion": "length"}
+    for column, size in needs.items():
+        lacking = ~no_resistance & (columns("pipes", column) > 0) & np.isnan(columns("pipes", size))
+        for row in inspection.rows(lacking):
+            predicate = f"has a {column.replace('_', ' ')}, which needs a {size}."
+            inspection.report_row("pipes", row, column, predicate, f"Give its {size} too.")
 
 
 def _check_tanks(inspection: Inspection) -> None:

@@ -1,0 +1,149 @@
+"""The [INPNET] section, which holds what EPANET has no words for and so goes after [END].
+
+The rest of the reader and writer see the file as EPANET does: ordinary pipes, and one more
+unknown section.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import isnan, nan
+
+import numpy as np
+
+from inpnet.errors import name_some
+from inpnet.formats.inp.reading import Reading
+from inpnet.formats.inp.source import Source, split_words
+from inpnet.formats.inp.stand_ins import SIZES, stand_in_sizes
+from inpnet.model.columns import Columns
+from inpnet.model.network import Network
+from inpnet.model.numerals import BadWordError, parse_number, spell_number, to_si
+from inpnet.model.schema import PIPES, Number
+from inpnet.units import Quantity, Units
+
+_SECTION, _VERSION = "INPNET", "1"
+_PIPE_COLUMNS = ["resistance", "exponent", *SIZES]
+_PIPE_FORM = "PIPE id K n [length diameter roughness]"
+_HEADING = f";{_PIPE_FORM}, for h = K Q^n in this file's units"
+_ABSENT = "*"
+
+
+def is_extension(section: str) -> bool:
+    return section.upper() == _SECTION
+
+
+def read_extension(reading: Reading, network: Network) -> None:
+    """Give a network, as EPANET would read it, what the file's [INPNET] section adds."""
+    for name in list(filter(is_extension, network.unknown_sections)):
+        del network.unknown_sections[name]
+    pipes: dict[str, list[float]] = {}
+    for line, words, _ in _lines(reading.source):
+        with reading.at(line):
+            match [word.upper() for word in words]:
+                case ["VERSION", version] if version != _VERSION:
+                    cause = f"this inpnet reads version {_VERSION} of [{_SECTION}], not {version}."
+                    reading.fault(line, cause, "Upgrade inpnet.", words[1])
+                    return
+                case [] | ["VERSION", _]:
+                    pass
+                case ["FRICTION", "COLEBROOK" | "SWAMEE-JAIN" as friction]:
+                    network.options.friction = friction
+                case ["PIPE", _, _, _, *sizes] if len(sizes) <= len(SIZES):
+                    if words[1] in network.pipes.index:
+                        pipes[words[1]] = _pipe_values(words[1], words[2:], network.units)
+                    else:
+                        reading.unknown(line, words[1], "pipe", network.pipes.index.tolist())
+                case _:
+                    forms = f'"FRICTION COLEBROOK", "FRICTION SWAMEE-JAIN" or "{_PIPE_FORM}"'
+                    raise BadWordError("this line is not understood.", f"Write {forms}.")
+    if pipes:
+        given = network.pipes.index.isin(list(pipes))
+        values = [pipes[name] for name in network.pipes.index[given]]
+        network.pipes.loc[given, _PIPE_COLUMNS] = np.array(values)
+
+
+def as_filed(network: Network, reading: Reading) -> Network | None:
+    """Return the network with the file's own stand-ins and section, or None if they are stale."""
+    plain = reading.network
+    if not any(map(is_extension, plain.unknown_sections)):
+        return None if _statements(network) else network
+    extended = plain.copy()
+    read_extension(reading, extended)
+    if _statements(extended) != _statements(network) or extended.units != network.units:
+        return None
+    filed = network.copy()
+    given = network.pipes.index[_given_rows(network)]
+    _set_sizes(filed, _given_rows(network), plain.pipes.loc[given, SIZES].to_numpy().tolist())
+    filed.unknown_sections |= {n: t for n, t in plain.unknown_sections.items() if is_extension(n)}
+    return filed
+
+
+def move_to_extension(network: Network, original: Source | None) -> None:
+    """Put what EPANET cannot take into the section, and leave stand-ins in its place."""
+    if statements := _statements(network):
+        comments = [f";{c}" for _, _, c in _lines(original) if c] if original else []
+        heading = [_HEADING] if (rows := _given_rows(network)) else []
+        kept = [comment for comment in comments if comment != _HEADING]
+        network.unknown_sections[_SECTION] = [f"VERSION {_VERSION}", *kept, *heading, *statements]
+        _set_sizes(network, rows, stand_in_sizes(network, rows))
+
+
+def hidden_from_epanet(network: Network) -> Iterator[str]:
+    where = f"in [{_SECTION}], which EPANET does not read"
+    if network.options.friction == "COLEBROOK":
+        yield f"Colebrook-White friction is kept {where}. It will use Swamee-Jain."
+    if rows := _given_rows(network):
+        names = name_some(network.pipes.index[rows])
+        yield f"K and n of {names} are kept {where}. It will solve ordinary pipes that stand in."
+
+
+def _lines(source: Source) -> Iterator[tuple[int, list[str], str]]:
+    for block in source.blocks + source.after_end:
+        for number, text in block.numbered_lines() if is_extension(block.name) else ():
+            head, _, comment = text.partition(";")
+            yield number, split_words(head), comment.rstrip()
+
+
+def _given_rows(network: Network) -> list[int]:
+    return np.flatnonzero(network.pipes["resistance"].notna()).tolist()
+
+
+def _factors(units: Units, exponent: float) -> list[float]:
+    """Return the SI value of one file unit of each of `_PIPE_COLUMNS`."""
+    resistance = units.factor(Quantity.LENGTH) / units.factor(Quantity.FLOW) ** exponent
+    sizes = (column for column in PIPES if isinstance(column, Number) and column.name in SIZES)
+    return [resistance, 1.0, *(units.factor(column.quantity) for column in sizes)]
+
+
+def _pipe_values(pipe: str, words: list[str], units: Units) -> list[float]:
+    typed = [nan] * len(_PIPE_COLUMNS)
+    for at, (name, word) in enumerate(zip(_PIPE_COLUMNS, words, strict=False)):
+        if word != _ABSENT or name not in SIZES:
+            typed[at] = parse_number(word, what := f'the {name} of "{pipe}"')
+            if typed[at] <= 0:
+                raise BadWordError(f"{what} is {word}, and must be above 0.", word=word)
+    if not 1 <= typed[1] <= 3:
+        cause = f'the exponent of "{pipe}" is {words[1]}, and must be from 1 to 3.'
+        raise BadWordError(cause, "K comes first, then n.", words[1])
+    return list(map(to_si, typed, _factors(units, typed[1])))
+
+
+def _statements(network: Network) -> list[str]:
+    lines = ["FRICTION COLEBROOK"] if network.options.friction == "COLEBROOK" else []
+    columns, units = Columns(network), network.units
+    for row in _given_rows(network):
+        values = [float(columns("pipes", name)[row]) for name in _PIPE_COLUMNS]
+        words = (
+            _ABSENT if isnan(value) else spell_number(value, factor)
+            for value, factor in zip(values, _factors(units, values[1]), strict=True)
+        )
+        lines.append(f"PIPE {network.pipes.index[row]} {' '.join(words)}".rstrip(f"{_ABSENT} "))
+    return lines
+
+
+def _set_sizes(network: Network, rows: list[int], sizes: list[list[float]]) -> None:
+    columns = Columns(network)
+    for name, values in zip(SIZES, zip(*sizes, strict=True), strict=False):
+        column = columns("pipes", name).copy()
+        column[rows] = values
+        network.pipes[name] = column
