@@ -45,11 +45,11 @@ def _advance(problem: Problem, drop: Floats, imbalance: Floats, correction: Floa
     the correction falls steadily, and changes sign at the best length of step.
     """
     start, change = drop[problem.branches], -problem.incidence.T @ correction
-    pull, length = imbalance @ correction, 1.0
+    pull, length = float(imbalance @ correction), 1.0
     for _ in range(_SHORTENINGS):
         drop[problem.branches] = start + length * change
         follow_drops(problem.system, problem.branches, drop)
-        left = problem.imbalance(problem.flow) @ correction
+        left = float(problem.imbalance(problem.flow) @ correction)
         if not left < -0.5 * pull:
             break
         length *= max(pull / (pull - left), 0.1)

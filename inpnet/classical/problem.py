@@ -12,11 +12,12 @@ from scipy.sparse import csr_array
 
 from inpnet.classical.forest import Forest, carry_heads, least_resistant_forest, meet_demands
 from inpnet.hydraulics.compiling import entry
+from inpnet.hydraulics.laws import STALL_HEAD
 from inpnet.hydraulics.losses import branch_loss, evaluate_devices, evaluate_pipes, is_held
 from inpnet.hydraulics.regulators import holds_head, regulated_node, target_head
 from inpnet.hydraulics.residuals import continuity_residual, obeys_laws
 from inpnet.hydraulics.structs import Flags, Floats, Indices
-from inpnet.hydraulics.system import OPEN, System
+from inpnet.hydraulics.system import OPEN, OUTLET, System
 
 _CONTINUITY = 1e-9  # m³/s. Tighter than the final test, since a thin pipe turns it into head.
 _IDLE_SHARE = 0.02  # a branch is ranked as if it carried at least this much of its first flow
@@ -26,12 +27,26 @@ class Problem:
     def __init__(self, system: System) -> None:
         self.system = system
         self._pose()
-        stranded = self.free.copy()
-        stranded[self.forest.order] = False
-        if stranded.any():  # only held outlets tie these nodes to any head, so let those go
-            outlets = slice(system.branches.first_outlet, None)
-            system.branches.state[outlets][stranded[system.branches.start[outlets]]] = OPEN
+        # Only held outlets tie these nodes to any head, so those are let go.
+        self._stranded = self.free.copy()
+        self._stranded[self.forest.order] = False
+        branches = system.branches
+        self._released = self._stranded[branches.start] & (branches.kind == OUTLET) & branches.live
+        if self._released.any():
+            branches.state[self._released] = OPEN
             self._pose()
+
+    def swing_stranded_heads(self) -> None:
+        """If the outlets let go are all held again, they cannot take up what the valves pass.
+
+        Heads there would rise or sink without limit, and the review of states needs to see that.
+        """
+        nodes, branches, stranded = self.system.nodes, self.system.branches, self._stranded
+        if stranded.any() and (branches.state[self._released] != OPEN).all():
+            inward = stranded[branches.end].astype(int) - stranded[branches.start]
+            surplus = inward @ branches.flow - nodes.demand[stranded].sum()
+            if abs(surplus) > self.system.tolerances.continuity:
+                nodes.head[stranded] += np.sign(surplus) * 2 * STALL_HEAD
 
     def _pose(self) -> None:
         nodes, branches = self.system.nodes, self.system.branches

@@ -56,7 +56,8 @@ def balance(
     rounds = last_change = last_review = 0
     turn = -1
     while outcome.iterations < method.most_iterations and np.isfinite(system.branches.flow).all():
-        solved = _iterate(system, method, choices, working)
+        problem = Problem(system)
+        solved = _iterate(problem, method, choices, working)
         choices = replace(choices, first_heads=None, is_first_round=False)
         rounds += 1
         balanced = _update_held_flows(system, solved and rounds - last_change > 1)
@@ -64,6 +65,8 @@ def balance(
         if not (balanced or (hasty and solved) or rounds - last_review >= _PATIENCE):
             continue
         last_review, turn = rounds, turn + (not hasty)
+        if not balanced:
+            problem.swing_stranded_heads()
         if _review(system, LINKS_AND_CONTROLS if balanced else ALL_LINKS, turn):
             last_change = rounds
         elif balanced:
@@ -71,11 +74,12 @@ def balance(
             return
 
 
-def _iterate(system: System, method: Method, choices: Choices, working: list[Step] | None) -> bool:
-    problem = Problem(system)
+def _iterate(
+    problem: Problem, method: Method, choices: Choices, working: list[Step] | None
+) -> bool:
     with np.errstate(all="ignore"):  # overflow is found in the flows, and reported from there
         for step in islice(method.iterate(problem, choices), _ITERATIONS_PER_ROUND):
-            system.outcome.iterations += 1
+            problem.system.outcome.iterations += 1
             if working is not None:
                 _keep(step, working)
             if problem.is_solved():

@@ -21,6 +21,7 @@ _LN2, _LN10 = log(2), log(10)
 TINY_FLOW = 1e-6 * CUBIC_FOOT
 OPEN_VALVE_SLOPE = 1e-6 * FOOT / CUBIC_FOOT
 STALL_HEAD = 1e4  # m: a constant-power pump that lifts this high has nowhere to send water
+_LEAST_LIFT = 1e-3  # m
 
 
 @formula
@@ -163,9 +164,9 @@ def power_curve_pump(
 
 @kernel
 def constant_power_pump(flow: float, speed: float, watts: float) -> tuple[float, float]:
-    """−h = ω³ P / (ρ g Q), continued along its tangent above `STALL_HEAD`."""
+    """−h = ω³ P / (ρ g Q), continued along its tangent at absurdly high or low lifts."""
     lift_times_flow = watts * speed * speed * speed / WATER_WEIGHT
-    touching = max(flow, lift_times_flow / STALL_HEAD)
+    touching = min(max(flow, lift_times_flow / STALL_HEAD), lift_times_flow / _LEAST_LIFT)
     slope = lift_times_flow / (touching * touching)
     return slope * (flow - 2 * touching), slope
 

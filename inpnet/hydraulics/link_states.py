@@ -170,6 +170,9 @@ def _state_of(system: System, k: int, lenient: bool) -> int:
         or _tank_refuses(system, branches.end[k], forward)
     ):
         state = TANK_LIMIT
+    elif state > CLOSED and branches.state[k] == TANK_LIMIT and abs(forward) <= _STILL:
+        cut_off = system.nodes.cut_off  # level heads are no reason to reopen, unless one is a guess
+        state = state if cut_off[branches.start[k]] or cut_off[branches.end[k]] else TANK_LIMIT
     return state
 
 
