@@ -5,7 +5,8 @@ python scripts/methods.py --max-nodes 1000 --max-nodes nodal=150 MODEL...
 
 import argparse
 import sys
-from math import inf
+import warnings
+from math import inf, nan
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +16,7 @@ from inpnet.analysis.comparison import compare_methods
 from inpnet.methods import METHODS
 
 SIZES = {"up to 150": 150, "151 to 1,000": 1000, "over 1,000": inf}
+ABSURD_HEAD = 1e6  # m. Placeholder diameters give heads whose rounding would swamp the table.
 HEADINGS = "Nodes", "Method", "Converged", "Iterations", "Time [ms]", "Head [m]", "Flow [L/s]"
 
 
@@ -39,8 +41,15 @@ def measure(path: Path, limits: dict[str, int]) -> list[dict[str, object]]:
         if attempt.failure or attempt.agrees is False:
             outcome = attempt.failure or "disagrees with newton"
             print(f"{path.name}, {attempt.method}: {outcome}", file=sys.stderr)
+    if attempts and not attempts[0].failure and has_absurd_heads(network):
+        print(f"{path.name} has absurd heads, whose differences are left out.", file=sys.stderr)
+        attempts = [attempt._replace(head_difference=nan) for attempt in attempts]
     size = next(name for name, most in SIZES.items() if nodes <= most)
     return [{"size": size, **attempt._asdict()} for attempt in attempts]
+
+
+def has_absurd_heads(network: inpnet.Network) -> bool:
+    return bool((abs(inpnet.solve(network).head) > ABSURD_HEAD).any())
 
 
 def summarise(attempts: pd.DataFrame) -> list[str]:
@@ -74,4 +83,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", inpnet.InpnetWarning)
     main()

@@ -15,7 +15,8 @@ from inpnet.methods import METHODS
 from inpnet.model.network import Network
 
 # Answers that pass the residual test can still differ a little, above all in a wide, idle pipe.
-_HEAD_TOLERANCE = 0.01  # m
+_HEAD_TOLERANCE = 0.01  # m, plus a share of the largest head, since that can be absurd
+_HEAD_SHARE = 1e-6
 _FLOW_TOLERANCE = 1e-4  # m³/s, plus a share of the largest flow
 _FLOW_SHARE = 1e-3
 
@@ -61,8 +62,9 @@ def _timed_solve(network: Network, method: str) -> tuple[Solution, float]:
 def _judge(solution: Solution, reference: Solution) -> tuple[float, float, bool]:
     head = _largest_difference(solution.head, reference.head)
     flow = _largest_difference(solution.flow, reference.flow)
+    allowed_head = _HEAD_TOLERANCE + _HEAD_SHARE * np.nanmax(np.abs(reference.head)).item()
     allowed_flow = _FLOW_TOLERANCE + _FLOW_SHARE * float(np.abs(reference.flow).max(initial=0.0))
-    return head, flow, head <= _HEAD_TOLERANCE and flow <= allowed_flow
+    return head, flow, head <= allowed_head and flow <= allowed_flow
 
 
 def _largest_difference(values: Floats, reference: Floats) -> float:

@@ -1,0 +1,55 @@
+from pathlib import Path
+
+import pytest
+
+from inpnet.analysis.engine import Engine
+from inpnet.classical.rounds import CLASSICAL_METHODS
+from inpnet.methods import METHODS
+
+TWO_LOOPS = Path(__file__).parents[2] / "fixtures/textbook/two-loops.inp"
+
+
+def test_all_seven_agree(inpnet):
+    outcome = inpnet("compare", TWO_LOOPS, "--methods", "--json")
+    rows = outcome.json["methods"]
+    assert outcome.status == 0
+    assert tuple(row["method"] for row in rows) == METHODS
+    assert all(row["agrees"] and row["head_difference"] < 1e-3 for row in rows)
+
+
+def test_rounding_of_absurd_heads_is_no_disagreement(inpnet, model):
+    pipes = "Main Lake Town 1000 0.0001 100\nTwin Lake Town 700 0.0001 100"
+    assert inpnet("compare", model({"Main Lake Town 1000 8 100": pipes}), "--methods").status == 0
+
+
+def test_a_failure_is_a_row_with_its_reason(inpnet, monkeypatch):
+    monkeypatch.setitem(
+        CLASSICAL_METHODS, "nodal", CLASSICAL_METHODS["nodal"]._replace(most_iterations=0)
+    )
+    outcome = inpnet("compare", TWO_LOOPS, "--methods")
+    assert outcome.status == 0
+    assert "failed: No balanced solution" in outcome.out
+    assert outcome.out.count("agrees") == 5
+
+
+@pytest.mark.parametrize(("error", "shown"), [(0.3048, pytest.approx(1, abs=1e-3)), ("nan", None)])
+def test_a_disagreement_fails(inpnet, model, monkeypatch, error, shown):
+    honest = Engine.solution
+
+    def faulty(engine):
+        solution = honest(engine)
+        if engine.method == "nodal":
+            solution.head[0] += float(error)
+        return solution
+
+    monkeypatch.setattr(Engine, "solution", faulty)
+    outcome = inpnet("compare", model(), "--methods", "--json")
+    assert outcome.status == 1
+    wrong = [row for row in outcome.json["methods"] if not row["agrees"]]
+    assert [(row["method"], row["head_difference"]) for row in wrong] == [("nodal", shown)]
+
+
+def test_it_asks_what_to_compare(inpnet, model):
+    outcome = inpnet("compare", model())
+    assert outcome.status == 2
+    assert "--methods" in outcome.err
