@@ -10,6 +10,7 @@ from inpnet.cli.check import check
 from inpnet.cli.compare import compare
 from inpnet.cli.demo import demo
 from inpnet.cli.info import info
+from inpnet.cli.reduce import reduce
 from inpnet.cli.run import run
 
 app = typer.Typer(
@@ -19,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, check, info, compare, demo):
+for command in (run, check, info, compare, reduce, demo):
     app.command()(command)
 
 

@@ -10,6 +10,7 @@ import typer
 
 from inpnet.cli import terminal, working
 from inpnet.cli.arguments import Encoding, Json, Model, bad_usage, parse_time, refuse_to_overwrite
+from inpnet.cli.minor_losses import MinorLosses, Treatment
 from inpnet.cli.progress import watching
 from inpnet.errors import InpnetWarning
 
@@ -63,6 +64,7 @@ def run(
     loops: working.Loops = None,
     first_flows: working.FirstFlows = None,
     first_heads: working.FirstHeads = None,
+    minor_losses: MinorLosses = Treatment.EXACT,
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
@@ -80,7 +82,7 @@ def run(
     work.check(model, {**of_whole_run, "--output": output})
     if output:
         _check_output(output, model)
-    network = read(model, encoding=encoding)
+    network = minor_losses.apply(read(model, encoding=encoding))
     if work.wanted:
         work.run(network, str(model), as_json)
         return

@@ -1,0 +1,1 @@
+"""Equivalent pipes: minor losses as length, series, parallel, and whole models reduced."""
