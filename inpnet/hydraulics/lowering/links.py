@@ -44,7 +44,7 @@ def lower_pipes(columns: Columns) -> Pipes:
         relative_roughness=relative_roughness,
         unit_reynolds=unit_reynolds,
         given_resistance=given_resistance,
-        given=np.flatnonzero(is_given),
+        given=np.flatnonzero(is_given).astype(np.uint32),
     )
 
 
