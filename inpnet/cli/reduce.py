@@ -29,7 +29,7 @@ KeepLinks = Annotated[
     typer.Option("--keep-link", metavar="ID", help="Keep this link. May be repeated."),
 ]
 Approximate = Annotated[
-    bool, typer.Option("--approximate", help="Also take steps that change heads a little.")
+    bool, typer.Option("--approximate", help="Also take steps that change heads.")
 ]
 
 
@@ -91,7 +91,7 @@ def _summary(before: Network, after: Network, errors: pd.DataFrame) -> dict[str,
         "head_error": {
             "largest": for_json(float(sizes[node].max())),
             "node": node,
-            "time": int(sizes.index[sizes[node].argmax()]),
+            "time": int(sizes.index[int(sizes[node].argmax())]),
             "mean": for_json(float(sizes.replace(inf, nan).mean().mean())),
             "report_times": len(sizes),
         },
