@@ -12,7 +12,7 @@ import pandas as pd
 from inpnet.analysis.elements import Elements
 from inpnet.classical.working import FlowStep, LoopStep, NodeStep, Step
 from inpnet.formats.atomic import write_bytes
-from inpnet.formats.results import _line, _write
+from inpnet.formats.csv_text import csv_line, write_csv
 from inpnet.formats.worksheet import markdown, scale, worksheet
 from inpnet.hydraulics.structs import Floats
 from inpnet.units import Units
@@ -64,14 +64,14 @@ class Steps(Sequence[pd.DataFrame]):
 
     def to_csv(self, path: str | os.PathLike[str], *, file_units: bool = False) -> None:
         """Write `table`, in SI units or those of the model's file. Headings name the units."""
-        _write(Path(path), self._csv_lines(self._file_units if file_units else _SI))
+        write_csv(Path(path), self._csv_lines(self._file_units if file_units else _SI))
 
     def to_markdown(self, path: str | os.PathLike[str], *, file_units: bool = False) -> None:
         """Write every iteration as it would be set out by hand."""
         units = self._file_units if file_units else _SI
         parts = [f"# Steps of {self.method}"]
         for number, table in enumerate(self, 1):
-            parts += [f"## Iteration {number}", markdown(worksheet(table, units))]
+            parts += [f"## Iteration {number}", markdown(worksheet(table, units, self.method))]
         write_bytes(path, ("\n\n".join(parts) + "\n").encode(errors="backslashreplace"))
 
     def _csv_lines(self, units: Units) -> Iterator[str]:
@@ -80,8 +80,8 @@ class Steps(Sequence[pd.DataFrame]):
             factor, label = scale(name, units)
             headings.append(f"{name} [{label}]" if label else name)
             columns.append(self.table[name] / factor if label else self.table[name])
-        yield _line(headings)
-        yield from map(_line, zip(*columns, strict=True))
+        yield csv_line(headings)
+        yield from map(csv_line, zip(*columns, strict=True))
 
     def _columns(self, step: Step) -> dict[str, Any]:
         match step:

@@ -59,11 +59,14 @@ def _sizes(network: Network) -> dict[str, Any]:
         "reservoir_head": columns("reservoirs", "head"),
     }
 
+    # A pipe given by K and n may have no sizes.
+    ranges = {name: values[~np.isnan(values)] for name, values in ranges.items()}
+
     def typed(name: str, *values: NDArray[Any]) -> list[float]:
         return [for_json(value / network.units.factor(_QUANTITIES[name])) for value in values]
 
     return {
-        "totals": {name: typed(name, values.sum())[0] for name, values in totals.items()},
+        "totals": {name: typed(name, np.nansum(values))[0] for name, values in totals.items()},
         "ranges": {name: typed(name, v.min(), v.max()) for name, v in ranges.items() if len(v)},
     }
 
@@ -94,6 +97,8 @@ def _spell_counts(facts: dict[str, Any]) -> dict[str, str]:
 
 def _spell_sizes(facts: dict[str, Any], network: Network) -> dict[str, str]:
     spelt = {name: f"{fixed([total], 0)[0]} {{}} in all" for name, total in facts["totals"].items()}
+    if unsized := int(np.isnan(Columns(network)("pipes", "length")).sum()):
+        spelt["pipe_length"] += f", without {terminal.counted(unsized, 'pipe')} given by K and n"
     for name, ends in facts["ranges"].items():
         spelt[name] = " to ".join(dict.fromkeys(f"{end:,.6g}" for end in ends)) + " {}"
     return {

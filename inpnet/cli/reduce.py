@@ -48,7 +48,8 @@ def reduce(
     Beside OUTPUT goes a CSV table of what replaced what.
     """
     from inpnet.formats import read, write
-    from inpnet.formats.results import _table_lines, _write
+    from inpnet.formats.csv_text import write_csv
+    from inpnet.formats.results import table_lines
 
     if output.suffix.lower() != ".inp":
         raise bad_usage(f"{output} must end in .inp.", "OUTPUT")
@@ -67,7 +68,7 @@ def reduce(
         )
         errors = reduction.head_error(duration=duration)
     write(reduction.network, output)
-    _write(table, _table_lines(reduction.replaced, network.units))
+    write_csv(table, table_lines(reduction.replaced, network.units))
     terminal.notify(f"Saved {output}, and what replaced what in {table}.")
     summary = _summary(network, reduction.network, errors)
     if as_json:

@@ -32,11 +32,13 @@ _RULES = {
 
 def show(solution: Solution, steps: Steps, units: Units) -> None:
     terminal.say(_RULES[steps.method])
+    if steps.method == "hardy-cross" and len(steps) and steps[0]["loop"].max() > 1:
+        terminal.say("Unless --simultaneous is given, each loop's Q includes the ΔQ above it.")
     count = len(steps)
     skipped = range(_FIRST_SHOWN, count - 1) if count > _FIRST_SHOWN + 2 else range(0)
     for index in range(count):
         if index not in skipped:
-            _show_iteration(index + 1, steps[index], units)
+            _show_iteration(index + 1, steps[index], units, steps.method)
         elif index == skipped.start:
             terminal.say()
             terminal.say(f"Iterations {index + 1} to {count - 1} are left out; see --save-steps.")
@@ -64,7 +66,7 @@ def document(solution: Solution, steps: Steps, units: Units) -> dict[str, Any]:
     }
 
 
-def _show_iteration(number: int, table: pd.DataFrame, units: Units) -> None:
+def _show_iteration(number: int, table: pd.DataFrame, units: Units, method: str) -> None:
     show_heading(f"Iteration {number}")
     if table.empty:
         terminal.say("  There is nothing to correct.")
@@ -72,7 +74,7 @@ def _show_iteration(number: int, table: pd.DataFrame, units: Units) -> None:
     shown = table.head(_MOST_ROWS)
     if "loop" in table:  # a loop cut short would not add up to its sums
         shown = table[table["loop"] <= shown["loop"].max()]
-    columns = worksheet(shown, units)
+    columns = worksheet(shown, units, method)
     show_columns([[c.heading, *c.cells] for c in columns], [c.numeric for c in columns])
     _say_left_out(len(table) - len(shown), "row", "--save-steps")
 

@@ -4,14 +4,14 @@ A series has a row for each report time and a column for each element, headed li
 The unit also keeps a spreadsheet from taking the ID for a number or a date.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from inpnet.errors import InpnetError
-from inpnet.formats.atomic import replacing
+from inpnet.formats.csv_text import NUMBER, csv_line, write_csv
 from inpnet.model.network import Network
 from inpnet.model.schema import VALVE_SETTING
 from inpnet.units import Quantity, Units
@@ -34,8 +34,6 @@ QUANTITIES = {
     "headloss_residual": Quantity.LENGTH,
     "volume": Quantity.VOLUME,
 }
-_FORMULA_OPENERS = "=", "+", "-", "@", "\t", "\r", "'"
-_NUMBER = "%.9g"
 
 
 def write_results(results: Any, network: Network, directory: Path) -> None:
@@ -52,9 +50,9 @@ def write_results(results: Any, network: Network, directory: Path) -> None:
         "water_balance": results.water_balance.rename_axis("term").reset_index(name="volume"),
     }
     for name in (*NODE_SERIES, *LINK_SERIES):
-        _write(directory / f"{name}.csv", _series_lines(getattr(results, name), name, units))
+        write_csv(directory / f"{name}.csv", _series_lines(getattr(results, name), name, units))
     for name, table in tables.items():
-        _write(directory / f"{name}.csv", _table_lines(table, units))
+        write_csv(directory / f"{name}.csv", table_lines(table, units))
 
 
 def typed_events(events: pd.DataFrame, network: Network) -> pd.DataFrame:
@@ -72,15 +70,16 @@ def typed_events(events: pd.DataFrame, network: Network) -> pd.DataFrame:
 def _series_lines(series: pd.DataFrame, name: str, units: Units) -> Iterator[str]:
     quantity = QUANTITIES.get(name)
     label = units.label(quantity) if quantity else name
-    yield _line(["time [s]", *(f"{element} [{label}]" for element in series.columns)])
+    yield csv_line(["time [s]", *(f"{element} [{label}]" for element in series.columns)])
     # One format for a whole row is several times quicker than pandas' own writer.
-    pattern = "%d" + f",{_NUMBER if quantity else '%s'}" * series.shape[1] + "\r\n"
+    pattern = "%d" + f",{NUMBER if quantity else '%s'}" * series.shape[1] + "\r\n"
     for time, row in zip(series.index, series.to_numpy(), strict=True):
         values = row / units.factor(quantity) + 0.0 if quantity else row
         yield (pattern % (time, *values.tolist())).replace("nan", "")
 
 
-def _table_lines(table: pd.DataFrame, units: Units) -> Iterator[str]:
+def table_lines(table: pd.DataFrame, units: Units) -> Iterator[str]:
+    """Spell a table as CSV, converting the columns named in `QUANTITIES` from SI."""
     headings, columns = [], []
     for name in map(str, table):
         if quantity := QUANTITIES.get(name):
@@ -89,33 +88,6 @@ def _table_lines(table: pd.DataFrame, units: Units) -> Iterator[str]:
         else:
             headings.append("time [s]" if name == "time" else name)
             columns.append(table[name])
-    yield _line(headings)
+    yield csv_line(headings)
     for row in zip(*columns, strict=True):
-        yield _line(row)
-
-
-def _line(cells: Iterable[Any]) -> str:
-    return ",".join(map(_cell, cells)) + "\r\n"
-
-
-def _cell(value: Any) -> str:
-    """Spell a cell. Text is always quoted, so that an ID such as 007 is marked as text."""
-    if isinstance(value, str):
-        return '"' + _inert(value).replace('"', '""') + '"'
-    if pd.isna(value):
-        return ""
-    return _NUMBER % value if isinstance(value, float) else str(value)
-
-
-def _inert(text: str) -> str:
-    """Keep a spreadsheet from running text as a formula. Removing one leading ' undoes this."""
-    return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_OPENERS) else text
-
-
-def _write(path: Path, lines: Iterable[str]) -> None:
-    # Excel reads m³ and accented IDs rightly only after a byte-order mark.
-    with (
-        replacing(path) as scratch,
-        scratch.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file,
-    ):
-        file.writelines(lines)
+        yield csv_line(row)

@@ -4,6 +4,7 @@ import re
 from math import floor, isfinite, log10
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from inpnet.units import Quantity, Units
@@ -17,10 +18,12 @@ _COLUMNS = {
     "slope": ("slope", _HEAD, _FLOW),
     "next_flow": ("next Q", _FLOW, None),
     "fixed_head": ("fixed head", _HEAD, None),
+    "flow_formula": ("formula ΔQ", _FLOW, None),
     "flow_correction": ("ΔQ", _FLOW, None),
     "head": ("H", _HEAD, None),
     "imbalance": ("imbalance", _FLOW, None),
     "conductance": ("ΣQ/(nh)", _FLOW, _HEAD),
+    "head_formula": ("formula ΔH", _HEAD, None),
     "head_correction": ("ΔH", _HEAD, None),
 }
 _FIGURES = 4
@@ -50,8 +53,9 @@ def scale(name: str, units: Units) -> tuple[float, str]:
     return factor / units.factor(per), "/".join(labels)
 
 
-def worksheet(table: pd.DataFrame, units: Units) -> list[Column]:
+def worksheet(table: pd.DataFrame, units: Units, method: str) -> list[Column]:
     """Spell an iteration's table. Each loop ends in a row with its sums and its correction."""
+    table = _with_formula(table, method)
     columns = _with_sum_rows(table) if "loop" in table else table.to_dict("list")
     return [_spell(str(name), values, units) for name, values in columns.items()]
 
@@ -65,9 +69,26 @@ def markdown(columns: list[Column]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
+def _with_formula(table: pd.DataFrame, method: str) -> pd.DataFrame:
+    """Where another correction was applied, also give the one that a reader would work out."""
+    if method == "hardy-cross":
+        name, formula = "flow", (table["fixed_head"] - table["sum_headloss"]) / table["sum_slope"]
+    elif method == "nodal":
+        name, formula = "head", table["imbalance"] / table["conductance"]
+    else:
+        return table
+    applied = table[f"{name}_correction"]
+    if np.allclose(formula, applied, rtol=10.0**-_FIGURES):
+        return table
+    return table.drop(columns=f"{name}_correction").assign(
+        **{f"{name}_formula": formula, f"{name}_correction": applied}
+    )
+
+
 def _with_sum_rows(table: pd.DataFrame) -> dict[Any, list[Any]]:
     of_link = ["link", "flow", "headloss", "headloss_per_flow", "slope"]
-    of_loop = ["fixed_head"] * bool(table["fixed_head"].any()) + ["flow_correction"]
+    of_loop = ["fixed_head"] * bool(table["fixed_head"].any())
+    of_loop += [name for name in ("flow_formula", "flow_correction") if name in table]
     given = table.to_dict("list")
     loops, rows = given["loop"], []
     for i, loop in enumerate(loops):

@@ -31,6 +31,16 @@ def test_steps_read_like_a_hand_calculation(inpnet):
     assert ["AB", "44.80"] in [row[:2] for row in rows]
 
 
+def test_a_shortened_correction_is_shown_beside_the_formulas(inpnet):
+    assert "formula" not in inpnet(*ONE_LOOP, *BY_HAND, *GUESS).out
+    guess = "--loop", "AJ,CJ", "--first-flows", "AJ=2,BJ=-1,CJ=-1"
+    out = inpnet("run", TEXTBOOK / "three-reservoirs.inp", *BY_HAND, *guess).out
+    sums = next(row for row in map(str.split, out.splitlines()) if row[:1] == ["Σ"])
+    loss, _, slope, fixed_head, formula, applied = map(float, sums[1:])
+    assert formula == pytest.approx((fixed_head - loss) / slope, rel=0.01)
+    assert 0 < applied < formula
+
+
 def test_first_heads_are_in_the_files_units(inpnet, model):
     options = "--method", "nodal", "--steps", "--first-heads", "Town=191.77", "--json"
     first = inpnet("run", model(), *options).json["steps"][0]
