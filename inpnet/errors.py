@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from math import nan
 from typing import Any
 
 _FAULTS_SHOWN = 20
@@ -62,12 +63,19 @@ class ModelError(InpnetError):
 
 
 class ConvergenceError(InpnetError):
-    """A period with no solution found: its `time` [s] and its largest head `residual` [m]."""
+    """A period with no solution found: its `time` [s], and its residuals as in a Solution."""
 
-    def __init__(self, message: str, time: int = 0, residual: float = float("nan")) -> None:
+    def __init__(
+        self,
+        message: str,
+        time: int = 0,
+        headloss_residual: float = nan,
+        continuity_residual: float = nan,
+    ) -> None:
         super().__init__(message)
         self.time = time
-        self.residual = residual
+        self.headloss_residual = headloss_residual
+        self.continuity_residual = continuity_residual
 
 
 def name_some(ids: Iterable[object], most: int = 5) -> str:

@@ -1,5 +1,6 @@
 """Driving the compiled stages of a run from Python."""
 
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -18,13 +19,14 @@ from inpnet.analysis.results import Results
 from inpnet.analysis.solution import Solution
 from inpnet.classical.choices import Choices
 from inpnet.classical.working import Step
-from inpnet.errors import InpnetError
+from inpnet.errors import InpnetError, InpnetWarning
 from inpnet.hydraulics.editing import restart_flows
 from inpnet.hydraulics.ledger import Events, Periods, Reports, Volumes, new_ledger
 from inpnet.hydraulics.lowering import lower
 from inpnet.hydraulics.periods import ADVANCE, APPRAISE, RECORD, SET_UP, SOLVE, run_stages
 from inpnet.hydraulics.system import System
 from inpnet.limits import MAX_PERIODS
+from inpnet.model.added_columns import misspelt_columns
 from inpnet.model.controls import Control, Rule
 from inpnet.model.network import Network
 from inpnet.model.validation import validate
@@ -47,6 +49,8 @@ class Engine:
                 f"Expected a Network, not {type(network).__name__}. Use inpnet.read to open a file."
             )
         columns = validate(network)
+        for message in misspelt_columns(network):
+            warnings.warn(message, InpnetWarning, stacklevel=3)
         self.system = lower(columns, _whole_seconds(duration))
         self.method = method
         if method != "newton":  # a second opinion is worth nothing unless it has converged

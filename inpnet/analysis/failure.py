@@ -30,7 +30,9 @@ def convergence_error(system: System, elements: Elements, method: str) -> Conver
         if method == "newton"
         else f'The method was "{method}". The default, "newton", copes with more.'
     )
-    return ConvergenceError("\n".join(lines), time, outcome.headloss_residual)
+    return ConvergenceError(
+        "\n".join(lines), time, outcome.headloss_residual, outcome.continuity_residual
+    )
 
 
 def _worst_links(system: System, elements: Elements) -> str:

@@ -110,7 +110,7 @@ def _routes(
 ) -> list[list[tuple[int, int]]]:
     from inpnet.classical.loops import adds_to
 
-    if isinstance(loops, str) or not all(isinstance(loop, list | tuple) for loop in loops):
+    if not isinstance(loops, list | tuple) or not all(isinstance(x, list | tuple) for x in loops):
         raise InpnetError("Give loops as a list of lists of link IDs, each in order of travel.")
     routes, pivots = [], dict[int, int]()
     for number, loop in enumerate(loops, 1):

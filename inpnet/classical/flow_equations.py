@@ -27,14 +27,18 @@ def linear_theory(problem: Problem, choices: Choices) -> Iterator[FlowStep]:
     loops = find_loops(problem, choices.loops)
     around = loop_matrix(problem, loops)
     is_pipe = problem.branches < problem.system.branches.first_pump
-    weight = 1.0
+    is_first = choices.is_first_round
+    if not is_first:
+        problem.meet_demands()
     while True:
-        flow, (loss, slope) = problem.flow, problem.losses()
-        np.divide(loss, flow, out=slope, where=is_pipe & (loss != 0))
+        flow, (loss, tangent) = problem.flow, problem.losses()
+        slope = np.divide(loss, flow, out=tangent.copy(), where=is_pipe & (loss != 0))
+        # Between laminar and turbulent flow n can pass 3, and a plain mean would not settle.
+        weight = 1.0 if is_first else min(0.5, 1.5 / (tangent / slope).max(initial=1.0))
         answer = flow + _step(problem, around, slope, around @ loss - loops.available)
         problem.flow = flow + weight * (answer - flow)
         yield FlowStep(problem.branches, flow, loss, slope, problem.flow)
-        weight = 0.5
+        is_first = False
 
 
 def newton_flows(problem: Problem, choices: Choices) -> Iterator[FlowStep]:

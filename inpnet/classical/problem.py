@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from inpnet.classical.forest import Forest, carry_heads, least_resistant_forest, meet_demands
 from inpnet.hydraulics.compiling import entry
@@ -17,7 +18,7 @@ from inpnet.hydraulics.losses import branch_loss, evaluate_devices, evaluate_pip
 from inpnet.hydraulics.regulators import holds_head, regulated_node, target_head
 from inpnet.hydraulics.residuals import continuity_residual, obeys_laws
 from inpnet.hydraulics.structs import Flags, Floats, Indices
-from inpnet.hydraulics.system import OPEN, OUTLET, System
+from inpnet.hydraulics.system import ACTIVE, CLOSED, OPEN, OUTLET, System
 
 _CONTINUITY = 1e-9  # m³/s. Tighter than the final test, since a thin pipe turns it into head.
 _IDLE_SHARE = 0.02  # a branch is ranked as if it carried at least this much of its first flow
@@ -27,26 +28,35 @@ class Problem:
     def __init__(self, system: System) -> None:
         self.system = system
         self._pose()
-        # Only held outlets tie these nodes to any head, so those are let go.
-        self._stranded = self.free.copy()
-        self._stranded[self.forest.order] = False
+        # If only held outlets tie a zone to any head, let go those that can take up its surplus.
+        self._swing = np.zeros(len(self.free))
         branches = system.branches
-        self._released = self._stranded[branches.start] & (branches.kind == OUTLET) & branches.live
-        if self._released.any():
-            branches.state[self._released] = OPEN
+        while (stranded := self._first_stranded_zone()) is not None:
+            inward = stranded[branches.end].astype(int) - stranded[branches.start]
+            surplus = inward @ branches.flow - system.nodes.demand[stranded].sum()
+            outlets = stranded[branches.start] & (branches.kind == OUTLET) & branches.live
+            able = outlets & (branches.state == (CLOSED if surplus > 0 else ACTIVE))
+            if not outlets.any():
+                break
+            if not able.any() and abs(surplus) > system.tolerances.continuity:
+                self._swing[stranded] = np.sign(surplus) * 2 * STALL_HEAD
+            branches.state[able if able.any() else outlets] = OPEN
             self._pose()
 
     def swing_stranded_heads(self) -> None:
-        """If the outlets let go are all held again, they cannot take up what the valves pass.
+        """Where no outlet could, heads would rise or sink without limit. A review must see that."""
+        self.system.nodes.head[:] += self._swing
 
-        Heads there would rise or sink without limit, and the review of states needs to see that.
-        """
-        nodes, branches, stranded = self.system.nodes, self.system.branches, self._stranded
-        if stranded.any() and (branches.state[self._released] != OPEN).all():
-            inward = stranded[branches.end].astype(int) - stranded[branches.start]
-            surplus = inward @ branches.flow - nodes.demand[stranded].sum()
-            if abs(surplus) > self.system.tolerances.continuity:
-                nodes.head[stranded] += np.sign(surplus) * 2 * STALL_HEAD
+    def _first_stranded_zone(self) -> Flags | None:
+        stranded = self.free.copy()
+        stranded[self.forest.order] = False
+        if not stranded.any():
+            return None
+        branches, size = self.system.branches, len(stranded)
+        ends = branches.start[self.branches], branches.end[self.branches]
+        graph = csr_array((np.ones(len(self.branches)), ends), shape=(size, size))
+        zone = connected_components(graph, directed=False)[1]
+        return zone == zone[stranded.argmax()]
 
     def _pose(self) -> None:
         nodes, branches = self.system.nodes, self.system.branches

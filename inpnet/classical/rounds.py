@@ -55,7 +55,9 @@ def balance(
         system.branches.flow[links] = choices.first_flows * system.branches.live[links]
     rounds = last_change = last_review = 0
     turn = -1
-    while outcome.iterations < method.most_iterations and np.isfinite(system.branches.flow).all():
+    while outcome.iterations < method.most_iterations and rounds < system.tolerances.trials:
+        if not np.isfinite(system.branches.flow).all():
+            return
         problem = Problem(system)
         solved = _iterate(problem, method, choices, working)
         choices = replace(choices, first_heads=None, is_first_round=False)

@@ -32,7 +32,7 @@ from inpnet.hydraulics.tanks import mark_tanks_nearly_at_limits
 # How much a review covers. Each includes those before it.
 PRESSURE_VALVES, ALL_LINKS, LINKS_AND_CONTROLS = range(3)
 
-_STILL = 1e-9  # m³/s or m: too little to say which way water moves
+_STILL = 1e-9  # m³/s, or m of drop: too little to say which way water moves
 
 
 @kernel
@@ -170,7 +170,7 @@ def _state_of(system: System, k: int, lenient: bool) -> int:
         or _tank_refuses(system, branches.end[k], forward)
     ):
         state = TANK_LIMIT
-    elif state > CLOSED and branches.state[k] == TANK_LIMIT and abs(forward) <= _STILL:
+    elif state > CLOSED and branches.state[k] == TANK_LIMIT and abs(drop) <= tolerances.head:
         cut_off = system.nodes.cut_off  # level heads are no reason to reopen, unless one is a guess
         state = state if cut_off[branches.start[k]] or cut_off[branches.end[k]] else TANK_LIMIT
     return state

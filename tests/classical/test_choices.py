@@ -86,7 +86,7 @@ def test_stopping_short_raises_with_the_residual(method, monkeypatch):
     network.options.unbalanced = "CONTINUE"  # which excuses only the default method
     with pytest.raises(inpnet.ConvergenceError) as caught:
         inpnet.solve(network, method)
-    assert 1e-3 < caught.value.residual < inf
+    assert 1e-3 < max(caught.value.headloss_residual, caught.value.continuity_residual) < inf
 
 
 @pytest.mark.parametrize("method", rounds.CLASSICAL_METHODS)
