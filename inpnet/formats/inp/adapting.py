@@ -12,7 +12,6 @@ import pandas as pd
 
 from inpnet.errors import name_some
 from inpnet.formats.inp.compatibility import usable_report_line
-from inpnet.formats.inp.converting import change_units
 from inpnet.formats.inp.options import LEAST_PRESSURE_RANGE
 from inpnet.formats.inp.rendering import free_text
 from inpnet.formats.inp.sections import LONGEST_ID, LONGEST_LINE
@@ -30,11 +29,9 @@ _NOT_IN_QUOTES = str.maketrans({'"': "'", ";": ",", "\r": " ", "\n": " "})
 _LONGEST_TEXT = LONGEST_LINE // 4 - 5  # characters, of up to four bytes each
 
 
-def adapt(original: Network, flow_units: str, encoding: str) -> tuple[Network, list[str]]:
-    """Return a network in the given units that EPANET can take, and what had to be changed."""
+def adapt(original: Network, encoding: str) -> tuple[Network, list[str]]:
+    """Return a network that EPANET can take, and what had to be changed."""
     network, notices = original.copy(), list[str]()
-    if flow_units != network.options.flow_units:
-        notices += change_units(network, flow_units)
     _adapt_options(network, notices)
     _adapt_ids(network, encoding, notices)
     _adapt_text(network, notices)

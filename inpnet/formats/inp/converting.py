@@ -18,14 +18,33 @@ from inpnet.units import Quantity, Units
 _RULE_MARGINS = {"<": 0.001, "<=": -0.001, ">": -0.001, ">=": 0.001}
 
 
-def change_units(network: Network, flow_units: str) -> list[str]:
-    """Set the flow unit, and the pressure unit that goes with it. Return notices for the user."""
-    options, old = network.options, Scope(network)
-    least = to_si(LEAST_PRESSURE_RANGE, old.units.factor(Quantity.PRESSURE))
-    if options.demand_model == "DDA" and options.required_pressure == least:
-        options.required_pressure = 0.0  # unused and never given, so let it take the new default
-    options.flow_units, options.pressure_units = flow_units, ""
-    return _keep_rule_thresholds(network, old) + _keep_wall_coefficients(network, old.units)
+def in_units(
+    original: Network, flow_units: str | None, pressure_units: str | None = None
+) -> tuple[Network, list[str]]:
+    """Return the network in other units, copied if they differ, and notices for the user.
+
+    A new flow unit brings its usual pressure unit, unless one is given.
+    """
+    old = original.units
+    flow_units = flow_units or old.flow
+    usual = Units(flow_units).usual_pressure
+    old_pressure = old.pressure or old.usual_pressure
+    pressure_units = pressure_units or (old_pressure if flow_units == old.flow else usual)
+    if (flow_units, pressure_units) == (old.flow, old_pressure):
+        return original, []
+
+    network = original.copy()
+    options = network.options
+    options.flow_units = flow_units
+    options.pressure_units = "" if pressure_units == usual else pressure_units
+    before, after = (
+        options.minimum_pressure + to_si(LEAST_PRESSURE_RANGE, units.factor(Quantity.PRESSURE))
+        for units in (old, network.units)
+    )
+    if options.demand_model == "DDA" and options.required_pressure == before:
+        options.required_pressure = after  # unused and never given, so it takes the new default
+    notices = _keep_rule_thresholds(network, Scope(original))
+    return network, notices + _keep_wall_coefficients(network, old)
 
 
 def _keep_rule_thresholds(network: Network, old: Scope) -> list[str]:

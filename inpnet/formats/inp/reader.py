@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from inpnet.errors import InpnetError, name_some
-from inpnet.formats import Outcome
+from inpnet.formats import Outcome, ReadOptions
 from inpnet.formats.inp.details import read_details
 from inpnet.formats.inp.elements import loose_ends, read_links, read_nodes
 from inpnet.formats.inp.extension import is_extension, read_extension
@@ -30,8 +30,8 @@ from inpnet.model.suggest import did_you_mean
 _SWMM_SECTIONS = {"CONDUITS", "SUBCATCHMENTS", "OUTFALLS", "XSECTIONS", "RAINGAGES", "EVAPORATION"}
 
 
-def read_inp(path: str, encoding: str | None) -> Outcome:
-    file = decode(read_bytes(path), path, encoding)
+def read(path: str, options: ReadOptions) -> Outcome:
+    file = decode(read_bytes(path), path, options.encoding)
     with collector_paused():
         reading = _read_in_best_dialect(Source(file.text, path))
         read_extension(reading, reading.network)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from inpnet.errors import InpnetError, name_some
+from inpnet.formats import WriteOptions
 from inpnet.formats.atomic import write_bytes
 from inpnet.formats.inp.adapting import adapt
 from inpnet.formats.inp.compatibility import bytes_suit_epanet, suits_epanet
@@ -17,26 +18,18 @@ from inpnet.formats.inp.reader import collector_paused, read_source
 from inpnet.formats.inp.reading import Reading
 from inpnet.model.added_columns import added_columns
 from inpnet.model.network import Network
-from inpnet.model.validation import validate
-from inpnet.units import FLOW_UNITS
 
 
-def write_inp(network: Network, path: str, units: str | None) -> list[str]:
-    if units is not None and str(units).upper() not in FLOW_UNITS:
-        raise InpnetError(f'"{units}" is not a flow unit. Use one of {", ".join(FLOW_UNITS)}.')
-    validate(network, solvable=False)
-    flow_units = network.options.flow_units if units is None else units.upper()
+def write(network: Network, path: str, options: WriteOptions) -> list[str]:
     origin = network.origin if isinstance(network.origin, InpOrigin) else None
     with collector_paused():
         # Reading the text again costs less than keeping a spare copy of every network read.
         reading = read_source(origin.source) if origin else None
         data, notices = None, list[str]()
-        if origin and reading and flow_units == network.options.flow_units:
+        if origin and reading and network.units.flow == reading.network.units.flow:
             data = _patch(network, origin, reading)
         if data is None:
-            data, notices = _afresh(
-                network, flow_units, origin, reading.network if reading else None
-            )
+            data, notices = _afresh(network, origin, reading.network if reading else None)
     write_bytes(path, data)
     notices += [*hidden_from_epanet(network), *_columns_left_out(network)]
     return [f"{path}: {notice}" for notice in notices]
@@ -61,13 +54,13 @@ def _patch(network: Network, origin: InpOrigin, reading: Reading) -> bytes | Non
 
 
 def _afresh(
-    network: Network, flow_units: str, origin: InpOrigin | None, as_read: Network | None
+    network: Network, origin: InpOrigin | None, as_read: Network | None
 ) -> tuple[bytes, list[str]]:
     """Keep the original's line ends and, if EPANET and the new text allow, its encoding."""
     newline = origin.file.newline if origin else "\n"
 
     def encoded(encoding: str) -> tuple[bytes, list[str]]:
-        adapted, notices = adapt(network, flow_units, encoding)
+        adapted, notices = adapt(network, encoding)
         move_to_extension(adapted, origin.source if origin else None)
         text = newline.join(compose(adapted, origin, as_read)) + newline
         return text.encode(encoding), notices
