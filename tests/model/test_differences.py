@@ -40,7 +40,7 @@ def test_row_order_and_display_units_are_no_difference(pair):
 
 
 def test_a_file_in_other_units_is_the_same_model(tmp_path):
-    a = inpnet.read(Path(__file__).parents[2] / "fixtures" / "rules.inp")
+    a = inpnet.read(Path(__file__).parents[2] / "fixtures" / "controls.inp")
     inpnet.write(a, tmp_path / "b.inp", units="CFS")
     assert differences(a, inpnet.read(tmp_path / "b.inp")) == []
 
