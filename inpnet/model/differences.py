@@ -166,9 +166,12 @@ class _Comparison:
 
     def settings(self, name: str) -> Iterator[Difference]:
         first, second = getattr(self.a, name), getattr(self.b, name)
+        ignored = set(_DISPLAY_OPTIONS)
+        if _has_idle_required_pressure(self.a) and _has_idle_required_pressure(self.b):
+            ignored.add("required_pressure")
         for option, column in option_columns(type(first)).items():
             one, other = getattr(first, option), getattr(second, option)
-            if option not in _DISPLAY_OPTIONS and not self.same(one, other):
+            if option not in ignored and not self.same(one, other):
                 quantity = getattr(column, "quantity", Quantity.NONE)
                 yield Difference(name, "", option, one, other, quantity)
 
@@ -200,6 +203,14 @@ class _Comparison:
         if all(isinstance(side, list | tuple | np.ndarray) for side in (one, other)):
             return len(one) == len(other) and all(map(self.same, one, other))
         return bool(one == other)
+
+
+def _has_idle_required_pressure(network: Network) -> bool:
+    """A file that gives none gets 0.1 of its own unit, which only a pressure-driven run uses."""
+    options = network.options
+    defaults = 0.1, 0.1 * network.units.factor(Quantity.PRESSURE)
+    is_default = any(isclose(options.required_pressure, default) for default in defaults)
+    return is_default and options.demand_model == "DDA"
 
 
 def _grouped(pairs: Iterable[tuple[str, Any]]) -> dict[str, list[Any]]:
