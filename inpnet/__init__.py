@@ -7,17 +7,20 @@ from inpnet.errors import ConvergenceError, InpnetError, InpnetWarning, ModelErr
 
 if TYPE_CHECKING:
     from inpnet import equivalents
+    from inpnet.analysis.comparison.compare import Comparison, compare
     from inpnet.analysis.fitting import fit_exponential
     from inpnet.analysis.results import Results
     from inpnet.analysis.run import simulate, solve
     from inpnet.analysis.simulation import Simulation
     from inpnet.analysis.solution import Solution
     from inpnet.formats import read, write
+    from inpnet.formats.graph import to_networkx
     from inpnet.model.network import Network
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Comparison",
     "ConvergenceError",
     "InpnetError",
     "InpnetWarning",
@@ -26,16 +29,20 @@ __all__ = [
     "Results",
     "Simulation",
     "Solution",
+    "compare",
     "equivalents",
     "fit_exponential",
     "read",
     "simulate",
     "solve",
+    "to_networkx",
     "write",
 ]
 
 # Imported on first use, so that a command loads pandas or numba only if it needs them.
 _HOMES = {
+    "Comparison": "inpnet.analysis.comparison.compare",
+    "compare": "inpnet.analysis.comparison.compare",
     "Network": "inpnet.model.network",
     "Results": "inpnet.analysis.results",
     "Simulation": "inpnet.analysis.simulation",
@@ -44,6 +51,7 @@ _HOMES = {
     "read": "inpnet.formats",
     "simulate": "inpnet.analysis.run",
     "solve": "inpnet.analysis.run",
+    "to_networkx": "inpnet.formats.graph",
     "write": "inpnet.formats",
 }
 
