@@ -1,93 +1,106 @@
 """`inpnet compare`."""
 
-from __future__ import annotations
-
-from math import isnan
-from typing import TYPE_CHECKING, Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
-from inpnet.cli import terminal
 from inpnet.cli.arguments import Encoding, Json, Model, bad_usage
-from inpnet.cli.progress import watching
-from inpnet.units import Quantity, Units
+from inpnet.cli.progress import announce_compiling, watching
+from inpnet.cli.run import Duration
+from inpnet.units import Quantity
 
-if TYPE_CHECKING:
-    from inpnet.analysis.comparison import Attempt
+_REFERENCES = "epanet-2.2", "epanet-2.3", "wntr"
 
-Methods = Annotated[
-    bool, typer.Option("--methods", help="Solve time 0 by all seven methods. Required.")
+Other = Annotated[
+    Path | None,
+    typer.Argument(metavar="[OTHER]", help="A second model to compare with.", readable=False),
 ]
-_VERDICTS = {True: "agrees", False: "DISAGREES", None: "converged"}
+Reference = Annotated[
+    str | None,
+    typer.Option(
+        "--reference",
+        metavar="NAME",
+        help="epanet-2.2 (through wntr; the default), epanet-2.3, or wntr (its own solver).",
+    ),
+]
+Methods = Annotated[
+    bool, typer.Option("--methods", help="Solve time 0 by all seven of inpnet's methods instead.")
+]
+
+
+def _tolerance(flag: str, meaning: str) -> Any:
+    return typer.Option(flag, min=0, metavar="X", help=meaning)
+
+
+HeadTolerance = Annotated[
+    float | None,
+    _tolerance(
+        "--head-tolerance", "For heads and pressures, in the file's ft or m. Default: 1 cm."
+    ),
+]
+FlowTolerance = Annotated[
+    float | None, _tolerance("--flow-tolerance", "In the file's flow unit. Default: 0.1 L/s.")
+]
+RelativeTolerance = Annotated[
+    float | None,
+    _tolerance("--relative-flow-tolerance", "A share of each flow to add to that. Default: 0.001."),
+]
 
 
 def compare(
-    model: Model, methods: Methods = False, encoding: Encoding = None, as_json: Json = False
+    model: Model,
+    other: Other = None,
+    reference: Reference = None,
+    methods: Methods = False,
+    duration: Duration = None,
+    head_tolerance: HeadTolerance = None,
+    flow_tolerance: FlowTolerance = None,
+    relative_flow_tolerance: RelativeTolerance = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
 ) -> None:
-    """Compare the answers of the solution methods.
+    """Cross-check a model against EPANET, wntr or another model.
 
-    The exit status is 1 if a method disagrees with newton, or if newton fails.
+    The exit status is 1 if the answers differ by more than the tolerances.
     """
-    if not methods:
-        raise bad_usage("say what to compare, by adding --methods.", "--methods")
+    given = other, reference, duration, head_tolerance, flow_tolerance, relative_flow_tolerance
+    if methods and any(option is not None for option in given):
+        raise bad_usage("it takes one model, and no reference, duration or tolerance.", "--methods")
+    if reference is not None and other:
+        raise bad_usage("give a second model or a reference, not both.", "--reference")
+    if reference not in (None, *_REFERENCES):
+        raise bad_usage(f"choose from {', '.join(_REFERENCES)}.", "--reference")
     from inpnet.formats import read
 
     network = read(model, encoding=encoding)
-    with watching("Comparing"):
-        from inpnet.analysis.comparison import compare_methods
+    if methods:
+        from inpnet.cli.method_listing import show_attempts
 
-        attempts = compare_methods(network)
-    if as_json:
-        terminal.say_json({"model": str(model), **_document(attempts, network.units)})
-    else:
-        terminal.say(f"{model} at 0:00", style="bold")
-        _show(attempts, network.units)
-    if attempts[0].failure or any(attempt.agrees is False for attempt in attempts):
-        raise typer.Exit(1)
+        with watching("Comparing"):
+            from inpnet.analysis.comparison.methods import compare_methods
 
+            attempts = compare_methods(network)
+        show_attempts(attempts, network.units, str(model), as_json)
+        raise typer.Exit(bool(attempts[0].failure or any(a.agrees is False for a in attempts)))
 
-def _in_units(attempt: Attempt, units: Units) -> Attempt:
-    return attempt._replace(
-        head_difference=attempt.head_difference / units.factor(Quantity.LENGTH),
-        flow_difference=attempt.flow_difference / units.factor(Quantity.FLOW),
-    )
+    from inpnet.analysis.comparison.compare import compare as compare_answers
+    from inpnet.cli.comparison_listing import show_comparison
+    from inpnet.hydraulics.compiling import on_compile
 
-
-def _document(attempts: list[Attempt], units: Units) -> dict[str, Any]:
-    from inpnet.cli.listing import for_json, unit_labels
-
-    rows = [_in_units(attempt, units)._asdict() for attempt in attempts]
-    return {
-        "units": unit_labels(units, Quantity.LENGTH, Quantity.FLOW),
-        "methods": [{name: for_json(value) for name, value in row.items()} for row in rows],
+    tolerances = {
+        name: value * network.units.factor(quantity)
+        for name, value, quantity in (
+            ("head_tolerance", head_tolerance, Quantity.LENGTH),
+            ("flow_tolerance", flow_tolerance, Quantity.FLOW),
+            ("relative_flow_tolerance", relative_flow_tolerance, Quantity.NONE),
+        )
+        if value is not None
     }
-
-
-def _show(attempts: list[Attempt], units: Units) -> None:
-    from inpnet.cli.listing import show_columns, show_heading
-
-    headings = [
-        "method",
-        "iterations",
-        "time [ms]",
-        f"head difference [{units.label(Quantity.LENGTH)}]",
-        f"flow difference [{units.label(Quantity.FLOW)}]",
-        "outcome",
-    ]
-    rows = [_cells(_in_units(attempt, units)) for attempt in attempts]
-    show_heading("Methods, and their largest differences from newton")
-    show_columns(list(zip(headings, *rows, strict=True)), [False, True, True, True, True, False])
-
-
-def _cells(attempt: Attempt) -> list[str]:
-    if attempt.failure:
-        return [attempt.method, "-", "-", "-", "-", f"failed: {attempt.failure}"]
-    differences = attempt.head_difference, attempt.flow_difference
-    is_reference = attempt.method == "newton"
-    return [
-        attempt.method,
-        f"{attempt.iterations:,}",
-        f"{1e3 * attempt.seconds:,.2f}",
-        *("-" if is_reference or isnan(value) else f"{value:.1e}" for value in differences),
-        "reference" if is_reference else _VERDICTS[attempt.agrees],
-    ]
+    second = read(other, encoding=encoding) if other else None
+    with on_compile(announce_compiling):  # not `watching`, whose Ctrl-C would leave scratch files
+        comparison = compare_answers(
+            network, second, reference=reference, duration=duration, **tolerances
+        )
+    show_comparison(comparison, network, as_json, of_models=second is not None)
+    raise typer.Exit(not comparison.passed)

@@ -37,12 +37,12 @@ def watching(label: str) -> Iterator[Callable[[float, float], None]]:
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, quit_now))
         from inpnet.hydraulics.compiling import on_compile
 
-        stack.enter_context(on_compile(_announce_compiling))
+        stack.enter_context(on_compile(announce_compiling))
         stack.callback(bar.close)
         yield bar.update
 
 
-def _announce_compiling() -> None:
+def announce_compiling() -> None:
     terminal.notify("Compiling the solver for this machine. This happens once; please wait.")
 
 

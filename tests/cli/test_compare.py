@@ -49,7 +49,24 @@ def test_a_disagreement_fails(inpnet, model, monkeypatch, error, shown):
     assert [(row["method"], row["head_difference"]) for row in wrong] == [("nodal", shown)]
 
 
-def test_it_asks_what_to_compare(inpnet, model):
-    outcome = inpnet("compare", model())
-    assert outcome.status == 2
-    assert "--methods" in outcome.err
+def test_agreement_with_epanet_exits_0(inpnet, model):
+    outcome = inpnet("compare", model(), "--reference", "epanet-2.3")
+    assert outcome.status == 0
+    assert "PASS: the tolerances are 0.0328 ft of head, and 1.59 gpm plus 0.1 %" in outcome.out
+
+
+def test_two_models_differ_in_the_files_units(inpnet, model):
+    first, second = model(), model({"1000 8 100": "2000 8 100"}, name="longer.inp")
+    outcome = inpnet("compare", first, second, "--json")
+    assert outcome.status == 1
+    assert [(c["id"], c["first"], c["second"]) for c in outcome.json["changes"]] == [
+        ("Main", "1000 ft", "2000 ft")
+    ]
+    assert outcome.json["differences"][0]["difference"] == pytest.approx(8.23, abs=0.01)
+    assert inpnet("compare", first, second, "--head-tolerance", 8.3).status == 0
+    assert inpnet("compare", first, second, "--head-tolerance", 8.2).status == 1
+
+
+@pytest.mark.parametrize("flags", [["--reference", "swmm"], ["--methods", "--duration", "1"]])
+def test_bad_usage(inpnet, model, flags):
+    assert inpnet("compare", model(), *flags).status == 2

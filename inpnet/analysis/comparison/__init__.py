@@ -1,0 +1,1 @@
+"""Comparing answers: with another program, between two models, or between methods."""
