@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from inpnet.analysis.solution import Solution
     from inpnet.formats import read, write
     from inpnet.formats.graph import to_networkx
+    from inpnet.formats.wntr_json.objects import from_wntr, to_wntr
     from inpnet.model.network import Network
 
 __version__ = "0.1.0"
@@ -32,10 +33,12 @@ __all__ = [
     "compare",
     "equivalents",
     "fit_exponential",
+    "from_wntr",
     "read",
     "simulate",
     "solve",
     "to_networkx",
+    "to_wntr",
     "write",
 ]
 
@@ -48,10 +51,12 @@ _HOMES = {
     "Simulation": "inpnet.analysis.simulation",
     "Solution": "inpnet.analysis.solution",
     "fit_exponential": "inpnet.analysis.fitting",
+    "from_wntr": "inpnet.formats.wntr_json.objects",
     "read": "inpnet.formats",
     "simulate": "inpnet.analysis.run",
     "solve": "inpnet.analysis.run",
     "to_networkx": "inpnet.formats.graph",
+    "to_wntr": "inpnet.formats.wntr_json.objects",
     "write": "inpnet.formats",
 }
 
