@@ -1,0 +1,47 @@
+"""GIS files: GeoJSON, GeoPackage and shapefiles, all by way of the same layers."""
+
+from pathlib import Path
+
+from inpnet.formats import Outcome, ReadOptions, WriteOptions
+from inpnet.formats.gis.attributes import add_results
+from inpnet.formats.gis.geojson import read_geojson, write_geojson
+from inpnet.formats.gis.geopackage import read_geopackage, write_geopackage
+from inpnet.formats.gis.layer import Dataset, all_points
+from inpnet.formats.gis.projection import in_model_crs, to_wgs84
+from inpnet.formats.gis.reading import from_layers
+from inpnet.formats.gis.shapefile import read_shapefiles, write_shapefiles
+from inpnet.formats.gis.writing import to_layers, undrawn
+from inpnet.formats.sheets import left_out
+from inpnet.model.network import Network
+
+
+def read(name: str, options: ReadOptions) -> Outcome:
+    match Path(name).suffix.lower():
+        case ".gpkg":
+            dataset = read_geopackage(name)
+        case ".shp":
+            dataset = read_shapefiles(name, options.encoding)
+        case _:
+            dataset = read_geojson(name, options.encoding)
+    crs = str(options.crs) if options.crs else None
+    if crs and not dataset.crs:
+        dataset.notices.append(f"{name} names no coordinate system, so it is taken to be in {crs}.")
+    layers = in_model_crs(dataset, crs, name)
+    crs = crs or dataset.model_crs or dataset.crs
+    return from_layers(Dataset(layers, crs, notices=dataset.notices), name, options.units)
+
+
+def write(network: Network, name: str, options: WriteOptions) -> list[str]:
+    layers, crs = to_layers(network), str(options.crs) if options.crs else None
+    add_results(layers, network, options.results, options.time)
+    suffix = Path(name).suffix.lower()
+    if suffix == ".geojson":
+        write_geojson(to_wgs84(layers, crs, name) if crs else Dataset(layers), name)
+        consequence = "were not reprojected to the longitude and latitude that GeoJSON expects"
+    else:
+        (write_geopackage if suffix == ".gpkg" else write_shapefiles)(Dataset(layers, crs), name)
+        consequence = "have no coordinate system"
+    notices = [*left_out(network), *undrawn(layers)]
+    if not crs and all_points(layers):
+        notices.append(f'the coordinates {consequence}. Give their crs, such as "EPSG:27700".')
+    return [f"{name}: {notice}" for notice in notices]

@@ -1,0 +1,59 @@
+"""Results at one time, as fields of the layers."""
+
+from collections.abc import Iterator
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from inpnet.errors import InpnetError
+from inpnet.formats.gis.layer import POINT, RESULT_PREFIX, Layer
+from inpnet.formats.results import LINK_SERIES, NODE_SERIES, QUANTITIES
+from inpnet.model.network import Network
+from inpnet.units import Quantity
+
+
+def add_results(layers: list[Layer], network: Network, results: Any, time: float | None) -> None:
+    """Add a Solution, or the Results at a report time [s], in the network's file units."""
+    if results is None:
+        if time is not None:
+            raise InpnetError('"time" chooses among results. Give the results too.')
+        return
+    for name, values in _at(results, time):
+        quantity = QUANTITIES.get(name, Quantity.NONE)
+        label = network.units.label(quantity)
+        if label:
+            values = values / network.units.factor(quantity)
+        field = f"{RESULT_PREFIX}{name} [{label}]" if label else f"{RESULT_PREFIX}{name}"
+        by_id = values.dropna().to_dict()
+        strangers = set(values.index)
+        for layer in layers:
+            if layer.geometry and (layer.geometry == POINT) == (name not in LINK_SERIES):
+                layer.fields[field] = [by_id.get(id) for id in layer.fields["id"]]
+                strangers -= set(layer.fields["id"])
+        if strangers:
+            raise InpnetError(f'The results are of another model: this has no "{min(strangers)}".')
+
+
+def _at(results: Any, time: float | None) -> Iterator[tuple[str, "pd.Series[Any]"]]:
+    if hasattr(results, "nodes") and hasattr(results, "links"):
+        _choose([results.time], time)
+        yield from (*results.nodes.items(), *results.links.items())
+        return
+    if not hasattr(results, "periods"):
+        raise InpnetError("The results must be what solve or simulate returned.")
+    for name in (*NODE_SERIES, *LINK_SERIES):
+        try:
+            series = getattr(results, name)
+        except InpnetError:  # the run did not keep it
+            continue
+        yield name, series.loc[_choose(series.index.tolist(), time)]
+
+
+def _choose(times: list[int], time: float | None) -> int:
+    if not times or not isinstance(time, Real | None):
+        raise InpnetError("Results need a report time, and `time` must be a number of seconds.")
+    nearest = times[0] if time is None else min(times, key=lambda other: abs(other - time))
+    if time is not None and nearest != time:
+        raise InpnetError(f"There are no results at {time:g} s. The nearest are at {nearest} s.")
+    return nearest

@@ -1,0 +1,139 @@
+"""GeoJSON: one collection of features, each naming its layer, and the plain tables beside them."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from math import isfinite
+from typing import Any
+
+from inpnet.errors import InpnetError
+from inpnet.formats.atomic import write_bytes
+from inpnet.formats.gis.layer import (
+    LINE,
+    POINT,
+    VERSION,
+    Dataset,
+    Layer,
+    Point,
+    check_version,
+    joined,
+)
+from inpnet.formats.gis.projection import WGS84, could_be_degrees
+from inpnet.formats.text import decode, read_bytes
+
+_Feature = tuple[dict[str, Any], list[Point]]
+
+
+def write_geojson(dataset: Dataset, name: str) -> None:
+    """Write a feature to a line, so that an edit to the model is a small edit to the file."""
+    rest = {
+        "version": VERSION,
+        "crs": dataset.model_crs,
+        "tables": {layer.name: layer.fields for layer in dataset.layers if not layer.geometry},
+        "originals": [[*new, *old] for new, old in dataset.originals.items()],
+    }
+    spell = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+    features = ",\n".join(spell(f) for layer in dataset.layers for f in _features(layer))
+    members = f'"features": [\n{features}\n],\n"inpnet": {spell(rest)}'
+    text = f'{{"type": "FeatureCollection",\n{members}}}\n'
+    write_bytes(name, text.encode(errors="backslashreplace"))
+
+
+def _features(layer: Layer) -> Iterator[dict[str, Any]]:
+    for row, shape in enumerate(layer.shapes):
+        properties = {field: cells[row] for field, cells in layer.fields.items()}
+        geometry = None
+        if shape:
+            coordinates = shape[0] if layer.geometry == POINT else shape
+            geometry = {"type": layer.geometry, "coordinates": coordinates}
+        properties = {"layer": layer.name} | properties
+        yield {"type": "Feature", "properties": properties, "geometry": geometry}
+
+
+def read_geojson(name: str, encoding: str | None) -> Dataset:
+    document = _load(name, encoding)
+    dataset = Dataset([])
+    found: list[tuple[str, str | None, _Feature]] = []
+    ignored = 0
+    for number, feature in enumerate(document["features"], 1):
+        place = f"{name}, feature {number}"
+        try:
+            properties = dict(feature.get("properties") or {})
+            geometry, shape = _shape(feature.get("geometry"), place)
+        except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
+            raise InpnetError(f"{place} is not a GeoJSON feature with valid coordinates.") from None
+        if geometry not in (POINT, LINE, None):
+            ignored += 1
+            continue
+        if "id" in feature and "id" not in map(str.lower, properties):
+            properties["id"] = feature["id"]
+        found.append((str(properties.pop("layer", None) or ""), geometry, (properties, shape)))
+    dataset.layers = _layers(found)
+    if ignored:
+        dataset.notices.append(f"{name}: {ignored} features are not points or lines. Left out.")
+    try:
+        _read_members(document, dataset, name)
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
+        raise InpnetError(f'{name}: its "inpnet" or "crs" member is damaged.') from None
+    return dataset
+
+
+def _load(name: str, encoding: str | None) -> dict[str, Any]:
+    try:
+        document = json.loads(decode(read_bytes(name), name, encoding).text)
+    except json.JSONDecodeError as error:
+        raise InpnetError(f"{name}, line {error.lineno}: not valid JSON: {error.msg}.") from None
+    except (RecursionError, ValueError):
+        raise InpnetError(f"{name} is nested too deeply, or has too long a number.") from None
+    if not isinstance(document, dict) or not isinstance(document.get("features"), list):
+        raise InpnetError(f'{name} is not a GeoJSON FeatureCollection: it lists no "features".')
+    return document
+
+
+def _shape(geometry: Any, place: str) -> tuple[str | None, list[Point]]:
+    if not geometry or geometry.get("coordinates") == []:
+        return None, []
+    kind = geometry["type"].removeprefix("Multi")
+    if kind not in (POINT, LINE):
+        return kind, []
+    parts = geometry["coordinates"] if kind != geometry["type"] else [geometry["coordinates"]]
+    lines = [[part] if kind == POINT else part for part in parts]
+    return kind, joined([[_point(position) for position in line] for line in lines], place)
+
+
+def _point(position: Any) -> Point:
+    x, y, *_ = position
+    if not (isfinite(x) and isfinite(y)):
+        raise ValueError
+    return float(x), float(y)
+
+
+def _layers(found: list[tuple[str, str | None, _Feature]]) -> list[Layer]:
+    """A feature with no shape keeps its place among the others of its layer."""
+    usual = {name: geometry for name, geometry, _ in found if name and geometry}
+    groups = defaultdict(list)
+    for name, geometry, feature in found:
+        groups[name, geometry or usual.get(name)].append(feature)
+    return [_layer(*key, features) for key, features in groups.items()]
+
+
+def _layer(name: str, geometry: str | None, features: list[_Feature]) -> Layer:
+    names = dict.fromkeys(field for properties, _ in features for field in properties)
+    fields = {field: [properties.get(field) for properties, _ in features] for field in names}
+    return Layer(name, geometry, fields, [shape for _, shape in features])
+
+
+def _read_members(document: dict[str, Any], dataset: Dataset, name: str) -> None:
+    rest = document.get("inpnet")
+    if rest is not None:
+        check_version(rest["version"], name)
+        for table, fields in rest["tables"].items():
+            if len({len(cells) for cells in fields.values()}) > 1:
+                raise ValueError
+            dataset.layers.append(Layer(table, None, {k: list(v) for k, v in fields.items()}))
+        dataset.model_crs = str(rest["crs"]) if rest.get("crs") else None
+        dataset.originals = {_point(p[:2]): _point(p[2:]) for p in rest.get("originals", ())}
+    if document.get("crs"):  # dropped from the standard in 2016, but GIS programs still write it
+        dataset.crs = str(document["crs"]["properties"]["name"])
+    elif dataset.model_crs or (rest is None and could_be_degrees(dataset.layers)):
+        dataset.crs = WGS84

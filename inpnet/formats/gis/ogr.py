@@ -1,0 +1,101 @@
+"""One layer to or from a file, by way of pyogrio."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import isfinite
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inpnet.errors import InpnetError
+from inpnet.extras import require
+from inpnet.formats.gis.layer import LINE, POINT, Layer, Point, joined
+from inpnet.formats.gis.projection import parse_crs
+
+
+@contextmanager
+def blaming(failure: str) -> Iterator[None]:
+    errors = require("pyogrio", "gis").errors
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "'crs' was not provided")
+            warnings.filterwarnings("ignore", "Measured")
+            yield
+    except (errors.DataSourceError, errors.DataLayerError, errors.CRSError) as error:
+        raise InpnetError(f"{failure}: {str(error).split(';')[0].rstrip('.')}.") from None
+    except UnicodeError:
+        raise InpnetError(f"{failure}: its text is not in the encoding expected.") from None
+
+
+def write_layer(layer: Layer, path: Path, crs: str | None, **options: Any) -> None:
+    require("pyogrio", "gis").raw.write(
+        str(path),
+        _encode_shapes(layer) if layer.geometry else None,
+        [_typed(cells) for cells in layer.fields.values()],
+        list(layer.fields),
+        layer=layer.name,
+        geometry_type=layer.geometry,
+        crs=parse_crs(crs).to_wkt() if crs and layer.geometry else None,
+        encoding="UTF-8",
+        **options,
+    )
+
+
+def read_layer(
+    path: Path, name: str, place: str, **options: Any
+) -> tuple[Layer | None, str | None]:
+    """Return a layer and its coordinate system. A layer of polygons is None."""
+    about, _, encoded, columns = require("pyogrio", "gis").raw.read(
+        str(path.absolute()), force_2d=True, datetime_as_string=True, **options
+    )
+    fields = {
+        str(field): [None if cell != cell else cell for cell in cells.tolist()]
+        for field, cells in zip(about["fields"], columns, strict=True)
+    }
+    if encoded is None:
+        return Layer(name, None, fields), None
+    shapely = require("shapely", "gis")
+    geometries = shapely.from_wkb(encoded, on_invalid="ignore")
+    dimensions = set(shapely.get_dimensions(geometries).tolist()) - {-1}
+    if 2 in dimensions:
+        return None, None
+    if len(dimensions) > 1:
+        raise InpnetError(f"{place} mixes points and lines. Put them in separate layers.")
+    shapes = _decode_shapes(geometries, place)
+    return Layer(name, LINE if 1 in dimensions else POINT, fields, shapes), about["crs"]
+
+
+def _typed(cells: list[Any]) -> NDArray[Any]:
+    """A field has one type, so numbers that stand among text become text."""
+    given = [cell for cell in cells if cell is not None]
+    if given and all(isinstance(cell, Real) and not isinstance(cell, bool) for cell in given):
+        return np.array(cells, float)
+    return np.array([None if cell is None else str(cell) for cell in cells], object)
+
+
+def _encode_shapes(layer: Layer) -> NDArray[Any]:
+    shapely = require("shapely", "gis")
+    geometries = np.full(len(layer.shapes), None, object)
+    if points := [point for shape in layer.shapes for point in shape]:
+        owners = np.repeat(np.arange(len(geometries)), list(map(len, layer.shapes)))
+        make = shapely.points if layer.geometry == POINT else shapely.linestrings
+        make(points, indices=owners, out=geometries)
+    return shapely.to_wkb(geometries)
+
+
+def _decode_shapes(geometries: NDArray[Any], place: str) -> list[list[Point]]:
+    shapely = require("shapely", "gis")
+    parts, owners = shapely.get_parts(geometries, return_index=True)
+    points, part_numbers = shapely.get_coordinates(parts, return_index=True)
+    lines: list[list[Point]] = [[] for _ in parts]
+    for number, (x, y) in zip(part_numbers.tolist(), points.tolist(), strict=True):
+        if isfinite(x) and isfinite(y):
+            lines[number].append((x, y))
+    shapes: list[list[Point]] = [[] for _ in geometries]
+    for row, line in zip(owners.tolist(), lines, strict=True):
+        shapes[row] = joined([shapes[row], line], f"{place}, feature {row + 1}")
+    return shapes

@@ -1,0 +1,147 @@
+"""Shapefiles: town.shp for pipes, town_tanks.shp and so on, and a sidecar for all else."""
+
+import json
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from inpnet.errors import InpnetError
+from inpnet.formats.atomic import replacing
+from inpnet.formats.gis.layer import VERSION, Dataset, Layer, check_version
+from inpnet.formats.gis.ogr import blaming, read_layer, write_layer
+from inpnet.formats.gis.projection import add_layer
+from inpnet.formats.sheets.vocabulary import sheet_name
+from inpnet.formats.text import decode, read_bytes
+from inpnet.model.schema import LINK_TABLES, NODE_TABLES
+
+_LAYERS = (*(table.name for table in (*NODE_TABLES, *LINK_TABLES)), "nodes")
+_PARTS = ".shp", ".shx", ".dbf", ".cpg", ".prj", ".qix", ".sbn", ".sbx"
+_SIGNATURE = b"\0\0\x27\x0a"
+_LONGEST_NAME = 10
+_FULL_NAMES = {
+    name[:_LONGEST_NAME]: name for table in (*NODE_TABLES, *LINK_TABLES) for name in table.columns
+}
+_LONGEST_TEXT = 254  # bytes
+_DECIMALS = 15
+_LARGEST_NUMBER = 1e22
+
+
+def write_shapefiles(dataset: Dataset, name: str) -> None:
+    """Write every file aside, and only then put them all in place."""
+    path = Path(name)
+    with TemporaryDirectory() as folder, blaming(f"{name} cannot be written"), ExitStack() as stack:
+        draft = Path(folder) / path.name
+        sidecar: dict[str, Any] = {"version": VERSION, "fields": {}, "cells": {}, "tables": {}}
+        for layer in dataset.layers:
+            if layer.geometry:
+                fitted, sidecar["fields"][layer.name], sidecar["cells"][layer.name] = _fit(layer)
+                target = _layer_path(draft, layer.name).with_suffix(".shp")
+                write_layer(fitted, target, dataset.crs, driver="ESRI Shapefile")
+            else:
+                sidecar["tables"][layer.name] = layer.fields
+        _sidecar_path(draft).write_text(json.dumps(sidecar, indent=1), "ascii")
+        written = {_final_path(path, part): part for part in Path(folder).iterdir()}
+        for target, part in written.items():
+            stack.enter_context(replacing(target)).write_bytes(part.read_bytes())
+    # A projection or an index left from an earlier export would be taken for this one's.
+    for layer_name in sidecar["fields"]:
+        for suffix in _PARTS[4:]:
+            if (stale := _layer_path(path, layer_name).with_suffix(suffix)) not in written:
+                stale.unlink(missing_ok=True)
+
+
+def _final_path(path: Path, part: Path) -> Path:
+    return path.with_name(part.name).with_suffix(
+        path.suffix if part.suffix == ".shp" else part.suffix
+    )
+
+
+def _layer_path(path: Path, layer: str) -> Path:
+    return path if layer == "pipes" else path.with_stem(f"{path.stem}_{layer}")
+
+
+def _sidecar_path(path: Path) -> Path:
+    return path.with_suffix(".inpnet.json")
+
+
+def _fit(layer: Layer) -> tuple[Layer, dict[str, str], list[list[Any]]]:
+    """Return what a .dbf file can hold, each field's full name, and the cells that were cut."""
+    names: dict[str, str] = {}
+    fields, cut = {}, []
+    ids = next(iter(layer.fields.values()))
+    for field, cells in layer.fields.items():
+        short = stem = field.partition(" [")[0].replace("result_", "r_")[:_LONGEST_NAME]
+        while short in names:
+            short = f"{stem[: _LONGEST_NAME - 2]}{len(names)}"
+        names[short], fields[short] = field, [_as_stored(cell) for cell in cells]
+        rows = zip(ids, fields[short], cells, strict=True)
+        cut += [[id, field, stored, cell] for id, stored, cell in rows if stored != cell]
+    return replace(layer, fields=fields), names, cut
+
+
+def _as_stored(cell: Any) -> Any:
+    if isinstance(cell, str):
+        return cell.encode(errors="replace")[:_LONGEST_TEXT].decode(errors="ignore").strip() or None
+    if isinstance(cell, float):
+        # A number has 24 characters, so a large one loses decimals that it cannot have anyway.
+        return round(cell, _DECIMALS) if abs(cell) < _LARGEST_NUMBER else None
+    return cell
+
+
+def read_shapefiles(name: str, encoding: str | None) -> Dataset:
+    path, dataset = _main_path(Path(name)), Dataset([])
+    parts = {title: _layer_path(path, title) for title in _LAYERS}
+    if sheet_name(path.stem) and not _sidecar_path(path).exists():  # like nodes.shp and pipes.shp
+        others = sorted({path, *path.parent.glob(f"*{path.suffix}")})
+        parts = {part.stem: part for part in others if sheet_name(part.stem)}
+    for title, part in parts.items():
+        if part.exists() or part == Path(name):
+            if not read_bytes(part).startswith(_SIGNATURE):
+                raise InpnetError(f"{part} is not a shapefile.")
+            if not any(part.with_suffix(suffix).exists() for suffix in (".dbf", ".DBF")):
+                raise InpnetError(f"{part} has no .dbf file beside it, and so no attributes.")
+            with blaming(f"{part} cannot be read"):
+                add_layer(
+                    dataset, *read_layer(part, title, str(part), encoding=encoding), str(part)
+                )
+    if (sidecar := _sidecar_path(path)).exists():
+        text = decode(read_bytes(sidecar), str(sidecar)).text
+        try:
+            _restore(dataset, json.loads(text), path)
+        except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
+            raise InpnetError(f"{sidecar} is damaged.") from None
+    else:
+        for layer in dataset.layers:
+            layer.fields = {_FULL_NAMES.get(k.lower(), k): v for k, v in layer.fields.items()}
+    return dataset
+
+
+def _main_path(path: Path) -> Path:
+    """Any one of a model's shapefiles stands for them all."""
+    stem, _, layer = path.stem.rpartition("_")
+    is_part = stem and layer in _LAYERS and layer != "pipes"
+    return path.with_stem(stem) if is_part and not _sidecar_path(path).exists() else path
+
+
+def _restore(dataset: Dataset, sidecar: dict[str, Any], path: Path) -> None:
+    """Give back the full names, and the full values of cells that have not been edited since."""
+    check_version(sidecar["version"], str(_sidecar_path(path)))
+    layers = {layer.name: layer for layer in dataset.layers}
+    dataset.layers = []
+    for title, names in sidecar["fields"].items():
+        if title not in layers:
+            raise InpnetError(f"{_layer_path(path, title)} is part of the model, but is missing.")
+        layer = layers[title]
+        layer.fields = {names.get(short, short): cells for short, cells in layer.fields.items()}
+        rows = {id: row for row, id in enumerate(layer.fields.get("id", ()))}
+        for id, field, stored, cell in sidecar["cells"][title]:
+            row, cells = rows.get(_as_stored(id)), layer.fields.get(field)
+            if row is not None and cells and cells[row] == stored:
+                cells[row] = cell
+        dataset.layers.append(layer)
+    for title, fields in sidecar["tables"].items():
+        if len({len(cells) for cells in fields.values()}) > 1:
+            raise ValueError
+        dataset.layers.append(Layer(title, None, {k: list(v) for k, v in fields.items()}))
