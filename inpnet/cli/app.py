@@ -8,6 +8,7 @@ from inpnet import __version__
 from inpnet.cli import terminal
 from inpnet.cli.check import check
 from inpnet.cli.compare import compare
+from inpnet.cli.convert import convert
 from inpnet.cli.demo import demo
 from inpnet.cli.info import info
 from inpnet.cli.reduce import reduce
@@ -20,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, check, info, compare, reduce, demo):
+for command in (run, check, info, convert, compare, reduce, demo):
     app.command()(command)
 
 

@@ -157,7 +157,7 @@ def write(
 
 def format_to_read(name: str) -> Format:
     """Take any unknown suffix for .inp, whose reader says what else a file seems to be."""
-    return _CSV if Path(name).is_dir() else _FORMATS.get(Path(name).suffix.lower(), _INP)
+    return _FORMATS.get(Path(name).suffix.lower(), _CSV if Path(name).is_dir() else _INP)
 
 
 def format_to_write(name: str) -> Format:

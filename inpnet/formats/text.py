@@ -5,6 +5,7 @@ import os
 import re
 import stat
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from inpnet.errors import InpnetError
@@ -28,6 +29,12 @@ _SIGNATURES = {
 _PADDING = "\0\x1a"
 _LONE_RETURN = re.compile(r"\r(?!\r*\n)")
 _SAMPLE = 4096
+# What other code pages look like when read as Windows-1252: signs that Western text seldom has,
+# a sign inside a word, three accents in a row, or a second byte that passes for a space.
+_NOT_WESTERN = re.compile(
+    r"[\x80-\x9fƒ†‡ˆ˜‰‹›‚¤¥¦¨¬¯¶¸÷]|[A-Za-zÀ-ÿ][±-³¹¼-¾£][a-zÀ-ÿ]"
+    r"|([^\0-\x7f\xa0])(?!\1)[^\0-\x7f\xa0]{2}|[^\0-\x7f\xa0]\xa0"
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,12 @@ class DecodedText:
     @property
     def is_wide(self) -> bool:
         return "A".encode(self.encoding) != b"A"
+
+    @cached_property
+    def doubtful_line(self) -> int:
+        """The first line that suggests that the guessed code page is wrong, or 0."""
+        odd = _NOT_WESTERN.search(self.text) if self.guessed else None
+        return self.text.count("\n", 0, odd.start()) + 1 if odd else 0
 
     @property
     def newline(self) -> str:

@@ -64,8 +64,9 @@ def test_other_files_are_named_for_what_they_are(tmp_path, data, message):
 def test_missing_files_and_folders(tmp_path):
     with pytest.raises(inpnet.InpnetError, match="does not exist"):
         inpnet.read(tmp_path / "absent.inp")
+    (tmp_path / "folder.inp").mkdir()
     with pytest.raises(inpnet.InpnetError, match="is a folder"):
-        inpnet.read(tmp_path)
+        inpnet.read(tmp_path / "folder.inp")
 
 
 @pytest.mark.parametrize(

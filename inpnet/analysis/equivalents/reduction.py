@@ -34,12 +34,7 @@ class Reduction:
 
         It is 0 where both cut a node off, and infinite where only one does.
         """
-        nodes = _ids(self.network, NODE_TABLES)
-        before, after = (
-            _run(network, duration, keep=["head"], nodes=nodes).head
-            for network in (self._original, self.network)
-        )
-        return (after - before).fillna(np.inf).mask(before.isna() & after.isna(), 0.0)
+        return head_error(self._original, self.network, duration)
 
     def recover_heads(self, results: Results) -> pd.DataFrame:
         """From the reduced network's results, return every original node's head [m] over time."""
@@ -88,6 +83,15 @@ def reduce(
     )
     skeleton.shrink(branches=branches, series=series, parallel=parallel)
     return Reduction(network.copy(), skeleton)
+
+
+def head_error(original: Network, changed: Network, duration: float | None) -> pd.DataFrame:
+    """Return changed minus original head [m] by report time, at the changed network's nodes."""
+    nodes = _ids(changed, NODE_TABLES)
+    before, after = (
+        _run(network, duration, keep=["head"], nodes=nodes).head for network in (original, changed)
+    )
+    return (after - before).fillna(np.inf).mask(before.isna() & after.isna(), 0.0)
 
 
 def _run(network: Network, duration: float | None = None, **keeping: Any) -> Results:

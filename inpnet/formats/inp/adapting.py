@@ -14,7 +14,7 @@ from inpnet.errors import name_some
 from inpnet.formats.inp.compatibility import usable_report_line
 from inpnet.formats.inp.options import LEAST_PRESSURE_RANGE
 from inpnet.formats.inp.rendering import free_text
-from inpnet.formats.inp.sections import LONGEST_ID, LONGEST_LINE
+from inpnet.formats.inp.sections import LONGEST_ID
 from inpnet.model.columns import Columns
 from inpnet.model.controls import Action, Rule
 from inpnet.model.network import Network
@@ -26,15 +26,15 @@ Renames = dict[str, str]
 
 _NOT_IN_A_WORD = re.compile(r'[ \t\r\n\0;]|^["\[]|"')
 _NOT_IN_QUOTES = str.maketrans({'"': "'", ";": ",", "\r": " ", "\n": " "})
-_LONGEST_TEXT = LONGEST_LINE // 4 - 5  # characters, of up to four bytes each
+_ROOM_BESIDE_TEXT = 90  # bytes for a label's coordinates, quotes and anchor
 
 
-def adapt(original: Network, encoding: str) -> tuple[Network, list[str]]:
+def adapt(original: Network, encoding: str, longest_line: int) -> tuple[Network, list[str]]:
     """Return a network that EPANET can take, and what had to be changed."""
     network, notices = original.copy(), list[str]()
     _adapt_options(network, notices)
     _adapt_ids(network, encoding, notices)
-    _adapt_text(network, notices)
+    _adapt_text(network, longest_line - _ROOM_BESIDE_TEXT, notices)
     return network, notices
 
 
@@ -154,12 +154,26 @@ def _renamed_rule(rule: Rule, nodes: Renames, links: Renames) -> Rule:
     return replace(rule, premises=premises, then=then, otherwise=otherwise)
 
 
-def _adapt_text(network: Network, notices: list[str]) -> None:
+def _width(text: str, room: int) -> int:
+    """Return how many characters like those of `text` are sure to fit in `room` bytes."""
+    return room if text.isascii() else room // len(max(text).encode(errors="replace"))
+
+
+def _report_lines(text: str, room: int) -> list[str]:
+    """Spread a long list of nodes or links over several lines, which add up."""
+    key, *ids = text.partition(";")[0].split() or [""]
+    if len(text) <= _width(text, room) or not key.upper().startswith(("NODE", "LINK")):
+        return [text]
+    parts = textwrap.wrap(" ".join(ids), _width(text, room), break_on_hyphens=False)
+    return [f"{key} {part}" for part in parts]
+
+
+def _adapt_text(network: Network, room: int, notices: list[str]) -> None:
     quoted = [(table.name, "tag") for table in (*NODE_TABLES, *LINK_TABLES)]
     for table, column in (*quoted, ("labels", "text"), ("labels", "anchor")):
         frame = getattr(network, table)
         cleaned = {
-            text: str(text).translate(_NOT_IN_QUOTES)[:_LONGEST_TEXT]
+            text: str(text).translate(_NOT_IN_QUOTES)[: _width(str(text), room)]
             for text in frame[column].dropna().unique()
         }
         if changed := {text: new for text, new in cleaned.items() if str(text) != new}:
@@ -169,7 +183,7 @@ def _adapt_text(network: Network, notices: list[str]) -> None:
             )
 
     title = free_text(network, "TITLE")
-    wrapped = (part for line in title for part in textwrap.wrap(line, _LONGEST_TEXT))
+    wrapped = (part for line in title for part in textwrap.wrap(line, _width(line, room)))
     lines = [f"- {line}" if line.startswith(("[", ";")) else line for line in wrapped]
     if len(lines) > len(title) or any(line.startswith(("[", ";")) for line in title):
         network.title = "\n".join(lines)
@@ -179,5 +193,6 @@ def _adapt_text(network: Network, notices: list[str]) -> None:
     network.report = [usable_report_line(line, columns.nodes, columns.links) for line in report]
     if refused := [old for old, new in zip(report, network.report, strict=True) if old != new]:
         notices.append(f"EPANET would refuse {name_some(refused)} in [REPORT], so it is cut.")
+    network.report = [part for line in network.report for part in _report_lines(line, room)]
     if len(stray := network.vertices["link"][columns.positions("vertices", "link") < 0].unique()):
         notices.append(f"the vertices of {name_some(stray)} are left out: there is no such link.")

@@ -46,6 +46,7 @@ def suits_epanet(reading: Reading, encoding: str) -> bool:
         and _longest(list(ids), encoding) <= LONGEST_ID
         and _longest(source.lines[:last], encoding) < LONGEST_LINE
         and not _has_quotes(source)
+        and all(map(_is_plain_energy_line, source.rows("ENERGY").words))
         and all(usable_report_line(t, reading.nodes, reading.links) == t for t in network.report)
         and not any(_premature_mentions(reading))
     )
@@ -71,6 +72,11 @@ def _is_report_setting(key: str, values: list[str]) -> bool:
     if values[0].startswith(("BELOW", "ABOVE", "PREC")):
         return len(values) > 1 and is_number(values[1])
     return values[0].startswith(("YES", "NO"))
+
+
+def _is_plain_energy_line(words: list[str]) -> bool:
+    """EPANET finds the keyword by counting from the line's end, so a surplus word misleads it."""
+    return len(words) == (4 if words[0].upper().startswith("PUMP") else 3)
 
 
 def _longest(texts: Sequence[str], encoding: str) -> int:

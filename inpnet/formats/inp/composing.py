@@ -11,7 +11,7 @@ from itertools import chain, zip_longest
 from inpnet.formats.inp.locating import locate
 from inpnet.formats.inp.origin import InpOrigin
 from inpnet.formats.inp.rendering import Line, Records, Renderer
-from inpnet.formats.inp.sections import DETAILS, LONGEST_LINE, ROWS, SECTIONS, TEXT_SECTIONS
+from inpnet.formats.inp.sections import DETAILS, ROWS, SECTIONS, TEXT_SECTIONS
 from inpnet.formats.inp.series import description
 from inpnet.formats.inp.settings import SETTING_SECTIONS
 from inpnet.model.network import Network
@@ -45,20 +45,22 @@ class _Remarks:
     below: list[str] = field(default_factory=list)
 
 
-def compose(network: Network, origin: InpOrigin | None, as_read: Network | None) -> Iterator[str]:
+def compose(
+    network: Network, origin: InpOrigin | None, as_read: Network | None, longest_line: int
+) -> Iterator[str]:
     """Yield the lines of a file."""
     renderer = Renderer(network)
     if origin:
         preamble = filter(None, map(str.strip, origin.source.preamble.body.split("\n")))
-        yield from _fitted(line if line.startswith(";") else f";{line}" for line in preamble)
+        yield from _fitted((t if t.startswith(";") else f";{t}" for t in preamble), longest_line)
     for section in SECTIONS[:-1]:
         records = renderer.records(section)
         remarks = _remarks(origin, as_read, section) if origin and as_read else _Remarks()
         lines = list(_section(section, records, remarks))
         if section == "LEAKAGE" and not records:  # EPANET 2.2 refuses even the empty section
-            yield from _fitted(lines)
+            yield from _fitted(lines, longest_line)
         elif lines:
-            yield from _fitted([f"[{section}]", *lines, ""])
+            yield from _fitted([f"[{section}]", *lines, ""], longest_line)
 
     # EPANET reads no further than this, so what it would refuse is safe below.
     yield "[END]"
@@ -108,11 +110,11 @@ def _joined(line: Line, widths: list[int]) -> str:
     return f"{text} ;{comment}" if comment else text.rstrip(" ")
 
 
-def _fitted(lines: Iterator[str] | list[str]) -> Iterator[str]:
+def _fitted(lines: Iterator[str] | list[str], longest: int) -> Iterator[str]:
     """Wrap each overlong comment, whose end EPANET would otherwise read as data."""
-    safe = LONGEST_LINE // 4
+    safe = longest // 4
     for line in lines:
-        if len(line) < safe or len(line.encode(errors="replace")) < LONGEST_LINE - 2:
+        if len(line) < safe or len(line.encode(errors="replace")) < longest - 2:
             yield line
             continue
         head, semicolon, comment = line.partition(";")

@@ -61,6 +61,7 @@ def _other_line(reading: Reading, section: str, words: list[str], line: int) -> 
         reading.network.other_options.append(reading.source.lines[line - 1].strip())
     elif section == "OPTIONS" and len(words) == 1:
         reading.notice(line, f'"{words[0]}" has no value after it, so it is ignored.')
+        reading.suits_epanet &= '"' not in reading.source.lines[line - 1].partition(";")[0]
     elif not (section == "TIMES" and first.startswith("MINI")):
         keys = [setting.label for setting in SETTINGS if setting.section == section]
         typed = " ".join(words[:-1] or words)

@@ -33,7 +33,7 @@ _SWMM_SECTIONS = {"CONDUITS", "SUBCATCHMENTS", "OUTFALLS", "XSECTIONS", "RAINGAG
 def read(path: str, options: ReadOptions) -> Outcome:
     file = decode(read_bytes(path), path, options.encoding)
     with collector_paused():
-        reading = _read_in_best_dialect(Source(file.text, path))
+        reading = _read_in_best_dialect(Source(file.text, path), bool(file.doubtful_line))
         read_extension(reading, reading.network)
         _note_departures(reading, file)
         row_lines = {n: np.array(d.lines) for n, d in reading.drafts.items() if not d.table.index}
@@ -71,7 +71,7 @@ def read_source(source: Source) -> Reading:
     return reading
 
 
-def _read_in_best_dialect(source: Source) -> Reading:
+def _read_in_best_dialect(source: Source, doubtful_encoding: bool) -> Reading:
     """Read as EPANET does, and depart from that only where it leaves less unexplained."""
     _refuse_other_formats(source)
     best = read_source(source)
@@ -80,7 +80,8 @@ def _read_in_best_dialect(source: Source) -> Reading:
         other = read_source(Source(source.text, source.name, dialect))
         return other if _trouble(other) < _trouble(best) else best
 
-    if source.has_odd_spaces and _trouble(best):
+    # In another code page, what looks like a non-breaking space may be a letter or half of one.
+    if source.has_odd_spaces and (best.faults if doubtful_encoding else _trouble(best)):
         best = better_of(Dialect(odd_spaces_separate=True))
     if (best.faults or best.unreadable_map_lines) and source.uses_decimal_commas():
         best = better_of(replace(best.source.dialect, decimal_commas=True))
@@ -177,10 +178,16 @@ def _note_departures(reading: Reading, file: DecodedText) -> None:
     first = source.blocks[0]
     if file.has_mark and not file.is_wide and first.line == 1 and first.section != "TITLE":
         reading.notice(1, f"a byte-order mark hides [{first.name}] from EPANET; inpnet reads it.")
-    if file.guessed and (odd := [n for n in (*reading.nodes, *reading.links) if not n.isascii()]):
+    if file.doubtful_line:
+        reading.notice(
+            file.doubtful_line,
+            f"this is not UTF-8, and looks wrong as {file.encoding}, so names and comments may be "
+            "garbled. Give --encoding (in Python, encoding=), such as gbk, cp1251 or cp1250.",
+        )
+    elif file.guessed and (odd := [n for n in (*reading.nodes, *reading.links) if not n.isascii()]):
         reading.notices.append(
             f"{source.name} is not UTF-8, and was read as {file.encoding}. "
-            f"If IDs such as {name_some(odd, 2)} look wrong, give its encoding."
+            f"If IDs such as {name_some(odd, 2)} look wrong, give its encoding with --encoding."
         )
     pumps = reading.drafts["pumps"]
     powered = np.flatnonzero((pumps["curve"] == "") & (pumps["power"] > 0)).tolist()

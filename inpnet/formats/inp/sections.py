@@ -33,6 +33,7 @@ TEXT_SECTIONS = "TITLE", "REPORT", "BACKDROP"
 # What EPANET can take.
 LONGEST_ID = 31  # bytes
 LONGEST_LINE = 1023  # bytes, with the line end
+LONGEST_LINE_20 = 254  # in EPANET 2.0
 MOST_WORDS = 40
 
 STEM = 4  # letters of a keyword that a line must have right

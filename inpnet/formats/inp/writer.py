@@ -16,20 +16,30 @@ from inpnet.formats.inp.origin import InpOrigin
 from inpnet.formats.inp.patching import patched
 from inpnet.formats.inp.reader import collector_paused, read_source
 from inpnet.formats.inp.reading import Reading
+from inpnet.formats.inp.sections import LONGEST_LINE, LONGEST_LINE_20
+from inpnet.formats.inp.versions import for_version
 from inpnet.model.added_columns import added_columns
 from inpnet.model.network import Network
 
 
 def write(network: Network, path: str, options: WriteOptions) -> list[str]:
     origin = network.origin if isinstance(network.origin, InpOrigin) else None
+    version, notices = options.version or "2.3", list[str]()
+    if options.drop and not options.version:
+        raise InpnetError('"drop" has no effect without a version of EPANET to write for.')
+    if version != "2.3":
+        network, notices = for_version(network, version, options.drop)
     with collector_paused():
         # Reading the text again costs less than keeping a spare copy of every network read.
         reading = read_source(origin.source) if origin else None
-        data, notices = None, list[str]()
-        if origin and reading and network.units.flow == reading.network.units.flow:
+        as_read, data = reading.network if reading else None, None
+        keeps_units = as_read is not None and as_read.units.flow == network.units.flow
+        if origin and reading and keeps_units and version == "2.3":
             data = _patch(network, origin, reading)
         if data is None:
-            data, notices = _afresh(network, origin, reading.network if reading else None)
+            longest = LONGEST_LINE_20 if version == "2.0" else LONGEST_LINE
+            data, changes = _afresh(network, origin, as_read, longest)
+            notices += changes
     write_bytes(path, data)
     notices += [*hidden_from_epanet(network), *_columns_left_out(network)]
     return [f"{path}: {notice}" for notice in notices]
@@ -54,15 +64,15 @@ def _patch(network: Network, origin: InpOrigin, reading: Reading) -> bytes | Non
 
 
 def _afresh(
-    network: Network, origin: InpOrigin | None, as_read: Network | None
+    network: Network, origin: InpOrigin | None, as_read: Network | None, longest_line: int
 ) -> tuple[bytes, list[str]]:
     """Keep the original's line ends and, if EPANET and the new text allow, its encoding."""
     newline = origin.file.newline if origin else "\n"
 
     def encoded(encoding: str) -> tuple[bytes, list[str]]:
-        adapted, notices = adapt(network, encoding)
+        adapted, notices = adapt(network, encoding, longest_line)
         move_to_extension(adapted, origin.source if origin else None)
-        text = newline.join(compose(adapted, origin, as_read)) + newline
+        text = newline.join(compose(adapted, origin, as_read, longest_line)) + newline
         return text.encode(encoding), notices
 
     if origin and not origin.file.is_wide:

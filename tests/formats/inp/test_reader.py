@@ -18,6 +18,7 @@ from tests.formats.support import (
     read_quietly,
     saved,
 )
+from tests.references import epanet_project
 
 GPM, FOOT, PSI = 6.30901964e-5, 0.3048, 0.3048 / 0.4333
 KINDS = {case["name"]: case["kind"] for case in json.loads((CASES / "cases.json").read_text())}
@@ -245,3 +246,5 @@ def test_damaged_text_gives_a_model_or_an_inpnet_error(tmp_path_factory, random)
         warnings.simplefilter("ignore", inpnet.InpnetWarning)
         inpnet.write(inpnet.read(path), path, units=random.choice([None, "LPS"]))
         assert read_leniently(path)[1] == []
+        with epanet_project(path):  # raises if EPANET refuses it
+            pass
