@@ -76,7 +76,9 @@ def _is_report_setting(key: str, values: list[str]) -> bool:
 
 def _is_plain_energy_line(words: list[str]) -> bool:
     """EPANET finds the keyword by counting from the line's end, so a surplus word misleads it."""
-    return len(words) == (4 if words[0].upper().startswith("PUMP") else 3)
+    if words[0].upper().startswith("DEMAN"):
+        return len(words) > 2 and is_number(words[2])
+    return len(words) > 2 and words[-2].upper().startswith(("PRICE", "PATT", "EFFI"))
 
 
 def _longest(texts: Sequence[str], encoding: str) -> int:

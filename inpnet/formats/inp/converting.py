@@ -5,6 +5,7 @@ Its values are in SI and need no converting. But a few of EPANET's rules act on 
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -105,7 +106,11 @@ def state_wall_coefficients(network: Network, units: Units) -> None:
     pipes = network.pipes
     roughness = pipes["roughness"].astype(float) / units.factor(Quantity.ROUGHNESS)
     diameter = pipes["diameter"].astype(float) / units.factor(Quantity.PIPE_DIAMETER)
-    divisors = {"H-W": roughness, "C-M": 1 / roughness, "D-W": np.abs(np.log(roughness / diameter))}
+    divisors: dict[str, Any] = {
+        "H-W": roughness,
+        "C-M": 1 / roughness,
+        "D-W": np.abs(np.log(roughness / diameter)),
+    }
     implied = network.options.roughness_correlation / divisors[units.headloss]
     unset = pipes["wall_coefficient"].isna() & np.isfinite(implied)
     pipes["wall_coefficient"] = np.where(unset, implied, pipes["wall_coefficient"])

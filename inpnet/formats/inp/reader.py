@@ -181,8 +181,8 @@ def _note_departures(reading: Reading, file: DecodedText) -> None:
     if file.doubtful_line:
         reading.notice(
             file.doubtful_line,
-            f"this is not UTF-8, and looks wrong as {file.encoding}, so names and comments may be "
-            "garbled. Give --encoding (in Python, encoding=), such as gbk, cp1251 or cp1250.",
+            f"this is not UTF-8, and looks wrong when read as {file.encoding}. "
+            "Give --encoding (in Python, encoding=), such as gbk, cp1251 or cp1250.",
         )
     elif file.guessed and (odd := [n for n in (*reading.nodes, *reading.links) if not n.isascii()]):
         reading.notices.append(

@@ -19,6 +19,7 @@ from inpnet.model.options import Options
 from inpnet.units import Quantity
 
 _LEAST_OPENING = 1e-6
+_SHUT = 1e12  # a loss coefficient that lets next to nothing through
 
 
 class _Loss(NamedTuple):
@@ -137,14 +138,18 @@ def _replace_positional_valves(network: Network) -> Iterator[_Loss]:
         if it not in watching
     ]
     for valve, opening in valves["setting"][list(positional)].items():
-        coefficient = _loss_coefficient(network, str(valve), opening)
-        valves.loc[str(valve), ["kind", "setting", "curve"]] = ["TCV", coefficient, ""]
+        valves.loc[str(valve), "setting"] = _loss_coefficient(network, str(valve), opening)
+    valves.loc[list(positional), "kind"] = "TCV"
+    valves.loc[list(positional), "curve"] = ""
 
 
 def _loss_coefficient(network: Network, valve: str, percent_open: float) -> float:
     """K is the open valve's K over the square of the share of its flow coefficient that is left."""
+    if percent_open <= 0:
+        return _SHUT
     points = {0.0: 0.0, 100.0: 100.0}
     if curve := network.curves.get(network.valves["curve"][valve]):
         points |= {x: y for x, y in zip(curve.x, curve.y, strict=True) if 0 <= x < 100}
-    share = np.interp(percent_open, *zip(*sorted(points.items()), strict=True)) / 100
+    openings, capacities = zip(*sorted(points.items()), strict=True)
+    share = np.interp(percent_open, openings, capacities) / 100
     return float(network.valves["minor_loss"][valve] / np.clip(share, _LEAST_OPENING, 1) ** 2)

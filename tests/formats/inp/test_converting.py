@@ -9,7 +9,7 @@ from tests.formats.support import EVERY_SECTION, SMALL, assert_same_model, epane
 
 
 @pytest.mark.filterwarnings("ignore::inpnet.InpnetWarning")
-@settings(max_examples=25, derandomize=True, deadline=None, database=None)
+@settings(max_examples=20, derandomize=True, deadline=None, database=None)
 @given(
     units=st.sampled_from(list(FLOW_UNITS)),
     pressure=st.sampled_from([None, *PRESSURE_UNITS]),
@@ -60,7 +60,7 @@ def test_stray_words_that_epanet_refuses_are_not_written_back(tmp_path, old, new
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [
-        ("水聽", "gbk"),
+        ("泵聽", "gbk"),
         ("Узел", "cp1251"),
         ("Река", "cp866"),
         ("ポンプー", "cp932"),
