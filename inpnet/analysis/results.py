@@ -1,7 +1,9 @@
 """The answer for a whole run."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,10 @@ from inpnet.analysis.keeping import Keeping
 from inpnet.analysis.notices import Notice, notice_table
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.ledger import Reports
+from inpnet.hydraulics.system import FCV, PBV, PRV, PSV
 from inpnet.units import Units, clock
+
+_VALVES_WITH_UNITS = {PRV: "PRV", PSV: "PSV", PBV: "PBV", FCV: "FCV"}
 
 
 class Results:
@@ -107,6 +112,20 @@ class Results:
     def water_balance(self) -> "pd.Series[float]":
         """Volumes [m³] over the run, or over one hour if it is a single period."""
         return pd.Series(self._volumes, name="volume")
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Save all that was kept, in the units of the model's file.
+
+        The name ends in .xlsx, .json or .parquet, or is that of a folder for CSV files.
+        """
+        from inpnet.formats.results import write_results
+
+        if not isinstance(path, str | os.PathLike):
+            raise InpnetError(f"Expected the path of a file, not {type(path).__name__}.")
+        series = {name: getattr(self, name) for name in self._keeping.quantities}
+        links = zip(self._elements.link_ids, self._elements.kind.tolist(), strict=True)
+        kinds = {link: _VALVES_WITH_UNITS.get(kind, "") for link, kind in links}
+        write_results(self, series, kinds, Path(path))
 
     def _node_rows(self, quantity: str, recorded: NDArray[Any]) -> NDArray[Any]:
         return self._rows(quantity, recorded, len(self._reports.nodes))

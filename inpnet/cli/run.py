@@ -46,7 +46,12 @@ Duration = Annotated[
 ]
 Output = Annotated[
     Path | None,
-    typer.Option("--output", "-o", metavar="DIR", help="Save all results here as CSV files."),
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="PATH",
+        help="Save all results: to .xlsx, .json, .parquet or a folder of CSV files.",
+    ),
 ]
 
 
@@ -75,7 +80,6 @@ def run(
     from inpnet.cli import overview
     from inpnet.cli.selection import Selection
     from inpnet.formats import read
-    from inpnet.formats.results import write_results
 
     work = working.Working(method, steps, save_steps, simultaneous, loops, first_flows, first_heads)
     of_whole_run = {"--time": time, "--node": nodes, "--link": links, "--duration": duration}
@@ -88,12 +92,14 @@ def run(
         return
     selection = Selection(time, list(dict.fromkeys(nodes or [])), list(dict.fromkeys(links or [])))
     selection.check(network, duration)
+    if output:
+        _check_room(output, network, duration)
     # Keeping only what will be shown lets a long run of a large model fit in memory.
     narrow = (nodes or links) and not (output or as_json)
     kept = {"nodes": selection.nodes, "links": selection.links} if narrow else {}
     results = simulate(network, duration=duration, method=method, **kept)
     if output:
-        write_results(results, network, output)
+        results.save(output)
         terminal.notify(f"Saved the results in {output}.")
     if as_json:
         chosen = selection.document(results)
@@ -113,12 +119,26 @@ def simulate(network: Network, **options: Any) -> Results:
         return simulate(network, progress=progress, **options)
 
 
-def _check_output(directory: Path, model: Path) -> None:
+def _check_output(output: Path, model: Path) -> None:
     """Find out before a long run, not after it, that its results have nowhere to go."""
-    from inpnet.formats.results import FILE_NAMES
+    from inpnet.formats.results import FILE_NAMES, suffix_of
 
     if model.exists():
-        refuse_to_overwrite(model, [directory, *(directory / n for n in FILE_NAMES)], "--output")
-    for folder in (directory, *directory.parents):
+        refuse_to_overwrite(model, [output, *(output / n for n in FILE_NAMES)], "--output")
+    if suffix_of(output):
+        if not output.parent.is_dir():
+            raise bad_usage(f"The folder {output.parent} does not exist.", "--output")
+        return
+    for folder in (output, *output.parents):
         if folder.exists() and not folder.is_dir():
             raise bad_usage(f"{folder} is a file. Name a folder for the CSV files.", "--output")
+
+
+def _check_room(output: Path, network: Network, duration: int | None) -> None:
+    from inpnet.formats.results import LINK_SERIES, NODE_SERIES, check_destination
+    from inpnet.model.validation import validate
+
+    columns, times = validate(network), network.times.in_effect(duration)
+    reports = (times.duration - times.report_start) // times.report_step + 1
+    shapes = dict.fromkeys(NODE_SERIES, (reports, len(columns.nodes)))
+    check_destination(output, shapes | dict.fromkeys(LINK_SERIES, (reports, len(columns.links))))

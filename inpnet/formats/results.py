@@ -1,21 +1,29 @@
-"""A run's full results as CSV files, in the units of the model's file.
+"""A run's full results as CSV files, a workbook, JSON or Parquet, in the units of the model's file.
 
 A series has a row for each report time and a column for each element, headed like `007 [psi]`.
 The unit also keeps a spreadsheet from taking the ID for a number or a date.
 """
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from inpnet.errors import InpnetError
-from inpnet.formats.csv_text import NUMBER, csv_line, write_csv
+from inpnet.extras import require
+from inpnet.formats.atomic import replacing
+from inpnet.formats.csv_text import NUMBER, csv_line, write_csv_folder
 from inpnet.model.network import Network
 from inpnet.model.schema import VALVE_SETTING
 from inpnet.units import Quantity, Units
 
+FORMAT_VERSION = 1
+_ROW_GROUP = 1_000_000  # Parquet rows held in memory at once
 NODE_SERIES = "head", "pressure", "demand"
 LINK_SERIES = "flow", "velocity", "headloss", "status"
 FILE_NAMES = tuple(
@@ -36,28 +44,158 @@ QUANTITIES = {
 }
 
 
-def write_results(results: Any, network: Network, directory: Path) -> None:
-    """Write a simulation's `Results`, a file to each table. Each file is replaced whole."""
-    try:
-        directory.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InpnetError(f"cannot make the folder {directory}: {error.strerror}.") from None
-    units = network.units
+@dataclass(frozen=True)
+class Run:
+    """What there is to save. Series are in SI; tables are as `in_file_units` returns them."""
+
+    series: Mapping[str, pd.DataFrame]
+    tables: Mapping[str, pd.DataFrame]
+    units: Units
+
+    def label(self, name: str) -> str:
+        return self.units.label(QUANTITIES[name]) if name in QUANTITIES else name
+
+    def typed(self, name: str, values: NDArray[Any]) -> NDArray[Any]:
+        return values / self.units.factor(QUANTITIES[name]) + 0.0 if name in QUANTITIES else values
+
+    def headers(self, name: str) -> list[str]:
+        label = self.label(name)
+        return ["time [s]", *(f"{element} [{label}]" for element in self.series[name].columns)]
+
+    def rows(self, name: str) -> Iterator[tuple[Any, ...]]:
+        series = self.series[name]
+        for time, row in zip(series.index.tolist(), series.to_numpy(), strict=True):
+            yield time, *self.typed(name, row).tolist()
+
+
+def write_results(
+    results: Any, series: Mapping[str, pd.DataFrame], valve_kinds: Mapping[str, str], path: Path
+) -> None:
+    """Write a simulation's `Results`, of which `series` were kept, by the path's suffix."""
+    units = results.units
     tables = {
         "periods": results.periods.rename_axis("time").reset_index(),
-        "events": typed_events(results.events, network),
+        "events": _typed_events(results.events, valve_kinds, units),
         "warnings": results.warnings,
         "water_balance": results.water_balance.rename_axis("term").reset_index(name="volume"),
     }
-    for name in (*NODE_SERIES, *LINK_SERIES):
-        write_csv(directory / f"{name}.csv", _series_lines(getattr(results, name), name, units))
-    for name, table in tables.items():
-        write_csv(directory / f"{name}.csv", table_lines(table, units))
+    check_destination(path, {name: frame.shape for name, frame in series.items()})
+    run = Run(series, {name: in_file_units(t, units) for name, t in tables.items()}, units)
+    _WRITERS[suffix_of(path)](run, path)
+
+
+def suffix_of(path: Path) -> str:
+    """Return the suffix that chooses the format, or "" for a folder of CSV files."""
+    suffix = "" if path.is_dir() else path.suffix.lower()
+    if suffix in _WRITERS:
+        return suffix
+    if suffix[1:].isalpha():
+        raise InpnetError(
+            f"Results cannot be saved as {path}. End the name in .xlsx, .json or .parquet, "
+            "or name a folder for CSV files."
+        )
+    return ""  # a folder such as run-1.5
+
+
+def check_destination(path: Path, shapes: Mapping[str, tuple[int, int]]) -> None:
+    """Refuse a format that cannot take series of these (times, elements), or is not installed."""
+    suffix = suffix_of(path)
+    if suffix == ".xlsx":
+        from inpnet.formats.tables.workbook import check_size
+
+        check_size(str(path), {name: (n + 1, m + 1) for name, (n, m) in shapes.items()})
+    elif suffix == ".parquet":
+        require("pyarrow", "parquet")
+
+
+def _write_folder(run: Run, path: Path) -> None:
+    files = {f"{name}.csv": _series_lines(run, name) for name in run.series}
+    files |= {f"{name}.csv": _lines(table) for name, table in run.tables.items()}
+    write_csv_folder(path, files)
+
+
+def _write_workbook(run: Run, path: Path) -> None:
+    from inpnet.formats.tables.workbook import Grid, check_size, write_workbook
+
+    check_size(str(path), {name: (len(t) + 1, t.shape[1]) for name, t in run.tables.items()})
+    grids: dict[str, Grid] = {name: (run.headers(name), run.rows(name)) for name in run.series}
+    for name, table in run.tables.items():
+        grids[name] = list(table.columns), zip(*_plain_columns(table).values(), strict=True)
+    write_workbook(str(path), grids)
+
+
+def _write_json(run: Run, path: Path) -> None:
+    """Write an element at a time, since a whole run as Python lists might not fit in memory."""
+    times = next((series.index.tolist() for series in run.series.values()), [])
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as file:
+        file.write(json.dumps({**_summary(run), "time": times}).removesuffix("}"))
+        for name, series in run.series.items():
+            file.write(f',\n"{name}": {{')
+            for at, (element, values) in enumerate(zip(series, series.to_numpy().T, strict=True)):
+                numbers = json.dumps(run.typed(name, values).tolist()).replace("NaN", "null")
+                file.write(f"{',' * bool(at)}\n{json.dumps(element)}: {numbers}")
+            file.write("}")
+        file.write("}\n")
+
+
+def _write_parquet(run: Run, path: Path) -> None:
+    """Write a row for each element and time, with the small tables in the file's metadata."""
+    arrow, parquet = require("pyarrow", "parquet"), require("pyarrow.parquet", "parquet")
+    types = {"time": arrow.int64(), "element": arrow.string(), "id": arrow.string()}
+    types |= {n: arrow.float64() if n in QUANTITIES else arrow.string() for n in run.series}
+    schema = arrow.schema(types, metadata={"inpnet": json.dumps(_summary(run))})
+    with replacing(path) as scratch, parquet.ParquetWriter(scratch, schema) as writer:
+        for block in _long_blocks(run):
+            arrays = [
+                arrow.array(block[name], kind, from_pandas=True)
+                if name in block
+                else arrow.nulls(len(block["id"]), kind)
+                for name, kind in types.items()
+            ]
+            writer.write_table(arrow.table(arrays, schema=schema))
+
+
+def _long_blocks(run: Run) -> Iterator[dict[str, NDArray[Any]]]:
+    for element, names in (("node", NODE_SERIES), ("link", LINK_SERIES)):
+        if kept := {name: run.series[name] for name in names if name in run.series}:
+            index, ids = next(iter(kept.values())).axes
+            step = max(_ROW_GROUP // max(len(ids), 1), 1)
+            for span in (slice(first, first + step) for first in range(0, len(index), step)):
+                times = index.to_numpy()[span]
+                yield {
+                    "time": times.repeat(len(ids)),
+                    "element": np.full(len(times) * len(ids), element, object),
+                    "id": np.tile(ids.to_numpy(object), len(times)),
+                    **{n: run.typed(n, s.to_numpy()[span].ravel()) for n, s in kept.items()},
+                }
+
+
+_WRITERS = {
+    "": _write_folder,
+    ".xlsx": _write_workbook,
+    ".json": _write_json,
+    ".parquet": _write_parquet,
+}
+
+
+def _summary(run: Run) -> dict[str, Any]:
+    units = {"time": "s"} | {name: run.label(name) for name in run.series if name in QUANTITIES}
+    tables = {name: _plain_columns(table) for name, table in run.tables.items()}
+    return {"format_version": FORMAT_VERSION, "units": units, **tables}
+
+
+def _plain_columns(table: pd.DataFrame) -> dict[str, list[Any]]:
+    cells = table.astype(object).where(table.notna() & ~table.isin([np.inf, -np.inf]), None)
+    return {str(name): cells[name].tolist() for name in cells}
 
 
 def typed_events(events: pd.DataFrame, network: Network) -> pd.DataFrame:
     """Return events with each setting in the file's units, and a column that names that unit."""
-    units, kinds = network.units, network.valves["kind"].to_dict()
+    kinds = dict(zip(network.valves.index, network.valves["kind"], strict=True))
+    return _typed_events(events, kinds, network.units)
+
+
+def _typed_events(events: pd.DataFrame, kinds: Mapping[str, str], units: Units) -> pd.DataFrame:
     quantities = [VALVE_SETTING.quantity_for(kinds.get(link, "")) for link in events["link"]]
     typed = events.assign(
         setting=events["setting"] / [units.factor(quantity) for quantity in quantities],
@@ -67,27 +205,30 @@ def typed_events(events: pd.DataFrame, network: Network) -> pd.DataFrame:
     return typed[["time", "link", "status", "setting", "unit", "cause"]]
 
 
-def _series_lines(series: pd.DataFrame, name: str, units: Units) -> Iterator[str]:
-    quantity = QUANTITIES.get(name)
-    label = units.label(quantity) if quantity else name
-    yield csv_line(["time [s]", *(f"{element} [{label}]" for element in series.columns)])
+def _series_lines(run: Run, name: str) -> Iterator[str]:
+    yield csv_line(run.headers(name))
     # One format for a whole row is several times quicker than pandas' own writer.
-    pattern = "%d" + f",{NUMBER if quantity else '%s'}" * series.shape[1] + "\r\n"
-    for time, row in zip(series.index, series.to_numpy(), strict=True):
-        values = row / units.factor(quantity) + 0.0 if quantity else row
-        yield (pattern % (time, *values.tolist())).replace("nan", "")
+    pattern = "%d" + f",{NUMBER if name in QUANTITIES else '%s'}" * run.series[name].shape[1]
+    for row in run.rows(name):
+        yield (pattern % row).replace("nan", "") + "\r\n"
+
+
+def in_file_units(table: pd.DataFrame, units: Units) -> pd.DataFrame:
+    """Convert the columns named in `QUANTITIES` from SI, and put the units in the headers."""
+    columns = {}
+    for name in map(str, table):
+        if quantity := QUANTITIES.get(name):
+            columns[f"{name} [{units.label(quantity)}]"] = table[name] / units.factor(quantity)
+        else:
+            columns["time [s]" if name == "time" else name] = table[name]
+    return pd.DataFrame(columns)
 
 
 def table_lines(table: pd.DataFrame, units: Units) -> Iterator[str]:
-    """Spell a table as CSV, converting the columns named in `QUANTITIES` from SI."""
-    headings, columns = [], []
-    for name in map(str, table):
-        if quantity := QUANTITIES.get(name):
-            headings.append(f"{name} [{units.label(quantity)}]")
-            columns.append(table[name] / units.factor(quantity))
-        else:
-            headings.append("time [s]" if name == "time" else name)
-            columns.append(table[name])
-    yield csv_line(headings)
-    for row in zip(*columns, strict=True):
-        yield csv_line(row)
+    """Spell a table of SI values as CSV, in the file's units."""
+    return _lines(in_file_units(table, units))
+
+
+def _lines(table: pd.DataFrame) -> Iterator[str]:
+    yield csv_line(table.columns)
+    yield from map(csv_line, table.itertuples(index=False, name=None))

@@ -26,7 +26,7 @@ def decimal_mark(cells: Iterable[Cell], *, commas_likely: bool = False) -> str:
 
     With no sign of commas it is "?": 1.200 then has a decimal point, but 1,200 is in doubt.
     """
-    marks, doubtful_comma = set(), False
+    marks, doubtful_comma = set[str](), False
     for word in {cell.strip().replace("−", "-") for cell in cells if isinstance(cell, str)}:
         if _EITHER.fullmatch(word):
             doubtful_comma |= "," in word

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from inpnet.formats.sheets.fields import Fields
+from inpnet.formats.sheets.headers import plain
 from inpnet.formats.sheets.sheet import is_blank
 from inpnet.formats.sheets.vocabulary import MIXED_SHEETS, RESISTANCE_UNIT
 from inpnet.model.frames import Values, build_frame
@@ -20,6 +21,7 @@ _TYPES = {
     "links": {"pipe": "pipes", "pump": "pumps", "valve": "valves"},
 }
 _FAMILIES = {"nodes": "nodes", "junctions": "nodes", "links": "links", "pipes": "links"}
+_OTHER_LINKS = "cv", "checkvalve", "prv", "psv", "pbv", "fcv", "tcv", "gpv", "pcv"
 _COORDINATES = "x", "y"  # in the map's own unit, whatever the header calls it
 
 
@@ -30,6 +32,11 @@ def split_by_table(name: str, fields: Fields) -> Iterator[tuple[Table, Fields]]:
         yield TABLES[name], fields
         return
     types = _TYPES[family]
+    words = set(map(plain, fields.texts("type"))) - {""}
+    if name == "pipes" and words and not words & {*types, *_OTHER_LINKS}:
+        fields.unknown.append(fields.header("type"))  # a material, most likely
+        yield TABLES[name], fields
+        return
     tables = [types.get(word, "") for word in fields.keywords("type", list(types))]
     clues = {"max_level": "tanks", "head": "reservoirs", "kind": "valves"}
     for field, table_name in (clues | {"curve": "pumps", "power": "pumps"}).items():
@@ -59,7 +66,7 @@ def read_table(table: Table, parts: list[Fields], units: Units) -> pd.DataFrame:
     columns: dict[str, Values] = {}
     for column in table:
         kinds = columns.get("kind", ())
-        pieces, done = [], 0
+        pieces, done = list[NDArray[Any]](), 0
         for fields in parts:
             own_kinds = kinds[done : (done := done + len(fields))]
             pieces.append(np.array(_column(table, column, fields, own_kinds, units), column.dtype))
