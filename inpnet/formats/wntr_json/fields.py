@@ -37,7 +37,7 @@ COLUMNS = {
     "pipes": (*_LINK, *_same("length", "diameter", "roughness", "minor_loss"), _BULK, _WALL),
     "pumps": (
         *_LINK,
-        *_same("power"),
+        Field("power", "power", "power"),
         Field("pump_curve_name", "curve"),
         Field("base_speed", "speed"),
         Field("speed_pattern_name", "pattern"),

@@ -89,5 +89,7 @@ def _rows(table: Table, frame: pd.DataFrame) -> list[Record]:
 
 def _rule(fields: Record) -> Rule:
     parts = {"premises": Premise, "then": Action, "otherwise": Action}
-    built = {name: tuple(kind(**item) for item in fields[name]) for name, kind in parts.items()}
+    built: Record = {
+        name: tuple(kind(**item) for item in fields[name]) for name, kind in parts.items()
+    }
     return Rule(**fields | built)

@@ -8,6 +8,7 @@ from inpnet.formats.wntr_json.records import Record
 from inpnet.units import (
     CHLORINE_DIFFUSIVITY,
     DAY,
+    HORSEPOWER,
     HOUR,
     PRESSURE_UNITS,
     WATER_VISCOSITY,
@@ -18,6 +19,7 @@ from inpnet.units import (
 Scales = dict[str, float]
 
 _LITRES = 1000  # in a cubic metre
+_WNTR_HORSEPOWER = 745.699872  # W
 
 
 def scales_for(options: Record, *, kilopascals: bool = False) -> Scales:
@@ -37,6 +39,7 @@ def scales_for(options: Record, *, kilopascals: bool = False) -> Scales:
         "": 1.0,
         "pressure": pressure,
         "emitter": emitter,
+        "power": _WNTR_HORSEPOWER / HORSEPOWER if units.is_us else 1.0,
         "mass": mass,
         "concentration": mass * _LITRES,
         "quality": quality,

@@ -87,6 +87,8 @@ def _unmatched(records: Record) -> Iterator[str]:
     options, pipes = records["options"], records["pipes"]
     if ids := [id for id, pipe in pipes.items() if pipe["leak_area"] or pipe["leak_expansion"]]:
         yield f"wntr will run without the leakage of pipes {name_some(ids)}."
+    if not records["junctions"]:
+        yield "wntr's EpanetSimulator will refuse a model with no junction."
     if options["headloss"] == "D-W" and options["friction"] == "COLEBROOK":
         yield "wntr will use Swamee-Jain friction, not Colebrook-White."
     has_emitters = any(junction["emitter"] for junction in records["junctions"].values())
