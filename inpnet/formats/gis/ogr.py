@@ -15,6 +15,16 @@ from inpnet.errors import InpnetError
 from inpnet.extras import require
 from inpnet.formats.gis.layer import LINE, POINT, Layer, Point, joined
 from inpnet.formats.gis.projection import parse_crs
+from inpnet.model.schema import TABLES, Number
+
+# By full and by shapefile name. An empty field must be numeric too, for what a GIS adds to it.
+_NUMBER_FIELDS = {
+    name
+    for table in TABLES.values()
+    for column in table
+    if isinstance(column, Number)
+    for name in (column.name, column.name[:10])
+}
 
 
 @contextmanager
@@ -35,7 +45,7 @@ def write_layer(layer: Layer, path: Path, crs: str | None, **options: Any) -> No
     require("pyogrio", "gis").raw.write(
         str(path),
         _encode_shapes(layer) if layer.geometry else None,
-        [_typed(cells) for cells in layer.fields.values()],
+        [_typed(field, cells) for field, cells in layer.fields.items()],
         list(layer.fields),
         layer=layer.name,
         geometry_type=layer.geometry,
@@ -69,10 +79,13 @@ def read_layer(
     return Layer(name, LINE if 1 in dimensions else POINT, fields, shapes), about["crs"]
 
 
-def _typed(cells: list[Any]) -> NDArray[Any]:
+def _typed(field: str, cells: list[Any]) -> NDArray[Any]:
     """A field has one type, so numbers that stand among text become text."""
     given = [cell for cell in cells if cell is not None]
-    if given and all(isinstance(cell, Real) and not isinstance(cell, bool) for cell in given):
+    is_declared = field.partition(" [")[0] in _NUMBER_FIELDS
+    if (given or is_declared) and all(
+        isinstance(cell, Real) and not isinstance(cell, bool) for cell in given
+    ):
         return np.array(cells, float)
     return np.array([None if cell is None else str(cell) for cell in cells], object)
 

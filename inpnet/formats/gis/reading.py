@@ -50,7 +50,10 @@ def from_layers(dataset: Dataset, name: str, units: str | None) -> Outcome:
     _add_vertices(outcome.network, lines)
     notices += remarks + _measure_pipes(outcome.network, lines, dataset.crs, name)
     if "options" not in layers:
-        notices.append("it holds no options or times, so they have their defaults.")
+        notices.append(
+            "it holds no options, so they have their defaults. Any patterns, curves and controls "
+            "may be missing too."
+        )
     notices = dataset.notices + [f"{name}: {notice}" for notice in notices]
     return replace(outcome, notices=notices + outcome.notices)
 

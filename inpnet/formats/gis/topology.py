@@ -51,7 +51,7 @@ def connect(nodes: list[Layer], links: list[Layer]) -> tuple[Layer, list[str]]:
     }
     occupied = set(places.values())
     unnamed: list[tuple[list[Any], int, Point]] = []
-    astray = {}
+    astray: dict[str, None] = {}
     for layer in links:
         ids, starts, ends = (fill(layer, column) for column in ("id", "start", "end"))
         for row, line in enumerate(layer.shapes):
