@@ -16,6 +16,7 @@ _SPELLINGS = {
     )
     for mark, other in (".,", ",.")
 }
+_TO_ASCII = str.maketrans("０１２３４５６７８９．，－−", "0123456789.,--")
 _GROUPING = {
     mark: str.maketrans(mark, ".", f"{other} '’\xa0\u202f") for mark, other in (".,", ",.")
 }
@@ -27,7 +28,7 @@ def decimal_mark(cells: Iterable[Cell], *, commas_likely: bool = False) -> str:
     With no sign of commas it is "?": 1.200 then has a decimal point, but 1,200 is in doubt.
     """
     marks, doubtful_comma = set[str](), False
-    for word in {cell.strip().replace("−", "-") for cell in cells if isinstance(cell, str)}:
+    for word in {_tidied(cell) for cell in cells if isinstance(cell, str)}:
         if _EITHER.fullmatch(word):
             doubtful_comma |= "," in word
         elif "." in word or "," in word:
@@ -45,7 +46,7 @@ def read_number(cell: str | float, mark: str) -> float:
     """
     if not isinstance(cell, str):
         return float(cell)
-    word = cell.strip().replace("−", "-")
+    word = _tidied(cell)
     mark = "." if mark == "?" and "," not in word else mark
     if mark not in _SPELLINGS and _EITHER.fullmatch(word):
         whole, part = word[:-4], word[-3:]
@@ -59,3 +60,7 @@ def read_number(cell: str | float, mark: str) -> float:
                 return number
     fix = "Write a plain number, with its unit in the header." if word[:1].isdigit() else ""
     raise BadWordError(f'"{word}" is not a number.', fix)
+
+
+def _tidied(cell: str) -> str:
+    return cell.strip().translate(_TO_ASCII)

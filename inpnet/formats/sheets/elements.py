@@ -73,7 +73,16 @@ def read_table(table: Table, parts: list[Fields], units: Units) -> pd.DataFrame:
         columns[column.name] = np.concatenate(pieces)
     if not table.index:
         return build_frame(table, columns)
-    return build_frame(table, columns, [id for f in parts for id in read_ids(f, table.index)])
+    frame = build_frame(table, columns, [id for f in parts for id in read_ids(f, table.index)])
+    if not (repeated := frame.index.duplicated()).any():
+        return frame
+    places = [(fields, row) for fields in parts for row in range(len(fields))]
+    for at in np.flatnonzero(repeated).tolist():
+        (fields, row), name = places[at], frame.index[at]
+        if name:
+            cause = f'there is already a {table.noun} "{name}".'
+            fields.fault(row, table.index, cause, "Rename or remove one.")
+    return frame[~repeated]
 
 
 def read_ids(fields: Fields, field: str = "id") -> list[str]:

@@ -75,6 +75,7 @@ def split_header(header: str) -> tuple[str, str]:
     >>> split_header("Unit-Cost ($/m)"), split_header("length_ft"), split_header("From node")
     (('unitcost', '$/m'), ('length', 'ft'), ('fromnode', ''))
     """
+    header = header.replace("（", "(").replace("）", ")")
     if match := _BRACKETED.fullmatch(header):
         return plain(match[1]), match[2].strip()
     if (match := _SUFFIXED.fullmatch(header.strip())) and plain_unit(match[2]) in _UNITS:

@@ -16,6 +16,7 @@ from inpnet.model.schema import Column, Flag, Keyword, Number
 from inpnet.model.suggest import did_you_mean
 from inpnet.units import HOUR, Quantity, Units
 
+_SCALING = "specific_gravity", "emitter_exponent"  # units divide by these, or their powers
 _SMOOTHEST_C = 10  # a Hazen-Williams C below this is surely a height or a Manning's n
 
 
@@ -46,8 +47,8 @@ def read_options(rows: dict[str, Fields], network: Network) -> None:
     columns = option_columns(Options)
     for name in sorted(rows.keys() & columns.keys(), key=lambda n: (_has_unit(columns[n]), n)):
         value = _value(rows[name], columns[name], getattr(network.options, name), network.units)
-        if name == "specific_gravity" and value <= 0:
-            rows[name].fault(0, "value", "the specific gravity must be above 0.")
+        if name in _SCALING and not 1e-3 <= value <= 50:
+            rows[name].fault(0, "value", f"{name} must be from 0.001 to 50.")
         else:
             setattr(network.options, name, value)
 

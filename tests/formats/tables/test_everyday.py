@@ -32,6 +32,7 @@ SAVED = {
     "returns": lambda text: text.replace("\n", "\r").encode(),
     "commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
     "title": lambda text: f"Survey, 2024\n\n{text}\n,,,\n\x1a".encode(),
+    "wide": lambda text: text.replace("(m)", "（m）").replace("2.5", "２．５").encode(),
     "padded": lambda text: text.replace(",", " , ").encode(),
     "capitals": lambda text: (text[: text.index("\n")].upper() + text[text.index("\n") :]).encode(),
 }
@@ -74,6 +75,7 @@ def test_a_roughness_height_means_darcy_weisbach(tmp_path):
         (",To,", ",Towards,", 'no "end" column'),
         (",NA,", ",na,", r'(?s)row 3, column "To".*Did you mean "NA"'),
         (",110", ",0.1", "too low for a Hazen-Williams C"),
+        ("1E5", "P1", 'row 3, column "ID": there is already a pipe'),
         ("P1", '"P1', "unmatched quote"),
     ],
 )
