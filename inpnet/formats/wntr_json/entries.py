@@ -5,6 +5,7 @@ from __future__ import annotations
 import reprlib
 import sys
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
 from inpnet.errors import InpnetError
@@ -39,7 +40,7 @@ class Entry:
         return str(value)
 
     def keyword(self, key: str, choices: Collection[str], default: str | None = None) -> str:
-        word = self.text(key, default or "").upper()
+        word = self.text(key, default or "").strip().upper()
         word = word if word in choices else _SYNONYMS.get(word, word)
         if word not in choices:
             raise self.wrong(key, f"one of {', '.join(choices)}")
@@ -84,6 +85,9 @@ class Entry:
         return entries
 
     def _finite(self, value: Any, key: str, expected: str) -> float:
+        if isinstance(value, str):  # wntr takes numbers in quotes too
+            with suppress(ValueError):
+                value = float(value)
         if type(value) not in (int, float) or not abs(value) <= sys.float_info.max:
             raise self.wrong(key, expected)
         return float(value)

@@ -57,7 +57,8 @@ def to_network(records: Record) -> Network:
     network.patterns = {id: Pattern(**fields) for id, fields in records["patterns"].items()}
     network.curves = {id: Curve(**fields) for id, fields in records["curves"].items()}
     network.controls = [
-        Control(**fields | {"action": Action(**fields["action"])}) for fields in records["controls"]
+        _frozen(Control, fields | {"action": Action(**fields["action"])})
+        for fields in records["controls"]
     ]
     network.rules = [_rule(fields) for fields in records["rules"]]
     network.options, network.times = Options(**records["options"]), Times(**records["times"])
@@ -92,4 +93,10 @@ def _rule(fields: Record) -> Rule:
     built: Record = {
         name: tuple(kind(**item) for item in fields[name]) for name, kind in parts.items()
     }
-    return Rule(**fields | built)
+    return _frozen(Rule, fields | built)
+
+
+def _frozen(kind: type, fields: Record) -> Any:
+    """Build a control or a rule. Raises TypeError if a list stands where a value should."""
+    hash(item := kind(**fields))
+    return item

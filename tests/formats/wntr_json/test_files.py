@@ -104,7 +104,7 @@ def test_controls_can_be_edited_added_and_removed(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_any_encoding_is_read(encoding, tmp_path):
-    text = '{"nodes": [{"name": "Ö", "node_type": "Junction", "base_demand": 0.5}]}'
+    text = '{"nodes": [{"name": "Ö", "node_type": "Junction", "base_demand": "0.5"}]}'
     network = inpnet.read(saved(tmp_path, text.encode(encoding), "model.json"))
     assert network.junctions["demand"].to_dict() == {"Ö": 0.5}
 
@@ -133,6 +133,7 @@ def test_other_files_are_refused(text, message, tmp_path):
         (lambda it: link(it, "P").update(name="K"), 'two links named "K"'),
         (lambda it: it["inpnet"].update(version=2), "Upgrade inpnet"),
         (lambda it: it["inpnet"].update(amendments=[3]), "damaged"),
+        (lambda it: it["inpnet"]["controls"][0]["set"].update(node=[]), "damaged"),
     ],
 )
 def test_a_fault_is_named(edit, message, tmp_path):
