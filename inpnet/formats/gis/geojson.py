@@ -51,8 +51,11 @@ def _features(layer: Layer) -> Iterator[dict[str, Any]]:
 
 
 def read_geojson(name: str, encoding: str | None) -> Dataset:
-    document = _load(name, encoding)
-    dataset = Dataset([])
+    decoded = decode(read_bytes(name), name, encoding)
+    document, dataset = _load(decoded.text, name), Dataset([])
+    if decoded.guessed:
+        guess = f"{name} is not UTF-8, and was read as {decoded.encoding}."
+        dataset.notices.append(f"{guess} If its text looks wrong, give its encoding.")
     found: list[tuple[str, str | None, _Feature]] = []
     ignored = 0
     for number, feature in enumerate(document["features"], 1):
@@ -78,9 +81,9 @@ def read_geojson(name: str, encoding: str | None) -> Dataset:
     return dataset
 
 
-def _load(name: str, encoding: str | None) -> dict[str, Any]:
+def _load(text: str, name: str) -> dict[str, Any]:
     try:
-        document = json.loads(decode(read_bytes(name), name, encoding).text)
+        document = json.loads(text)
     except json.JSONDecodeError as error:
         raise InpnetError(f"{name}, line {error.lineno}: not valid JSON: {error.msg}.") from None
     except (RecursionError, ValueError):

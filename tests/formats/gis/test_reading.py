@@ -86,3 +86,9 @@ def test_bad_files(tmp_path, name, text, cause):
     (tmp_path / name).write_text(text)
     with pytest.raises(inpnet.InpnetError, match=cause):
         inpnet.read(tmp_path / name)
+
+
+def test_a_guessed_code_page_is_warned_of(tmp_path):
+    (tmp_path / "m.geojson").write_text(collection(LAKE).replace("\\u00e9", "é"), "cp1252")
+    with pytest.warns(inpnet.InpnetWarning, match="read as cp1252"):
+        assert inpnet.read(tmp_path / "m.geojson").reservoirs.index.tolist() == ["Lac é"]
