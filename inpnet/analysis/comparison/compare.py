@@ -20,6 +20,8 @@ from inpnet.analysis.results import Results
 from inpnet.analysis.run import simulate
 from inpnet.errors import InpnetError, InpnetWarning
 from inpnet.formats import read
+from inpnet.formats.inp.converting import in_units
+from inpnet.formats.inp.versions import InexpressibleError
 from inpnet.model.differences import Difference, differences
 from inpnet.model.network import Network
 from inpnet.units import Quantity, clock
@@ -93,8 +95,19 @@ def _compare_models(
         for network, name in zip((first, second), names, strict=True)
     )
     passed = agree(table) and dry.equals(other_dry)
-    changes = differences(first, second)
+    changes = _changes(first, second)
     return Comparison(next(paths), next(paths), passed, tolerances, table, notes, changes)
+
+
+def _changes(first: Network, second: Network) -> list[Difference]:
+    """Leave out rules that differ only by the shift that a change of units gives thresholds."""
+    changes = differences(first, second)
+    if not any(change.table == "rules" for change in changes):
+        return changes
+    units = first.units
+    alike, _ = in_units(second, units.flow, units.pressure or units.usual_pressure)
+    remaining = {(it.id, it.column) for it in differences(first, alike) if it.table == "rules"}
+    return [it for it in changes if it.table != "rules" or (it.id, it.column) in remaining]
 
 
 class _CrossCheck:
@@ -145,8 +158,10 @@ class _CrossCheck:
             return rewrite, run_reference(self.reference, rewrite, self.duration)
         except ReferenceFailedError as failure:
             problem = f"Given inpnet's rewrite, it {failure}."
+        except InexpressibleError as error:
+            problem = f"It cannot express {'; '.join(error.features)}."
         except InpnetError as error:
-            problem = f"It reads only EPANET {self.reference.version}'s features:\n{error}"
+            problem = f"The model cannot be rewritten for it:\n{error}"
         hint = "" if self.reference.key == "epanet-2.3" else '\nTry the reference "epanet-2.3".'
         raise InpnetError(f"{self.reference.name} has no answer to compare. {problem}{hint}")
 

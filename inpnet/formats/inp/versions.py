@@ -22,6 +22,12 @@ _LEAST_OPENING = 1e-6
 _SHUT = 1e12  # a loss coefficient that lets next to nothing through
 
 
+class InexpressibleError(InpnetError):
+    """The model has features that the chosen version of EPANET lacks."""
+
+    features: tuple[str, ...] = ()
+
+
 class _Loss(NamedTuple):
     feature: str
     instead: str
@@ -36,10 +42,12 @@ def for_version(original: Network, version: str, drop: bool) -> tuple[Network, l
         losses += _remove_new_in_22(network)
     if losses and not drop:
         listed = "".join(f"  - {it.feature} (if dropped: {it.instead})\n" for it in losses)
-        raise InpnetError(
+        error = InexpressibleError(
             f"EPANET {version} cannot express:\n{listed}"
             "Write a later version, or drop these with --drop (in Python, drop=True)."
         )
+        error.features = tuple(it.feature for it in losses)
+        raise error
     dropped = [f"EPANET {version} cannot express {it.feature}: {it.instead}." for it in losses]
     return network, dropped + notices
 

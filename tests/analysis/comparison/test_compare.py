@@ -1,4 +1,5 @@
 import tempfile
+from dataclasses import replace
 
 import pytest
 
@@ -113,3 +114,24 @@ def test_the_first_status_to_differ_is_named():
     (note,) = inpnet.compare(first, second).notes
     assert 'at 2:00: link "Twin" is closed in the first and open in the second' in note
     assert "at 1:30 (control" in note
+
+
+def test_a_feature_that_the_reference_lacks_is_named_without_advice_to_drop_it():
+    with pytest.raises(inpnet.InpnetError, match="cannot express the leakage") as raised:
+        inpnet.compare(FIXTURES / "emitters-and-leaks.inp")
+    assert "drop" not in str(raised.value)
+    assert "epanet-2.3" in str(raised.value)
+
+
+@pytest.mark.parametrize("units", [{"units": "GPM"}, {"units": "CMH", "pressure_units": "KPA"}])
+def test_rules_in_other_units_are_listed_only_if_edited(units, tmp_path):
+    original, converted = FIXTURES / "rules.inp", tmp_path / "converted.inp"
+    inpnet.write(inpnet.read(original), converted, **units)
+    assert inpnet.compare(original, converted, duration=0).changes == []
+    assert inpnet.compare(converted, original, duration=0).changes == []
+
+    edited = inpnet.read(converted)
+    rule = edited.rules[0]
+    edited.rules[0] = replace(rule, priority=99)
+    changes = inpnet.compare(original, edited, duration=0).changes
+    assert [(change.table, change.id) for change in changes] == [("rules", rule.label)]
