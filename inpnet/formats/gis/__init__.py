@@ -12,6 +12,7 @@ from inpnet.formats.gis.reading import from_layers
 from inpnet.formats.gis.shapefile import read_shapefiles, write_shapefiles
 from inpnet.formats.gis.writing import to_layers, undrawn
 from inpnet.formats.sheets import left_out
+from inpnet.formats.sheets.origin import SheetOrigin
 from inpnet.model.network import Network
 
 
@@ -28,11 +29,15 @@ def read(name: str, options: ReadOptions) -> Outcome:
         dataset.notices.append(f"{name} names no coordinate system, so it is taken to be in {crs}.")
     layers = in_model_crs(dataset, crs, name)
     crs = crs or dataset.model_crs or dataset.crs
-    return from_layers(Dataset(layers, crs, notices=dataset.notices), name, options.units)
+    outcome = from_layers(Dataset(layers, crs, notices=dataset.notices), name, options.units)
+    if isinstance(origin := outcome.network.origin, SheetOrigin):
+        origin.crs = crs
+    return outcome
 
 
 def write(network: Network, name: str, options: WriteOptions) -> list[str]:
-    layers, crs = to_layers(network), str(options.crs) if options.crs else None
+    crs_as_read = network.origin.crs if isinstance(network.origin, SheetOrigin) else None
+    layers, crs = to_layers(network), str(options.crs) if options.crs else crs_as_read
     add_results(layers, network, options.results, options.time)
     suffix = Path(name).suffix.lower()
     if suffix == ".geojson":

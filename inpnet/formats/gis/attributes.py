@@ -10,7 +10,7 @@ from inpnet.errors import InpnetError
 from inpnet.formats.gis.layer import POINT, RESULT_PREFIX, Layer
 from inpnet.formats.results import LINK_SERIES, NODE_SERIES, QUANTITIES
 from inpnet.model.network import Network
-from inpnet.units import Quantity
+from inpnet.units import Quantity, clock
 
 
 def add_results(layers: list[Layer], network: Network, results: Any, time: float | None) -> None:
@@ -55,5 +55,8 @@ def _choose(times: list[int], time: float | None) -> int:
         raise InpnetError("Results need a report time, and `time` must be a number of seconds.")
     nearest = times[0] if time is None else min(times, key=lambda other: abs(other - time))
     if time is not None and nearest != time:
-        raise InpnetError(f"There are no results at {time:g} s. The nearest are at {nearest} s.")
+        raise InpnetError(
+            f"There are no results at {time:.10g} s, which is not a report time. "
+            f"The nearest are at {nearest} s ({clock(nearest)})."
+        )
     return nearest
