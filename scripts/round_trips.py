@@ -31,6 +31,8 @@ def epanet_reading(path: Path) -> list[object] | None:
     project = toolkit.createproject()
     try:
         toolkit.open(project, str(path), "report.txt", "")
+        toolkit.openH(project)  # some faults, such as a pump with no curve, are found only here
+        toolkit.closeH(project)
         nodes, links, patterns = (
             range(1, toolkit.getcount(project, kind) + 1)
             for kind in (toolkit.NODECOUNT, toolkit.LINKCOUNT, toolkit.PATCOUNT)
