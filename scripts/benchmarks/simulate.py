@@ -1,0 +1,62 @@
+"""A whole run on one thread, from a model in memory to its heads and flows."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import wntr
+from epanet import toolkit as en
+
+import inpnet
+from benchmarks.bench import Bench, Row, beside, duration, timed
+from benchmarks.toolkit import TIGHT, opened, reader
+
+
+def in_inpnet(network: inpnet.Network, **options: Any) -> None:
+    results = inpnet.simulate(network, quality=False, **options)
+    results.head.to_numpy(), results.flow.to_numpy()
+
+
+def in_epanet(project: Any) -> None:
+    heads, flows = reader(project, "head"), reader(project, "flow")
+    report_step = en.gettimeparam(project, en.REPORTSTEP)
+    kept = []
+    en.openH(project)
+    en.initH(project, en.NOSAVE)
+    while True:
+        if en.runH(project) % report_step == 0:
+            kept.append((heads().copy(), flows().copy()))
+        if en.nextH(project) <= 0:
+            break
+    en.closeH(project)
+
+
+def seconds_in_epanet(model: Path, accuracy: float | None) -> float:
+    with opened(model, accuracy) as project:
+        return timed(in_epanet, project)()
+
+
+def in_wntr(network: Any) -> None:
+    network.options.quality.parameter = "NONE"
+    wntr.sim.EpanetSimulator(network).run_sim()
+
+
+def measure(bench: Bench) -> Iterator[Row]:
+    for model in bench.models():
+        network = inpnet.read(model)
+        in_inpnet(network)  # loads the compiled code
+        trials = {
+            "EPANET at 1e-5": partial(seconds_in_epanet, model, TIGHT),
+            "EPANET as filed": partial(seconds_in_epanet, model, None),
+        }
+        try:
+            in_wntr(theirs := wntr.network.WaterNetworkModel(str(model)))
+            trials["wntr"] = timed(in_wntr, theirs)
+        except Exception:  # wntr refuses some valid files, with errors of many types
+            pass
+        ours, *others = bench.best(timed(in_inpnet, network), *trials.values())
+        row = {"Model": model.stem, "Pipes": f"{len(network.pipes):,}", "inpnet": duration(ours)}
+        row |= {name: beside(time, ours) for name, time in zip(trials, others, strict=True)}
+        row.setdefault("wntr", "fails")
+        yield row
