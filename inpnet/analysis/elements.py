@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from inpnet.errors import InpnetError
+from inpnet.hydraulics.snapshot import blocks
 from inpnet.hydraulics.structs import Codes, Floats, Indices
 from inpnet.hydraulics.system import CLOSED, PUMP, System
 from inpnet.model.columns import Columns
@@ -31,6 +32,7 @@ class Elements:
     kind: Codes
     diameter: Floats
     units: Units
+    blocks: dict[str, slice]  # where each quantity lies in a snapshot
 
     @classmethod
     def of(cls, columns: Columns, system: System) -> Self:
@@ -44,6 +46,7 @@ class Elements:
             branches.kind[:links],
             branches.diameter.copy(),
             columns.network.units,
+            blocks(system.nodes.count, links),
         )
 
 

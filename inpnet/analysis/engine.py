@@ -1,12 +1,13 @@
 """Driving the compiled stages of a run from Python."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from inpnet.analysis.departures import departures
 from inpnet.analysis.elements import Elements
@@ -15,15 +16,17 @@ from inpnet.analysis.failure import convergence_error
 from inpnet.analysis.keeping import Keeping
 from inpnet.analysis.methods import check_method
 from inpnet.analysis.notices import notices_of_run, unbalanced_notice
+from inpnet.analysis.recording import Recording, joined_rows, joined_troubles, water_balance
 from inpnet.analysis.results import Results
 from inpnet.analysis.solution import Solution
 from inpnet.classical.choices import Choices
 from inpnet.classical.working import Step
-from inpnet.errors import InpnetError, InpnetWarning
+from inpnet.errors import ConvergenceError, InpnetError, InpnetWarning
 from inpnet.hydraulics.editing import restart_flows
-from inpnet.hydraulics.ledger import Events, Periods, Reports, Volumes, new_ledger
+from inpnet.hydraulics.ledger import Reports, new_ledger
 from inpnet.hydraulics.lowering import lower
-from inpnet.hydraulics.periods import ADVANCE, APPRAISE, RECORD, SET_UP, SOLVE, run_stages
+from inpnet.hydraulics.periods import ADVANCE, APPRAISE, RECORD, SET_UP, SNAPSHOT, SOLVE, run_stages
+from inpnet.hydraulics.snapshot import new_snapshot
 from inpnet.hydraulics.system import System
 from inpnet.limits import MAX_PERIODS
 from inpnet.model.added_columns import misspelt_columns
@@ -60,15 +63,21 @@ class Engine:
         logic: list[Control | Rule] = [*network.controls, *network.rules]
         self._logic = [order for order in logic if order.enabled]
         self._scratch = new_ledger(self.system, Reports())
+        self._scratch.snapshot = new_snapshot(self.system)
+
+    def copy(self) -> Self:
+        """Return an engine in the same state, that another thread can drive."""
+        twin = copy(self)
+        twin.system, twin._scratch = self.system.copy(), self._scratch.copy()
+        return twin
 
     def solve(self) -> None:
         """Solve the present period, starting from the flows as they stand."""
-        if self.method == "newton":
-            run_stages(self.system, self._scratch, SOLVE, 1)
-            self._require_balance()
-        else:
+        if self.method != "newton":
             self.set_up()
             self.balance_classically(Choices())
+        elif not run_stages(self.system, self._scratch, SOLVE | SNAPSHOT, 1):
+            raise self._failure()
 
     def set_up(self) -> None:
         run_stages(self.system, self._scratch, SET_UP, 1)
@@ -77,11 +86,12 @@ class Engine:
         from inpnet.classical.rounds import CLASSICAL_METHODS, balance  # it loads scipy
 
         balance(self.system, CLASSICAL_METHODS[self.method], choices, working)
-        run_stages(self.system, self._scratch, APPRAISE, 1)
-        self._require_balance()
+        if not run_stages(self.system, self._scratch, APPRAISE | SNAPSHOT, 1):
+            raise self._failure()
 
     def solution(self) -> Solution:
-        return Solution(self.system, self.elements, self.departures)
+        """Return the latest solve's answer."""
+        return Solution(self._scratch.snapshot.copy(), self.elements, self.departures)
 
     def advance(self) -> None:
         """Move on from a solved period."""
@@ -90,80 +100,65 @@ class Engine:
 
     def run(self, keeping: Keeping, progress: Progress | None = None) -> Results:
         """Solve every period from the present one to the end."""
-        system, timing = self.system, self.system.clock
-        _check_length(system)
-        times = range(timing.next_report, timing.duration + 1, timing.report_step)
-        ledger = new_ledger(system, keeping.new_reports(self.elements, len(times)))
-        ledger.last_state[:] = self._scratch.last_state
-        ledger.last_setting[:] = self._scratch.last_setting
-        periods, events = _Log(ledger.periods), _Log(ledger.events)
-        batch = max(_BRANCHES_PER_BATCH // system.branches.count, 1)
-        while not timing.finished:
-            if self.method == "newton":
-                run_stages(system, ledger, SOLVE | RECORD | ADVANCE, batch)
-                self._require_balance()
-            else:
-                self.solve()
-                run_stages(system, ledger, RECORD | ADVANCE, 1)
-            periods.drain()
-            events.drain()
-            if periods.count > MAX_PERIODS:
-                raise InpnetError(
-                    f"By {clock(timing.time)} the run has passed the limit of {MAX_PERIODS:,} "
-                    "periods. Look for controls or tanks that switch every few seconds."
-                )
+        times, reports = self.make_room(keeping)
+        recording, timing = self.new_recording(reports), self.system.clock
+        for _ in self.batches(recording):
             if progress:
                 progress(min(timing.time, timing.duration), timing.duration)
+        return self.results(keeping, times, [recording])
 
-        solved = periods.columns()
+    def make_room(self, keeping: Keeping) -> tuple[range, Reports]:
+        """Return the report times still to come, and the arrays for them."""
+        timing = self.system.clock
+        _check_length(self.system)
+        times = range(timing.next_report, timing.duration + 1, timing.report_step)
+        return times, keeping.new_reports(self.elements, len(times))
+
+    def new_recording(self, reports: Reports) -> Recording:
+        return Recording(self.system, reports, self._scratch)
+
+    def batches(self, recording: Recording) -> Iterator[None]:
+        """Record periods up to the end or the clock's pause, yielding every so often."""
+        system, timing = self.system, self.system.clock
+        batch = max(_BRANCHES_PER_BATCH // system.branches.count, 1)
+        while not timing.finished and timing.time < timing.pause:
+            if self.method != "newton":
+                self.solve()
+                run_stages(system, recording.ledger, RECORD | ADVANCE, 1)
+            elif not run_stages(system, recording.ledger, SOLVE | RECORD | ADVANCE, batch):
+                raise self._failure()
+            recording.drain(timing.time)
+            yield
+
+    def results(self, keeping: Keeping, times: range, recordings: Sequence[Recording]) -> Results:
+        """Join the recordings of consecutive stretches of a run."""
+        system, ledgers = self.system, [recording.ledger for recording in recordings]
+        elements = replace(self.elements, diameter=system.branches.diameter.copy())
+        periods = joined_rows([recording.periods for recording in recordings])
+        events = joined_rows([recording.events for recording in recordings])
+        of_nodes = joined_troubles([ledger.node_troubles for ledger in ledgers])
+        of_links = joined_troubles([ledger.link_troubles for ledger in ledgers])
         notices = [
             *self.departures,
-            *notices_of_run(
-                self.elements,
-                ledger.node_troubles,
-                ledger.link_troubles,
-                system.branches.first_pump,
-            ),
+            *notices_of_run(elements, of_nodes, of_links, system.branches.first_pump),
         ]
-        if len(unbalanced := solved["time"][~solved["converged"]]):
+        if len(unbalanced := periods["time"][~periods["converged"]]):
             notices.append(unbalanced_notice(int(unbalanced[0]), len(unbalanced)))
-        tabulate_events = partial(
-            event_table, events.columns(), self.elements, self._logic, system.nodes.junction_count
-        )
-        volumes = _water_balance(ledger.volumes, timing.duration)
         return Results(
-            self.elements, keeping, times, ledger.reports, solved, tabulate_events, notices, volumes
+            elements,
+            keeping,
+            times,
+            ledgers[0].reports,
+            periods,
+            partial(event_table, events, elements, self._logic, system.nodes.junction_count),
+            notices,
+            water_balance(recordings, system.clock.duration),
         )
 
-    def _require_balance(self) -> None:
-        system = self.system
-        if system.outcome.is_fatal:
-            error = convergence_error(system, self.elements, self.method)
-            restart_flows(system)
-            raise error
-
-
-class _Log:
-    """Collects the rows of one of the ledger's fixed-size lists."""
-
-    def __init__(self, rows: Periods | Events) -> None:
-        self.count = 0
-        self._rows = rows
-        self._parts = {
-            name: [column[:0]]
-            for name, column in rows.__getstate__().items()
-            if isinstance(column, np.ndarray)
-        }
-
-    def drain(self) -> None:
-        count, self._rows.count = self._rows.count, 0
-        self.count += count
-        if count:
-            for name, parts in self._parts.items():
-                parts.append(getattr(self._rows, name)[:count].copy())
-
-    def columns(self) -> dict[str, NDArray[Any]]:
-        return {name: np.concatenate(parts) for name, parts in self._parts.items()}
+    def _failure(self) -> ConvergenceError:
+        error = convergence_error(self.system, self.elements, self.method)
+        restart_flows(self.system)
+        return error
 
 
 def _whole_seconds(duration: float | None) -> int | None:
@@ -183,17 +178,3 @@ def _check_length(system: System) -> None:
             f"A duration of {clock(timing.duration)} takes {periods:,} periods, past the limit of "
             f"{MAX_PERIODS:,}. Shorten it, or lengthen the time steps."
         )
-
-
-def _water_balance(volumes: Volumes, duration: int) -> dict[str, float]:
-    sources = {"from_reservoirs": volumes.from_reservoirs, "from_junctions": volumes.from_junctions}
-    uses = {
-        "demand": volumes.demand,
-        "emitters": volumes.emitters,
-        "leakage": volumes.leakage,
-        "to_reservoirs": volumes.to_reservoirs,
-        "stored": volumes.stored if duration else volumes.to_tanks,
-        "spilled": volumes.spilled,
-    }
-    imbalance = sum(sources.values()) - sum(uses.values())
-    return sources | uses | {"unserved": volumes.unserved, "imbalance": imbalance}

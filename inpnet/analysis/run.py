@@ -8,6 +8,7 @@ from inpnet.analysis.keeping import Keeping
 from inpnet.analysis.methods import check_method, choose
 from inpnet.analysis.notices import warn_of
 from inpnet.analysis.results import Results
+from inpnet.analysis.sharing import run_shared
 from inpnet.analysis.solution import Solution
 from inpnet.classical.working import Step
 from inpnet.hydraulics.system import DEMAND, EMITTER, LEAK
@@ -63,15 +64,19 @@ def simulate(
     keep: Iterable[str] | None = None,
     nodes: Iterable[str] | None = None,
     links: Iterable[str] | None = None,
+    workers: int = 1,
     progress: Progress | None = None,
 ) -> Results:
     """Run the model for its own duration, or for `duration` seconds.
 
     `keep`, `nodes` and `links` limit the results to some quantities and IDs, which saves memory.
+    A model with no tanks, controls or rules can share its periods among `workers` threads.
     `progress(done, total)` is called now and then with simulated seconds.
     """
     engine = Engine(network, duration, method)
-    results = engine.run(Keeping.choose(engine.elements, keep, nodes, links), progress)
+    results = run_shared(
+        engine, Keeping.choose(engine.elements, keep, nodes, links), workers, progress
+    )
     warn_of(results._notices)
     return results
 

@@ -1,8 +1,7 @@
 """A model prepared once, then changed and solved again and again."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
-from math import inf, isfinite
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from inpnet.analysis.elements import find
 from inpnet.analysis.engine import Engine, Progress
+from inpnet.analysis.inputs import Input
 from inpnet.analysis.keeping import Keeping
 from inpnet.analysis.results import Results
 from inpnet.analysis.solution import Solution
 from inpnet.errors import InpnetError
-from inpnet.hydraulics.editing import Checkpoint, copy_if_above, order_link
-from inpnet.hydraulics.structs import Floats
+from inpnet.hydraulics.editing import Checkpoint, order_link
 from inpnet.hydraulics.system import CHECK_VALVE, GPV, PIPE
 from inpnet.model.network import Network
 
@@ -39,8 +38,11 @@ class Simulation:
         self._system = system = engine.system
         self._start = Checkpoint(system)
         self._solved = False
-        junctions, pipes = system.nodes.junction_count, system.branches.first_pump
-        self._junction_ids, self._pipe_ids = self.node_ids[:junctions], self.link_ids[:pipes]
+        junctions = self.node_ids[: system.nodes.junction_count]
+        pipes = self.link_ids[: system.branches.first_pump]
+        self._demands = Input(system.demands.base, junctions, "junction", "demand")
+        self._diameters = Input(system.branches.diameter, pipes, "pipe", "diameter", above=0.0)
+        self._roughness = Input(system.pipes.roughness, pipes, "pipe", "roughness", above=0.0)
 
     @property
     def node_ids(self) -> "pd.Index[Any]":
@@ -63,23 +65,18 @@ class Simulation:
 
     def set_demands(self, demands: Changes) -> None:
         """Replace the junctions' `demand` column [m³/s]. Patterns and extra demands still apply."""
-        column = self._system.demands.base
-        self._assign(column, demands, self._junction_ids, "junction", "demand", -inf)
+        self._demands.assign(demands)
+        self._solved = False
 
     def set_diameters(self, diameters: Changes) -> None:
         """Replace pipes' diameters [m]."""
-        column = self._system.branches.diameter
-        self._assign(column, diameters, self._pipe_ids, "pipe", "diameter", 0.0)
-        self._system.pipes.edited = True
-        self._engine.elements = replace(
-            self._engine.elements, diameter=self._system.branches.diameter.copy()
-        )
+        self._diameters.assign(diameters)
+        self._system.pipes.edited, self._solved = True, False
 
     def set_roughness(self, roughness: Changes) -> None:
         """Replace pipes' roughness, in the terms of the network's head-loss formula."""
-        pipes = self._system.pipes
-        self._assign(pipes.roughness, roughness, self._pipe_ids, "pipe", "roughness", 0.0)
-        pipes.edited = True
+        self._roughness.assign(roughness)
+        self._system.pipes.edited, self._solved = True, False
 
     def set_status(self, link: str, status: str) -> None:
         """Make a link "OPEN" or "CLOSED", as a control would. Later controls still act on it."""
@@ -142,35 +139,3 @@ class Simulation:
     def _require_unfinished(self) -> None:
         if self.finished:
             raise InpnetError("The run has finished. Call reset() to start it again.")
-
-    def _assign(
-        self, column: Floats, changes: Any, ids: "pd.Index[Any]", noun: str, name: str, bound: float
-    ) -> None:
-        rows, values = _rows_and_values(changes, ids, noun, name)
-        target = column if rows is None else column[rows]
-        bad = copy_if_above(values, target, bound)
-        if bad >= 0:
-            element = ids[bad if rows is None else rows[bad]]
-            limit = "a number" if bound == -inf or not isfinite(values[bad]) else f"above {bound:g}"
-            raise InpnetError(f'The {name} of {noun} "{element}" must be {limit}: {values[bad]}.')
-        if rows is not None:
-            column[rows] = target
-        self._solved = False
-
-
-def _rows_and_values(changes: Any, ids: "pd.Index[Any]", noun: str, name: str) -> Any:
-    """Return the rows to change, or None for all of them, and their new values."""
-    rows = None
-    if type(changes) is not np.ndarray and isinstance(changes, Mapping | pd.Series):
-        rows = find(ids, changes.keys(), noun)
-        changes = list(changes.values()) if isinstance(changes, Mapping) else changes.to_numpy()
-    try:
-        values = np.ascontiguousarray(changes, np.float64)
-    except (TypeError, ValueError):
-        raise InpnetError(f"Each {name} must be a number.") from None
-    if values.shape != (len(ids) if rows is None else len(rows),):
-        raise InpnetError(
-            f"Expected one {name} for each of the {len(ids)} {noun}s, or a dict of them by ID, "
-            f"not {values.size}."
-        )
-    return rows, values

@@ -1,6 +1,6 @@
 """The answer for one period."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,8 +9,8 @@ import pandas as pd
 
 from inpnet.analysis.elements import Elements, headloss_of, status_of, velocity_of
 from inpnet.analysis.notices import Notice, notice_table, notices_of_period, unbalanced_notice
-from inpnet.hydraulics.structs import Floats
-from inpnet.hydraulics.system import System
+from inpnet.hydraulics import snapshot
+from inpnet.hydraulics.structs import Codes, Floats
 from inpnet.units import clock
 
 if TYPE_CHECKING:
@@ -26,30 +26,50 @@ class Solution:
 
     steps: "Steps | None" = None  # a classical method's iterations, if they were asked for
 
-    def __init__(self, system: System, elements: Elements, departures: Sequence[Notice]) -> None:
-        nodes, branches, outcome = system.nodes, system.branches, system.outcome
-        self.time = system.clock.time
-        self.iterations = outcome.iterations
-        self.converged = outcome.converged
-        self.continuity_residual = outcome.continuity_residual
-        self.headloss_residual = outcome.headloss_residual
-        self.head: Floats = nodes.head[:-1].copy()
-        self.demand: Floats = nodes.outflow[:-1].copy()
-        self.flow: Floats = branches.flow[: len(elements.kind)].copy()
-        self._state = branches.state[: len(elements.kind)].copy()
-        self._elements, self._departures = elements, departures
-        self._troubles = None
-        if outcome.troubled:
-            self.head[nodes.cut_off[:-1]] = np.nan
-            self._troubles = nodes.trouble.copy(), branches.trouble.copy()
+    def __init__(self, values: Floats, elements: Elements, departures: list[Notice]) -> None:
+        self._values, self._elements, self._departures = values, elements, departures
+
+    @property
+    def time(self) -> int:
+        return int(self._values[snapshot.TIME])
+
+    @property
+    def iterations(self) -> int:
+        return int(self._values[snapshot.ITERATIONS])
+
+    @property
+    def converged(self) -> bool:
+        return bool(self._values[snapshot.CONVERGED])
+
+    @property
+    def continuity_residual(self) -> float:
+        """The largest imbalance at a junction [m³/s]."""
+        return float(self._values[snapshot.CONTINUITY_RESIDUAL])
+
+    @property
+    def headloss_residual(self) -> float:
+        """The largest error in a link's law [m]."""
+        return float(self._values[snapshot.HEADLOSS_RESIDUAL])
+
+    @property
+    def head(self) -> Floats:
+        return self._values[self._elements.blocks["head"]]
 
     @property
     def pressure(self) -> Floats:
         return self.head - self._elements.elevation
 
     @property
+    def demand(self) -> Floats:
+        return self._values[self._elements.blocks["demand"]]
+
+    @property
+    def flow(self) -> Floats:
+        return self._values[self._elements.blocks["flow"]]
+
+    @property
     def velocity(self) -> Floats:
-        return velocity_of(self.flow, self._elements.diameter)
+        return velocity_of(self.flow, self._values[self._elements.blocks["diameter"]])
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
@@ -60,13 +80,13 @@ class Solution:
     @cached_property
     def links(self) -> pd.DataFrame:
         """Flow [m³/s], velocity [m/s], head loss [m] and status."""
-        elements = self._elements
+        elements, state = self._elements, self._codes("state")
         drop = self.head[elements.start] - self.head[elements.end]
         columns = {
             "flow": self.flow,
             "velocity": self.velocity,
-            "headloss": headloss_of(drop, self._state, elements.kind),
-            "status": status_of(self._state),
+            "headloss": headloss_of(drop, state, elements.kind),
+            "status": status_of(state),
         }
         return pd.DataFrame(columns, index=elements.link_ids)
 
@@ -79,8 +99,11 @@ class Solution:
         yield from self._departures
         if not self.converged:
             yield unbalanced_notice(self.time, 1)
-        if self._troubles:
-            yield from notices_of_period(self._elements, *self._troubles, self.time)
+        troubles = self._codes("node_trouble"), self._codes("link_trouble")
+        yield from notices_of_period(self._elements, *troubles, self.time)
+
+    def _codes(self, block: str) -> Codes:
+        return self._values[self._elements.blocks[block]].astype(np.int8)
 
     def __repr__(self) -> str:
         ending = "converged" if self.converged else "NOT converged"

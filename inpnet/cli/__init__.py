@@ -1,5 +1,7 @@
 """The `inpnet` command. Each command imports pandas or numba only once it needs them."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -12,6 +14,9 @@ from inpnet.errors import InpnetError, InpnetWarning
 def main(args: Sequence[str] | None = None) -> None:
     """Run one command and exit: 0 on success, 1 on failure, 2 on bad usage, 130 on Ctrl-C."""
     terminal.prepare_streams()
+    if args is None:  # this process is ours, and collecting among its imports only costs time
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     try:
         from inpnet.cli.app import app
 

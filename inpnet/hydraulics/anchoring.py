@@ -25,7 +25,7 @@ def open_powerless_regulators(system: System) -> None:
     limit is the one that was passed.
     """
     branches, supply = system.branches, system.supply
-    valves = range(branches.first_valve, branches.first_outlet)
+    valves = branches.regulators
     for k in valves:
         supply.gave_way[k] = False
     while find_anchors(system):
@@ -53,7 +53,7 @@ def open_overrun_regulators(system: System) -> None:
     Either the heads below it sink without limit, or what else fed that demand keeps running dry.
     """
     branches, switches = system.branches, system.supply.switches
-    for k in range(branches.first_valve, branches.first_outlet):
+    for k in branches.regulators:
         if PSV <= branches.kind[k] <= FCV and branches.state[k] == ACTIVE and branches.live[k]:
             if system.nodes.head[branches.end[k]] < -STALL_HEAD:
                 switches[k] += _MOST_SWITCHES // 2
@@ -69,7 +69,7 @@ def find_anchors(system: System) -> bool:
     """
     branches, supply = system.branches, system.supply
     group, any_active = supply.representative, False
-    for k in range(branches.first_valve, branches.first_outlet):
+    for k in branches.regulators:
         any_active |= branches.live[k] and is_held(system, k)
     if not any_active:
         return False
@@ -84,7 +84,7 @@ def find_anchors(system: System) -> bool:
         supply.anchored[group[district]] |= (
             supply.has_store[district] or supply.floor[district] < inf
         )
-    for k in range(branches.first_valve, branches.first_outlet):
+    for k in branches.regulators:
         if holds_head(system, k):
             supply.anchored[group[supply.district[regulated_node(system, k)]]] = True
     return True
@@ -106,7 +106,7 @@ def adrift(system: System, k: int, upstream: bool) -> int:
 def _rival_of(system: System, newcomer: int) -> int:
     """Return a valve already active in series with a newly active one, or else the newcomer."""
     above, below = adrift(system, newcomer, True), adrift(system, newcomer, False)
-    for k in range(system.branches.first_valve, system.branches.first_outlet):
+    for k in system.branches.regulators:
         if system.supply.state_before[k] == ACTIVE and (
             (above >= 0 and adrift(system, k, False) == above)
             or (below >= 0 and adrift(system, k, True) == below)

@@ -1,7 +1,7 @@
 """How kernels are compiled and cached."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -10,6 +10,8 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -44,9 +46,22 @@ def entry(function: Function) -> Function:
     folders = frozenset({Path(__file__).parent, Path(function.__code__.co_filename).parent})
     function.__qualname__ += f"_{_fingerprint(folders)}"
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # no writable folder for the cache, not even the user's own
         return numba.njit(nogil=True, **_OPTIONS)(function)
+    if hasattr(getattr(dispatcher, "_cache", None), "_load_overload"):
+        dispatcher._cache.__class__ = _QuickCache
+    return dispatcher
+
+
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Loads machine code without importing numba's whole compiler, which takes half a second."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with suppress(OSError):
+            return self._load_overload(signature, context)
+        return None
 
 
 @cache

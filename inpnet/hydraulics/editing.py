@@ -55,6 +55,7 @@ def order_link(system: System, k: int, value: str | float) -> None:
     if branches.is_check_valve[k]:  # or forward flow would reopen it
         branches.kind[k] = PIPE if branches.state[k] == CLOSED else CHECK_VALVE
     if not supply.switchable[k]:
+        supply.switchable[k] = branches.kind[k] != PIPE  # a pipe is a gate only while it is shut
         supply.edited = True
 
 

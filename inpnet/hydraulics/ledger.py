@@ -71,6 +71,7 @@ class Ledger(Struct):
     volumes: Volumes
     last_state: Codes
     last_setting: Floats
+    snapshot: Floats = later()
 
 
 def new_ledger(system: System, reports: Reports) -> Ledger:

@@ -46,7 +46,7 @@ def review_states(system: System, scope: int, turn: int) -> bool:
     float_cut_off_heads(system, turn >= 0)
     remember_states(system)
     if scope == PRESSURE_VALVES:
-        for k in range(branches.first_valve, branches.first_outlet):
+        for k in branches.regulators:
             if PRV <= branches.kind[k] <= PSV:
                 branches.state[k] = pressure_valve_state(system, k)
     if scope == LINKS_AND_CONTROLS:
@@ -87,7 +87,7 @@ def _open_reserves(system: System) -> bool:
     """
     branches, supply, head = system.branches, system.supply, system.nodes.head
     anchors_found = opened = False
-    for valve in range(branches.first_valve, branches.first_outlet):
+    for valve in branches.regulators:
         began = branches.state[valve] == ACTIVE and supply.state_before[valve] == OPEN
         if not (began and PSV <= branches.kind[valve] <= FCV):
             continue

@@ -119,7 +119,7 @@ def _assemble(system: System) -> None:
         weights[factor.slot[k]] += conductance
         rhs[factor.start_row[k]] -= flow
         rhs[factor.end_row[k]] += flow
-    for k in range(branches.first_valve, branches.first_outlet):
+    for k in branches.regulators:
         if holds_head(system, k):
             node = regulated_node(system, k)
             ldl.add_ground(factor, factor.position[node], _PINNED)

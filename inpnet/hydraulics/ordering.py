@@ -51,6 +51,7 @@ def prepare_factor(nodes: Nodes, branches: Branches) -> Factor:
         start_row=position[branches.start],
         end_row=position[branches.end],
         weights=np.empty(entries + size + 1),
+        inverse_pivots=np.empty(size),
         rhs=np.empty(size + 1),
     )
     _lay_out(factor, graph)

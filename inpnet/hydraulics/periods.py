@@ -9,6 +9,7 @@ from inpnet.hydraulics.newton import balance
 from inpnet.hydraulics.outlets import size_demand_outlets
 from inpnet.hydraulics.residuals import continuity_residual, has_overflowed, headloss_residual
 from inpnet.hydraulics.rules import apply_rules
+from inpnet.hydraulics.snapshot import take_snapshot
 from inpnet.hydraulics.supply import find_districts, find_floors, fix_demands
 from inpnet.hydraulics.system import BY_PATTERN, CLOSED, OPEN, System
 from inpnet.hydraulics.tanks import advance_tanks, mark_tanks_at_limits, seconds_to_limit
@@ -16,16 +17,17 @@ from inpnet.hydraulics.troubles import find_troubles
 from inpnet.units import HOUR
 
 # The stages of a period, as bits. Another method replaces BALANCE with its own iteration.
-SET_UP, BALANCE, APPRAISE, RECORD, ADVANCE = 1, 2, 4, 8, 16
+SET_UP, BALANCE, APPRAISE, SNAPSHOT, RECORD, ADVANCE = 1, 2, 4, 8, 16, 32
 SOLVE = SET_UP | BALANCE | APPRAISE
 
 
 @entry
-def run_stages(system: System, ledger: Ledger, stages: int, periods: int) -> None:
+def run_stages(system: System, ledger: Ledger, stages: int, periods: int) -> bool:
     """Take up to `periods` periods through the chosen stages.
 
-    Stop early at the end of the run, when the ledger is full, or at an unbalanced period that the
-    model does not excuse. One entry point serves every caller, so the solver is compiled once.
+    Stop early at the end of the run, at a pause or when the ledger is full. Return False at an
+    unbalanced period that the model does not excuse. One entry point serves every caller, so the
+    solver is compiled once.
     """
     for _ in range(periods):
         if stages & SET_UP:
@@ -35,13 +37,17 @@ def run_stages(system: System, ledger: Ledger, stages: int, periods: int) -> Non
         if stages & APPRAISE:
             _appraise(system)
             if system.outcome.is_fatal:
-                return
+                return False
+        if stages & SNAPSHOT:
+            take_snapshot(system, ledger.snapshot)
         if stages & RECORD:
             record_period(system, ledger)
         if stages & ADVANCE:
             _advance(system, ledger)
-        if system.clock.finished or not has_room(system, ledger):
-            return
+        clock = system.clock
+        if clock.finished or clock.time >= clock.pause or not has_room(system, ledger):
+            break
+    return True
 
 
 @kernel

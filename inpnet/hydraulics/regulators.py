@@ -33,7 +33,7 @@ def pass_regulated_flows(system: System, extrapolate: bool) -> None:
     converges slowly, and a secant through the last two trials hurries it.
     """
     nodes, branches = system.nodes, system.branches
-    for k in range(branches.first_valve, branches.first_outlet):
+    for k in branches.regulators:
         if holds_head(system, k):
             node = regulated_node(system, k)
             surplus = -nodes.demand[node]
@@ -94,6 +94,6 @@ def flow_valve_state(system: System, k: int) -> int:
 @kernel
 def pass_set_flows(system: System) -> None:
     branches = system.branches
-    for k in range(branches.first_valve, branches.first_outlet):
+    for k in branches.regulators:
         if branches.kind[k] == FCV and branches.state[k] == ACTIVE and branches.live[k]:
             branches.flow[k] = branches.setting[k]

@@ -22,6 +22,8 @@ AT_TIME, AT_CLOCKTIME, ABOVE, BELOW = range(4)
 # Why a link last changed. Controls and rules follow, numbered from FIRST_CONTROL.
 BY_HYDRAULICS, BY_PATTERN, BY_USER, FIRST_CONTROL = range(4)
 
+NEVER = 2**62
+
 
 class Nodes(Struct):
     junction_count: int
@@ -44,6 +46,7 @@ class Branches(Struct):
     first_valve: int
     first_outlet: int
     count: int
+    regulators: Ints  # the PRVs, PSVs and FCVs
     kind: Codes
     is_check_valve: Flags  # as built: one that is shut by hand counts as a PIPE meanwhile
     start: Indices
@@ -209,6 +212,7 @@ class Clock(Struct):
     time: int = later()
     finished: bool = later()
     duration: int
+    pause: int  # a batch of periods stops on reaching this time
     hydraulic_step: int
     rule_step: int
     pattern_step: int
@@ -257,6 +261,7 @@ class Factor(Struct):
     start_row: Indices
     end_row: Indices
     weights: Floats
+    inverse_pivots: Floats
     rhs: Floats
 
 

@@ -207,6 +207,6 @@ class TestRefusals:
             inpnet.simulate(network, 9e6 * 3600, progress=lambda *_: pytest.fail("it ran"))
 
     def test_periods_added_by_events_count_towards_the_limit(self, monkeypatch):
-        monkeypatch.setattr("inpnet.analysis.engine.MAX_PERIODS", 40)
+        monkeypatch.setattr("inpnet.analysis.recording.MAX_PERIODS", 40)
         with pytest.raises(inpnet.InpnetError, match="has passed the limit of 40 periods"):
             inpnet.simulate(fixture("controls"))

@@ -14,6 +14,8 @@ from inpnet.hydraulics.lowering.series import lower_curves, lower_patterns, patt
 from inpnet.hydraulics.ordering import prepare_factor
 from inpnet.hydraulics.structs import Indices
 from inpnet.hydraulics.system import (
+    FCV,
+    NEVER,
     PIPE,
     Branches,
     Clock,
@@ -68,7 +70,7 @@ def lower(columns: Columns, duration: int | None = None) -> System:
 def _new_supply(nodes: Nodes, branches: Branches, controlled: Indices) -> Supply:
     links = branches.first_outlet
     at_tank = np.maximum(branches.start, branches.end)[:links] >= nodes.first_tank
-    switchable = (branches.kind[:links] != PIPE) | at_tank
+    switchable = ((branches.kind != PIPE) & (branches.kind <= FCV))[:links] | at_tank
     switchable[controlled] = True
     district, zone, representative, cut_off = np.zeros((4, nodes.count), np.uint32)
     has_store, anchored, dry = np.zeros((3, nodes.count), bool)
@@ -99,6 +101,7 @@ def _new_supply(nodes: Nodes, branches: Branches, controlled: Indices) -> Supply
 def _new_clock(times: Times) -> Clock:
     return Clock(
         duration=times.duration,
+        pause=NEVER,
         hydraulic_step=times.hydraulic_step,
         rule_step=times.rule_step,
         pattern_step=times.pattern_step,

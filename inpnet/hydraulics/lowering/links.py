@@ -114,7 +114,8 @@ def lower_branches(
         typical = (_TYPICAL_LOSS / resistance[given]) ** (1 / columns("pipes", "exponent")[given])
         first_flow[given] = np.minimum(first_flow[given], typical)
     first_flow[first_pump:first_valve] = design_flows
-    first_flow[(kind >= system.PRV) & (kind <= system.FCV)] = 0.0
+    is_regulator = (kind >= system.PRV) & (kind <= system.FCV)
+    first_flow[is_regulator] = 0.0
     live = state > CLOSED
     live[first_outlet:] = False
     flow = np.where(live, first_flow, 0.0)
@@ -125,6 +126,7 @@ def lower_branches(
         first_valve=first_valve,
         first_outlet=first_outlet,
         count=count,
+        regulators=np.flatnonzero(is_regulator),
         kind=kind,
         is_check_valve=kind == system.CHECK_VALVE,
         start=np.append(columns.link_ends("start"), outlet_junctions),

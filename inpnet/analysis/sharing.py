@@ -1,0 +1,74 @@
+"""Sharing a run among threads, where no period depends on the one before."""
+
+from concurrent.futures import ThreadPoolExecutor, wait
+from copy import copy
+from itertools import pairwise
+from threading import Event
+
+from inpnet.analysis.engine import Engine, Progress
+from inpnet.analysis.keeping import Keeping
+from inpnet.analysis.recording import Recording
+from inpnet.analysis.results import Results
+from inpnet.errors import InpnetError
+from inpnet.hydraulics.ledger import Reports
+from inpnet.hydraulics.system import NEVER
+
+
+def run_shared(
+    engine: Engine, keeping: Keeping, workers: int, progress: Progress | None
+) -> Results:
+    """Give each thread a stretch of the run. A model with tanks, controls or rules gets one."""
+    if not isinstance(workers, int) or workers < 1:
+        raise InpnetError(f"`workers` must be a whole number, 1 or more, not {workers!r}.")
+    system, timing = engine.system, engine.system.clock
+    steps = timing.duration // timing.report_step  # there is always a solve at each of these
+    workers = min(workers, steps // 2)
+    has_memory = len(system.tanks.volume) or len(system.controls.link) or len(system.rules.priority)
+    if workers < 2 or has_memory:
+        return engine.run(keeping, progress)
+
+    times, reports = engine.make_room(keeping)
+    starts = [steps * worker // workers * timing.report_step for worker in range(workers)]
+    stretches = list(pairwise([*starts, NEVER]))
+    engines, stop = [engine.copy() for _ in starts], Event()
+    with ThreadPoolExecutor(workers) as pool:
+        futures = [
+            pool.submit(_run_stretch, own, *stretch, times, reports, stop)
+            for own, stretch in zip(engines, stretches, strict=True)
+        ]
+        try:
+            for future in futures:
+                while not wait([future], timeout=0.1).done and progress:
+                    clocks = (own.system.clock.time for own in engines)
+                    done = sum(
+                        max(now - start, 0) for now, start in zip(clocks, starts, strict=True)
+                    )
+                    progress(min(done, timing.duration), timing.duration)
+                future.result()
+        finally:
+            stop.set()
+    if progress:
+        progress(timing.duration, timing.duration)
+    return engine.results(keeping, times, [future.result() for future in futures])
+
+
+def _run_stretch(
+    engine: Engine, start: int, end: int, times: range, reports: Reports, stop: Event
+) -> Recording:
+    timing = engine.system.clock
+    if start:  # lead in, to learn which links were open and which report is due
+        timing.time = start - timing.report_step
+        timing.next_report = (
+            times.start + len(range(times.start, timing.time + 1, times.step)) * times.step
+        )
+        while timing.time < start:
+            engine.solve()
+            engine.advance()
+    own_rows = copy(reports)  # the same arrays, with a count of its own
+    own_rows.count = (timing.next_report - times.start) // times.step
+    timing.pause = end
+    recording = engine.new_recording(own_rows)
+    for _ in engine.batches(recording):
+        if stop.is_set():
+            break
+    return recording
