@@ -25,11 +25,14 @@ def in_epanet(project: Any) -> None:
     en.openH(project)
     en.initH(project, en.NOSAVE)
     while True:
-        if en.runH(project) % report_step == 0:
+        time = en.runH(project)
+        if time % report_step == 0:
             kept.append((heads().copy(), flows().copy()))
         if en.nextH(project) <= 0:
             break
     en.closeH(project)
+    if time < en.gettimeparam(project, en.DURATION):
+        raise RuntimeError(f"EPANET stopped early, at {time} s, so the times would not compare.")
 
 
 def seconds_in_epanet(model: Path, accuracy: float | None) -> float:
