@@ -65,9 +65,9 @@ def _adapt_options(network: Network, notices: list[str]) -> None:
 def _adapt_ids(network: Network, encoding: str, notices: list[str]) -> None:
     columns = Columns(network)
     spaces = "nodes", "links", "patterns", "curves"
-    renames = {space: _renames(getattr(columns, space).tolist(), encoding) for space in spaces}
+    renames = {space: renames_for(getattr(columns, space).tolist(), encoding) for space in spaces}
     if any(renames.values()):
-        _rename(network, renames)
+        rename(network, renames)
     for space, changed in renames.items():
         if changed:
             notices.append(
@@ -84,7 +84,7 @@ def _adapt_ids(network: Network, encoding: str, notices: list[str]) -> None:
         notices.append(f"the rule labels {name_some(changed_labels)} are written as single words.")
 
 
-def _renames(ids: list[str], encoding: str) -> Renames:
+def renames_for(ids: list[str], encoding: str) -> Renames:
     taken, renames, suffixes = set(ids), {}, count(1)
 
     def clipped(name: str, suffix: str = "") -> str:
@@ -104,7 +104,7 @@ def _renames(ids: list[str], encoding: str) -> Renames:
     return renames
 
 
-def _rename(network: Network, renames: dict[str, Renames]) -> None:
+def rename(network: Network, renames: dict[str, Renames]) -> None:
     nodes, links, patterns = renames["nodes"], renames["links"], renames["patterns"]
     for table in TABLES.values():
         frame = getattr(network, table.name)

@@ -4,7 +4,7 @@ from typing import Any
 
 from inpnet.errors import Fault, InpnetError, name_some
 from inpnet.formats import Outcome
-from inpnet.formats.inp.adapting import _rename, _renames
+from inpnet.formats.inp.adapting import rename, renames_for
 from inpnet.formats.wntr_json.amendments import amend, find_amendments, merge, pair_up
 from inpnet.formats.wntr_json.entries import Entry, LayoutError
 from inpnet.formats.wntr_json.fields import LINK_TYPES, NODE_TYPES
@@ -24,7 +24,9 @@ _ID_SPACES = "nodes", "links", "patterns", "curves"
 def to_document(original: Network) -> tuple[Record, list[str]]:
     """Return the document of a valid network, and notices of what wntr will see differently."""
     columns = Columns(original)
-    renames = {space: _renames(getattr(columns, space).tolist(), "utf-8") for space in _ID_SPACES}
+    renames = {
+        space: renames_for(getattr(columns, space).tolist(), "utf-8") for space in _ID_SPACES
+    }
     network = _renamed(original, renames)
     true, records = to_records(network), to_records(network)
     pcvs, notices = substitute(network, records)
@@ -87,7 +89,7 @@ def _renamed(network: Network, renames: dict[str, dict[str, str]]) -> Network:
     if not any(renames.values()):
         return network
     renamed = network.copy()
-    _rename(renamed, renames)
+    rename(renamed, renames)
     renamed.report = network.report  # which wntr never sees
     return renamed
 
