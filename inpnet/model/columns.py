@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from functools import cached_property
-from itertools import repeat
+from itertools import count, repeat
 from math import isnan, nan
 from numbers import Real
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import infer_dtype
 
-from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Column, Reference, Table, Text
+from inpnet.model.memo import Memo
+from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Column, Reference, Text
 
 if TYPE_CHECKING:
     from inpnet.model.network import Network
@@ -26,6 +28,9 @@ _TYPES: dict[type, tuple[str, str, tuple[type, ...], Any]] = {
     object: ("", "string", (str,), ""),
 }
 _FEW_ROWS = 200  # up to here, copying a whole table is quicker than asking pandas for each column
+_ID_TABLES = {"nodes": NODE_TABLES, "links": LINK_TABLES, "junctions": (TABLES["junctions"],)}
+# Kept beside the networks, so that copying or pickling one does not take its memo along.
+_MEMOS: WeakKeyDictionary[Network, Memo] = WeakKeyDictionary()
 
 
 class Columns:
@@ -36,6 +41,8 @@ class Columns:
 
     def __init__(self, network: Network) -> None:
         self.network = network
+        self.memo = _MEMOS.setdefault(network, Memo())
+        self._ids: dict[str, list[NDArray[Any]]] = {}
         self._small_tables: dict[str, dict[str, NDArray[Any]]] = {}
         self._numbers: dict[str, dict[str, int]] = {}
         self._values: dict[tuple[str, str], NDArray[Any]] = {}
@@ -47,7 +54,10 @@ class Columns:
         key = table, column
         if key not in self._values:
             cells = self._cells(table, column)
-            self._values[key], self._mistyped[key] = _convert(cells, TABLES[table][column])
+            if self._is_long_text(table, column, cells):
+                self._values[key], self._mistyped[key] = cells, []
+            else:
+                self._values[key], self._mistyped[key] = _convert(cells, TABLES[table][column])
         return self._values[key]
 
     def mistyped(self, table: str, column: str) -> list[int]:
@@ -55,12 +65,22 @@ class Columns:
         self(table, column)
         return self._mistyped[table, column]
 
+    def blank(self, table: str, column: str) -> NDArray[np.bool_]:
+        """Return whether each cell of a column of text is empty."""
+        cells = self(table, column)
+        return self.memo.recall(("blank", table, column), [cells], lambda: cells == "")
+
     def positions(self, table: str, column: str) -> NDArray[np.intp]:
         """Return the number of what each row refers to, or -1 for nothing."""
         if (table, column) not in self._positions:
             reference = TABLES[table][column]
             assert isinstance(reference, Reference)
-            self._positions[table, column] = self.find(reference.to, self(table, column))
+            among, ids = reference.to, self(table, column)
+            inputs = ids, *self.id_arrays(among)
+            found = self.memo.recall(
+                ("positions", table, column), inputs, lambda: self.find(among, ids)
+            )
+            self._positions[table, column] = found.copy()
         return self._positions[table, column]
 
     def find(self, among: str, ids: NDArray[Any]) -> NDArray[np.intp]:
@@ -71,9 +91,23 @@ class Columns:
     def numbers(self, among: str) -> dict[str, int]:
         """Return the number of each of the "nodes", "links"... A repeated ID has its first."""
         if among not in self._numbers:
-            ids = getattr(self, among).tolist()
-            self._numbers[among] = dict(zip(ids[::-1], reversed(range(len(ids))), strict=True))
+            ids = self.id_arrays(among)
+            self._numbers[among] = self.memo.recall(("numbers", among), ids, lambda: _number(ids))
         return self._numbers[among]
+
+    def adopt_numbers(self, among: str, numbers: dict[str, int]) -> None:
+        """Take what `numbers` would return from a reader that has already worked it out."""
+        self.memo.recall(("numbers", among), self.id_arrays(among), lambda: numbers)
+
+    def id_arrays(self, among: str) -> list[NDArray[Any]]:
+        """Return the IDs of the "nodes", "links"..., in one array for each table."""
+        if among not in self._ids:
+            if among in _ID_TABLES:
+                indexes = [getattr(self.network, table.name).index for table in _ID_TABLES[among]]
+                self._ids[among] = [index.to_numpy(object) for index in indexes]
+            else:
+                self._ids[among] = [np.fromiter(getattr(self.network, among), object)]
+        return self._ids[among]
 
     def link_ends(self, side: str) -> NDArray[np.intp]:
         """Return the node number at the "start" or "end" of every link."""
@@ -81,15 +115,15 @@ class Columns:
 
     @cached_property
     def nodes(self) -> pd.Index[Any]:
-        return self._ids(*NODE_TABLES)
+        return self._index("nodes")
 
     @cached_property
     def links(self) -> pd.Index[Any]:
-        return self._ids(*LINK_TABLES)
+        return self._index("links")
 
     @cached_property
     def junctions(self) -> pd.Index[Any]:
-        return self._ids(TABLES["junctions"])
+        return self._index("junctions")
 
     @cached_property
     def patterns(self) -> pd.Index[Any]:
@@ -108,9 +142,29 @@ class Columns:
             self._small_tables[table] = dict(zip(frame.columns.tolist(), cells, strict=True))
         return self._small_tables[table][column]
 
-    def _ids(self, *tables: Table) -> pd.Index[Any]:
-        ids = [getattr(self.network, table.name).index.to_numpy(object) for table in tables]
-        return pd.Index(np.concatenate(ids), dtype=object, name="id", copy=False)
+    def _is_long_text(self, table: str, column: str, cells: NDArray[Any]) -> bool:
+        """Tell whether a long column is declared to be text, and holds nothing else."""
+        if (
+            len(cells) <= _FEW_ROWS
+            or cells.dtype != object
+            or TABLES[table][column].dtype is not object
+        ):
+            return False
+        question = "is text", table, column
+        return self.memo.recall(
+            question, [cells], lambda: infer_dtype(cells, skipna=False) == "string"
+        )
+
+    def _index(self, among: str) -> pd.Index[Any]:
+        return pd.Index(np.concatenate(self.id_arrays(among)), dtype=object, name="id", copy=False)
+
+
+def _number(arrays: list[NDArray[Any]]) -> dict[str, int]:
+    ids = np.concatenate(arrays).tolist()
+    numbers = dict(zip(ids, count()))
+    if len(numbers) < len(ids):
+        numbers.update(zip(reversed(ids), reversed(range(len(ids))), strict=True))
+    return numbers
 
 
 def _convert(cells: NDArray[Any], column: Column) -> tuple[NDArray[Any], list[int]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from inpnet.model.controls import Action, Control, Premise, Rule
 from inpnet.model.numerals import (
@@ -21,6 +21,8 @@ from inpnet.model.suggest import did_you_mean
 from inpnet.units import DAY, Quantity
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from inpnet.model.network import Network
 
 # Each maps the start of a word to its meaning.
@@ -60,12 +62,12 @@ _CLAUSES = {word[:4]: word for word in (*_FOLLOWERS, "AND", "OR")}
 
 def match_keyword(word: str, choices: Sequence[str] | dict[str, str], what: str) -> str:
     """Return the keyword that a word begins with, in any case, as EPANET matches them."""
-    meanings = choices if isinstance(choices, dict) else {choice: choice for choice in choices}
     upper = word.upper()
-    for stem, meaning in meanings.items():
+    for stem in choices:
         if upper.startswith(stem):
-            return meaning
-    fix = f"Use one of {', '.join(dict.fromkeys(meanings.values()))}."
+            return choices[stem] if isinstance(choices, dict) else stem
+    meanings = choices.values() if isinstance(choices, dict) else choices
+    fix = f"Use one of {', '.join(dict.fromkeys(meanings))}."
     raise BadWordError(f'"{word}" is not {what}.', fix, word)
 
 
@@ -75,14 +77,25 @@ class _Elements:
     def __init__(self, network: Network, noun: str, tables: Sequence[Table]) -> None:
         self.noun = noun
         self.frames = {table.noun: getattr(network, table.name) for table in reversed(tables)}
+        self._nouns: dict[str, str] = {}
+        self._columns: dict[tuple[str, str], NDArray[Any]] = {}
 
     @cached_property
     def ids(self) -> set[str]:
         return {name for frame in self.frames.values() for name in frame.index.tolist()}
 
+    def cell(self, noun: str, name: str, column: str) -> object:
+        frame = self.frames[noun]
+        if (noun, column) not in self._columns:
+            self._columns[noun, column] = frame[column].to_numpy()
+        return self._columns[noun, column][frame.index.get_loc(name)]
+
     def noun_of(self, name: str) -> str:
+        if name in self._nouns:
+            return self._nouns[name]
         for noun, frame in self.frames.items():
             if name in frame.index:
+                self._nouns[name] = noun
                 return noun
         near = did_you_mean(name, self.ids)
         fix = f'Did you mean "{near}"?' if near else f"Add the {self.noun}, or remove this line."
@@ -106,10 +119,10 @@ class Scope:
     def link_kind(self, link: str) -> str:
         """Return a valve's kind, "CV" for a check valve, and otherwise "PIPE" or "PUMP"."""
         noun = self.link_noun(link)
-        frame = self._links.frames[noun]
         if noun == "valve":
-            return str(frame.at[link, "kind"])
-        return "CV" if noun == "pipe" and frame.at[link, "status"] == "CV" else noun.upper()
+            return str(self._links.cell(noun, link, "kind"))
+        is_check_valve = noun == "pipe" and self._links.cell(noun, link, "status") == "CV"
+        return "CV" if is_check_valve else noun.upper()
 
     def setting_factor(self, link: str) -> float:
         return self.units.factor(VALVE_SETTING.quantity_for(self.link_kind(link)))

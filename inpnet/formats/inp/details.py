@@ -55,6 +55,8 @@ def _leading_integer(name: str) -> int:
 
 
 def _numbers_of(names: Sequence[str], numbers: dict[str, int]) -> NDArray[np.intp]:
+    if len(names) == len(numbers) and names == list(numbers):  # as coordinates mostly are
+        return np.arange(len(names))
     return np.fromiter(map(numbers.get, names, repeat(-1)), np.intp, len(names))
 
 

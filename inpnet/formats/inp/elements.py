@@ -12,6 +12,7 @@ from inpnet.formats.inp.reading import Parsed, Reading
 from inpnet.formats.inp.sections import PUMP_KEYWORDS, ROWS, STEM
 from inpnet.formats.inp.source import Rows
 from inpnet.limits import MAX_ELEMENTS
+from inpnet.model.columns import Columns
 from inpnet.model.control_text import match_keyword
 from inpnet.model.numerals import BadWordError, is_number, parse_number
 from inpnet.model.series import Curve
@@ -58,17 +59,14 @@ def read_links(reading: Reading) -> None:
 
 def loose_ends(reading: Reading) -> list[Fault]:
     """Return a fault for each end of a link that is not a node."""
-    faults = []
+    faults, columns = [], Columns(reading.network)  # validation will recall what this looks up
     for draft in (reading.drafts[name] for name in ("pipes", "pumps", "valves")):
         for position, side in enumerate(("start", "end"), start=1):
-            ends = draft[side].tolist()
-            if all(map(reading.nodes.__contains__, ends)):
-                continue
-            for link, node, line in zip(draft.ids, ends, draft.lines, strict=True):
-                if node not in reading.nodes:
-                    cause = f'{draft.table.noun} "{link}" {side}s at "{node}", which is not a node.'
-                    fix = _missing_node(reading, node)
-                    faults.append(reading.placed(line, cause, fix, node, position))
+            for row in np.flatnonzero(columns.positions(draft.table.name, side) < 0).tolist():
+                link, node, line = draft.ids[row], draft[side][row], draft.lines[row]
+                cause = f'{draft.table.noun} "{link}" {side}s at "{node}", which is not a node.'
+                fix = _missing_node(reading, node)
+                faults.append(reading.placed(line, cause, fix, node, position))
     return faults
 
 

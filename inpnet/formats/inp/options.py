@@ -33,7 +33,7 @@ def read_options(reading: Reading) -> dict[str, Rows]:
     for setting, value, line in sorted(found, key=lambda it: it[0].name not in _UNIT_SETTINGS):
         if not value:
             reading.notice(line, f"{setting.label} has no value after it, so it is ignored.")
-            is_quoted = '"' in reading.source.lines[line - 1]
+            is_quoted = '"' in reading.source.line(line)
             reading.suits_epanet &= setting.section in ("OPTIONS", "REACTIONS") and not is_quoted
             continue
         with reading.at(line):
@@ -58,10 +58,10 @@ def _read_setting(reading: Reading, setting: Setting, value: Sequence[str], line
 def _other_line(reading: Reading, section: str, words: list[str], line: int) -> None:
     first = words[0].upper()
     if section == "OPTIONS" and first.startswith(INERT):
-        reading.network.other_options.append(reading.source.lines[line - 1].strip())
+        reading.network.other_options.append(reading.source.line(line).strip())
     elif section == "OPTIONS" and len(words) == 1:
         reading.notice(line, f'"{words[0]}" has no value after it, so it is ignored.')
-        reading.suits_epanet &= '"' not in reading.source.lines[line - 1].partition(";")[0]
+        reading.suits_epanet &= '"' not in reading.source.line(line).partition(";")[0]
     elif not (section == "TIMES" and first.startswith("MINI")):
         keys = [setting.label for setting in SETTINGS if setting.section == section]
         typed = " ".join(words[:-1] or words)

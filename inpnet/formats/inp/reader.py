@@ -21,6 +21,7 @@ from inpnet.formats.inp.sections import SECTIONS
 from inpnet.formats.inp.series import convert_curves, read_curves, read_patterns
 from inpnet.formats.inp.source import Dialect, Source
 from inpnet.formats.text import DecodedText, decode, read_bytes
+from inpnet.model.columns import Columns
 from inpnet.model.control_text import ControlParser, starts_rule
 from inpnet.model.frames import build_frame, unit_factors
 from inpnet.model.numerals import to_si
@@ -129,6 +130,9 @@ def _build_tables(reading: Reading) -> None:
                         values[rows] = to_si(values[rows], factor)
         ids = draft.ids if draft.table.index else None
         setattr(reading.network, name, build_frame(draft.table, draft.columns, ids))
+    columns = Columns(reading.network)
+    columns.adopt_numbers("nodes", reading.nodes)
+    columns.adopt_numbers("links", reading.links)
 
 
 def _read_controls(reading: Reading) -> None:

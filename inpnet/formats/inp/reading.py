@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import repeat
 from math import isnan
 from typing import Any, NamedTuple
 
@@ -150,16 +151,16 @@ class Reading:
             return np.array(words, object)
 
         meanings: dict[str, Any] = {}
-        for word in set(words):
+        for word in (distinct := set(words)):
             with suppress(BadWordError):
                 meanings[word] = _meaning(column, word, "")
-        if len(meanings) < len(set(words)):
+        if len(meanings) < len(distinct):
             for word, name, line in zip(words, names, lines, strict=True):
                 if word not in meanings:
                     with self.at(line):
                         _meaning(column, word, name)
-        stand_in = _stand_in(column)
-        return np.array([meanings.get(word, stand_in) for word in words], column.dtype)
+        values = map(meanings.get, words, repeat(_stand_in(column)))
+        return np.fromiter(values, column.dtype, len(words))
 
 
 def plain_numbers(words: Sequence[str], default: float | None = None) -> NDArray[np.float64] | None:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, count, islice, repeat, zip_longest
+from operator import attrgetter, contains
 
 from inpnet.errors import InpnetError
 from inpnet.formats.inp.sections import TEXT_SECTIONS, known_section
@@ -39,8 +41,12 @@ class Block:
     body: str
     well_spelt: bool = True
 
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.body.split("\n")
+
     def numbered_lines(self) -> Iterator[tuple[int, str]]:
-        return enumerate(self.body.split("\n"), self.line + 1)
+        return enumerate(self.lines, self.line + 1)
 
 
 class Rows:
@@ -103,28 +109,36 @@ class Source:
         above = (block for block in reversed(self.blocks) if block.line <= line)
         return next((block.section or block.name for block in above), "")
 
-    def line_above(self, line: int) -> str:
-        return self.lines[line - 2]
+    def line(self, number: int) -> str:
+        """Return a line that is under a header, without splitting the whole text."""
+        block = self._block_at(number)
+        return block.lines[number - block.line - 1]
+
+    def line_above(self, number: int) -> str:
+        """Return the line above one that is under a header, or "" if that is the header."""
+        block = self._block_at(number)
+        return block.lines[number - block.line - 2] if number > block.line + 1 else ""
 
     def rows(self, *sections: str) -> Rows:
         """Gather the lines of some sections. Each step runs over a whole block at C speed."""
         rows, blocks = Rows(), [block for block in self.blocks if block.section in sections]
         is_plain = all(map(self._is_plain, blocks))
         for block in blocks:
-            heads: Sequence[str] = self._split_lines(block)
-            comments: Iterable[str] = repeat("")
+            heads, comments = self._split_lines(block), None
+            if is_plain:
+                heads = list(map(str.strip, heads))
             if ";" in block.body:
-                heads, _, comments = zip(*map(str.partition, heads, repeat(";")), strict=True)
+                heads, comments = _part_comments(heads)
             if self.dialect.decimal_commas:
                 heads = [_COMMA_NUMBER.sub(r"\1.\2", head) for head in heads]
             contents: Sequence[object]
             if is_plain:
-                contents = texts = list(map(str.strip, heads))
-                rows.unsplit += filter(None, texts)
+                contents = heads
+                rows.unsplit += filter(None, heads)
             else:
                 contents = words = list(map(self._split_with_care, heads))
                 rows.words += filter(None, words)
-            rows.comments += map(str.strip, compress(comments, contents))
+            rows.comments += compress(comments or repeat(""), contents)
             rows.lines += compress(count(block.line + 1), contents)
         return rows
 
@@ -145,6 +159,9 @@ class Source:
         certain = sum(not THOUSANDS.fullmatch(number) for number in commas)
         return certain > (0 if certain == len(commas) else len(_DOT_NUMBER.findall(data)))
 
+    def _block_at(self, number: int) -> Block:
+        return self.blocks[bisect_left(self.blocks, number, key=attrgetter("line")) - 1]
+
     def _split_lines(self, block: Block) -> list[str]:
         lines = block.body.split("\n")
         if len(block.body) > MAX_LINE_LENGTH and max(map(len, lines)) > MAX_LINE_LENGTH:
@@ -158,6 +175,18 @@ class Source:
 
     def _split_with_care(self, line: str) -> list[str]:
         return split_words(_ODD_SPACE.sub(" ", line) if self.dialect.odd_spaces_separate else line)
+
+
+def _part_comments(lines: list[str]) -> tuple[list[str], list[str]]:
+    """Return what is before and after the first ";" of each line.
+
+    EPANET ends every row with a bare ";", so only lines with more than that are visited.
+    """
+    heads, comments = list(map(str.removesuffix, lines, repeat(";"))), [""] * len(lines)
+    for at in compress(count(), map(contains, heads, repeat(";"))):
+        heads[at], _, comment = lines[at].partition(";")
+        comments[at] = comment.strip()
+    return heads, comments
 
 
 def split_words(line: str) -> list[str]:

@@ -68,7 +68,10 @@ def _fix_for(table: str, column: Number) -> str:
 
 def _check_keywords(inspection: Inspection, table: str, column: Keyword) -> None:
     words = inspection.columns(table, column.name)
-    if set(words.tolist()).issubset(column.choices):
+    used = inspection.columns.memo.recall(
+        ("words", table, column.name), [words], lambda: set(words.tolist())
+    )
+    if used.issubset(column.choices):
         return
     for row in inspection.rows(
         ~np.isin(words, column.choices) & ~_mistyped(inspection, table, column)
@@ -83,7 +86,7 @@ def _check_references(inspection: Inspection, table: str, column: Reference) -> 
     if not unresolved.any():
         return
     names = inspection.columns(table, column.name)
-    blank = names == ""
+    blank = inspection.columns.blank(table, column.name)
     if column.default is None:
         _report_absent(inspection, table, column, blank)
     for row in inspection.rows(unresolved & ~blank):

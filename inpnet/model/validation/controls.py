@@ -33,10 +33,12 @@ class _Checker:
         self.inspection = inspection
         columns = inspection.columns
         self.nodes, self.links = columns.numbers("nodes"), columns.numbers("links")
-        pipes, valves = columns("pipes", "status"), columns("valves", "kind")
-        ids = columns.links.to_numpy()
-        self.check_valves = set(ids[: len(pipes)][pipes == "CV"])
-        self.valves = dict(zip(ids[len(ids) - len(valves) :], valves, strict=True))
+        pipes, _, valves = columns.id_arrays("links")
+        status = columns("pipes", "status")
+        self.check_valves = columns.memo.recall(
+            "check valves", [pipes, status], lambda: set(pipes[status == "CV"])
+        )
+        self.valves = dict(zip(valves, columns("valves", "kind"), strict=True))
 
     def action(self, action: Action) -> _Flaw | None:
         link, value = action.link, action.value

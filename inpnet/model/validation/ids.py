@@ -20,13 +20,16 @@ def check_ids(inspection: Inspection) -> None:
 
 
 def _check_elements(inspection: Inspection, noun: str, tables: tuple[Table, ...]) -> None:
-    ids = getattr(inspection.columns, f"{noun}s")
-    if not _all_plain(ids.tolist()):
-        flaws = [_flaw(name) for name in ids]
+    columns, among = inspection.columns, f"{noun}s"
+    ids = columns.id_arrays(among)
+    if not columns.memo.recall(
+        ("plain", among), ids, lambda: all(_all_plain(a.tolist()) for a in ids)
+    ):
+        flaws = [_flaw(name) for name in getattr(columns, among)]
         for number in inspection.rows(np.array([bool(flaw) for flaw in flaws], bool)):
             inspection.report_row(*inspection.locate(number, tables), "id", *flaws[number])
-    if len(inspection.columns.numbers(f"{noun}s")) < len(ids):
-        for number in inspection.rows(ids.duplicated()):
+    if len(columns.numbers(among)) < sum(map(len, ids)):
+        for number in inspection.rows(getattr(columns, among).duplicated()):
             inspection.report_row(
                 *inspection.locate(number, tables),
                 "id",

@@ -13,7 +13,7 @@ def check_supply(inspection: Inspection) -> None:
             "the model has no reservoir or tank, so nothing fixes its heads.",
             "Add one to [RESERVOIRS] or [TANKS], and link it to the network.",
         )
-    elif not len(inspection.columns.links):
+    elif not inspection.columns.numbers("links"):
         inspection.report_model("the model has no links.", "Add a pipe, pump or valve.")
     elif islands := inspection.islands():
         # No link can name the second bearer of an ID, which is reported as a duplicate.
