@@ -25,7 +25,16 @@ from inpnet.errors import ConvergenceError, InpnetError, InpnetWarning
 from inpnet.hydraulics.editing import restart_flows
 from inpnet.hydraulics.ledger import Reports, new_ledger
 from inpnet.hydraulics.lowering import lower
-from inpnet.hydraulics.periods import ADVANCE, APPRAISE, RECORD, SET_UP, SNAPSHOT, SOLVE, run_stages
+from inpnet.hydraulics.periods import (
+    ADVANCE,
+    APPRAISE,
+    RECORD,
+    SET_UP,
+    SNAPSHOT,
+    SOLVE,
+    run_stages,
+    stage_runner,
+)
 from inpnet.hydraulics.snapshot import new_snapshot
 from inpnet.hydraulics.system import System
 from inpnet.limits import MAX_PERIODS
@@ -76,7 +85,7 @@ class Engine:
         if self.method != "newton":
             self.set_up()
             self.balance_classically(Choices())
-        elif not run_stages(self.system, self._scratch, SOLVE | SNAPSHOT, 1):
+        elif not stage_runner()(self.system, self._scratch, SOLVE | SNAPSHOT, 1):
             raise self._failure()
 
     def set_up(self) -> None:

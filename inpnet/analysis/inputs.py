@@ -10,8 +10,10 @@ import pandas as pd
 
 from inpnet.analysis.elements import find
 from inpnet.errors import InpnetError
-from inpnet.hydraulics.editing import copy_if_above
+from inpnet.hydraulics.editing import quick_copier
 from inpnet.hydraulics.structs import Floats
+
+_FLOAT = np.dtype(float)
 
 
 class Input:
@@ -28,12 +30,16 @@ class Input:
         return {name: row for row, name in enumerate(self._ids.tolist())}
 
     def assign(self, changes: Any) -> None:
-        if type(changes) is dict and len(changes) == 1:  # the usual case in a search
+        # Searches and calibrations make these two kinds of change millions of times.
+        if type(changes) is np.ndarray and changes.dtype is _FLOAT and changes.shape == self._shape:
+            if quick_copier()(changes, self._array, self._above) < 0:
+                return
+        elif type(changes) is dict and len(changes) == 1:
             ((name, value),) = changes.items()
             if isinstance(value, float) and self._above < value < inf and name in self._rows:
                 self._array[self._rows[name]] = value
                 return
-        if type(changes) is np.ndarray or not isinstance(changes, Mapping | pd.Series):
+        if not isinstance(changes, Mapping | pd.Series):
             self._copy(changes, self._array, self._ids, self._shape)
             return
         names = list(changes.keys())
@@ -56,7 +62,7 @@ class Input:
                 f"Expected one {self._name} for each of the {len(self._ids)} {self._noun}s, "
                 f"or a dict of them by ID, not {values.size}."
             )
-        if (bad := copy_if_above(values, target, self._above)) >= 0:
+        if (bad := quick_copier()(values, target, self._above)) >= 0:
             limit = f"above {self._above:g}" if isfinite(values[bad]) else "a number"
             raise InpnetError(
                 f'The {self._name} of {self._noun} "{ids[bad]}" must be {limit}: {values[bad]}.'

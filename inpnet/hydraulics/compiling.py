@@ -54,6 +54,13 @@ def entry(function: Function) -> Function:
     return dispatcher
 
 
+def machine_code(function: Function, *kinds: Any) -> Function:
+    """Return an entry compiled for these structs or numba types. It trusts its caller."""
+    if not hasattr(function, "compile"):  # NUMBA_DISABLE_JIT is set
+        return function
+    return function.compile(tuple(getattr(kind, "_numba_type_", kind) for kind in kinds))
+
+
 class _QuickCache(FunctionCache):  # type: ignore[misc]
     """Loads machine code without importing numba's whole compiler, which takes half a second."""
 

@@ -1,10 +1,13 @@
 """Changing a system between solves, and putting it back."""
 
+from collections.abc import Callable
+from functools import cache
 from math import inf
 
 import numpy as np
+from numba import float64
 
-from inpnet.hydraulics.compiling import entry
+from inpnet.hydraulics.compiling import entry, machine_code
 from inpnet.hydraulics.lowering.logic import order_for
 from inpnet.hydraulics.structs import Floats
 from inpnet.hydraulics.system import BY_USER, CHECK_VALVE, CLOSED, PIPE, System
@@ -33,7 +36,7 @@ class Checkpoint:
             array[:] = saved
         clock.time, clock.next_report, clock.finished = self._time
         supply.cut_off_count = self._cut_off_count
-        supply.edited = True
+        supply.edited, self._system.pipes.are_current = True, False
         self._system.outcome.is_cold = self._is_cold
 
 
@@ -59,8 +62,13 @@ def order_link(system: System, k: int, value: str | float) -> None:
         supply.edited = True
 
 
+@cache
+def quick_copier() -> Callable[[Floats, Floats, float], int]:
+    return machine_code(_copy_if_above, float64[:], float64[::1], float64)
+
+
 @entry
-def copy_if_above(source: Floats, target: Floats, bound: float) -> int:
+def _copy_if_above(source: Floats, target: Floats, bound: float) -> int:
     """Copy values that are all finite and above the bound. Or else return the first that is not."""
     for i in range(len(source)):
         if not bound < source[i] < inf:

@@ -25,7 +25,12 @@ from inpnet.hydraulics.regulators import (
     regulated_node,
     target_head,
 )
-from inpnet.hydraulics.residuals import has_overflowed, headloss_residual, is_balanced
+from inpnet.hydraulics.residuals import (
+    has_overflowed,
+    headloss_residual,
+    is_balanced,
+    refresh_excess,
+)
 from inpnet.hydraulics.system import CONSTANT_POWER, OPEN, System
 
 _PINNED = 1e30  # m²/s: ties a regulated node to its target
@@ -45,8 +50,11 @@ def balance(system: System) -> None:
     """
     tolerances, outcome = system.tolerances, system.outcome
     next_review, last_review, last_change, turn = tolerances.check_frequency, 0, 0, _NO_TURN
-    outcome.converged = False
-    is_balanced(system)
+    if system.pipes.are_current:
+        refresh_excess(system)
+    else:
+        is_balanced(system)
+    outcome.converged = system.pipes.are_current = False
     if outcome.is_cold:
         _use_chords(system)
         outcome.is_cold = False
@@ -70,7 +78,7 @@ def balance(system: System) -> None:
             last_change = trial
             is_balanced(system)
         elif balanced:
-            outcome.converged = True
+            outcome.converged = system.pipes.are_current = True
             return
         if overdue and has_overflowed(system):
             return

@@ -1,6 +1,11 @@
 """An extended-period run: set a period up, balance it, record it, and step to the next."""
 
-from inpnet.hydraulics.compiling import entry, kernel, signed, unsigned
+from collections.abc import Callable
+from functools import cache
+
+from numba import int64
+
+from inpnet.hydraulics.compiling import entry, kernel, machine_code, signed, unsigned
 from inpnet.hydraulics.controls import apply_timed_and_level_controls, seconds_to_next_control
 from inpnet.hydraulics.ledger import Ledger, has_room, record_period, record_volumes
 from inpnet.hydraulics.link_states import follow_states
@@ -54,6 +59,7 @@ def run_stages(system: System, ledger: Ledger, stages: int, periods: int) -> boo
 def _set_up(system: System) -> None:
     if system.pipes.edited:
         update_resistances(system)
+        system.pipes.are_current = False
     if system.supply.edited:
         find_districts(system)
     for gate in range(system.supply.gate_count):
@@ -163,3 +169,9 @@ def _pass_time(system: System, until: int) -> bool:
         if has_rules and apply_rules(system, last):
             return True
     return False
+
+
+@cache
+def stage_runner() -> Callable[[System, Ledger, int, int], bool]:
+    """Return `run_stages` without numba's check of argument types, which a small solve notices."""
+    return machine_code(run_stages, System, Ledger, int64, int64)

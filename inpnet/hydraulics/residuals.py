@@ -2,7 +2,9 @@
 
 from math import isfinite
 
-from inpnet.hydraulics.compiling import kernel, summing_kernel, unsigned
+import numpy as np
+
+from inpnet.hydraulics.compiling import formula, kernel, signed, summing_kernel, unsigned
 from inpnet.hydraulics.losses import evaluate_devices, evaluate_pipes
 from inpnet.hydraulics.system import System
 
@@ -21,22 +23,49 @@ def is_balanced(system: System) -> bool:
     return system.outcome.continuity_residual <= system.tolerances.continuity
 
 
-@summing_kernel
+@kernel
+def refresh_excess(system: System) -> None:
+    """Bring the excess heads up to date, where only stores' heads and devices have changed."""
+    nodes = system.nodes
+    evaluate_devices(system)
+    for k in range(unsigned(system.branches.first_pump), unsigned(system.branches.count)):
+        _set_excess(system, k)
+    for place in range(
+        nodes.first_incident[nodes.junction_count], nodes.first_incident[nodes.count]
+    ):
+        _set_excess(system, unsigned(nodes.incident[place]))
+
+
+@formula
+def _set_excess(system: System, k: int) -> float:
+    """Return the size of the heads concerned, on which their rounding depends."""
+    branches, head = system.branches, system.nodes.head
+    upstream, downstream = head[branches.start[k]], head[branches.end[k]]
+    branches.excess[k] = upstream - downstream - branches.loss[k] if branches.live[k] else 0.0
+    return abs(upstream) + abs(downstream)
+
+
+@kernel
 def obeys_laws(system: System) -> bool:
     """Set each branch's excess head, and judge it and the change of flow that it calls for.
 
     That change is what one more trial would make, so EPANET's test of accuracy is applied to the
     step that is left rather than to the last one taken.
     """
-    branches, head, tolerances = system.branches, system.nodes.head, system.tolerances
+    branches = system.branches
+    for k in range(unsigned(branches.count)):
+        branches.rounding[k] = _ROUNDING * _set_excess(system, k)
+    return _is_within_tolerance(system)
+
+
+@summing_kernel
+def _is_within_tolerance(system: System) -> bool:
+    branches, tolerances = system.branches, system.tolerances
     head_tolerance, flow_tolerance = tolerances.head, tolerances.flow
     total_flow, total_change, failures = _LEAST_TOTAL_FLOW, 0.0, 0
     for k in range(unsigned(branches.count)):
-        upstream, downstream = head[branches.start[k]], head[branches.end[k]]
-        excess = (upstream - downstream - branches.loss[k]) * branches.live[k]
-        branches.excess[k] = excess
-        error = abs(excess) - _ROUNDING * (abs(upstream) + abs(downstream))
-        change = max(error, 0.0) * branches.conductance[k]
+        error = abs(branches.excess[k]) - branches.rounding[k]
+        change = (0.0 if error < 0 else error) * branches.conductance[k]
         failures += (error > head_tolerance) | (change > flow_tolerance)
         total_change += change
         total_flow += abs(branches.flow[k])
@@ -53,19 +82,25 @@ def continuity_residual(system: System) -> float:
         flow = branches.flow[k]
         nodes.inflow[branches.start[k]] -= flow
         nodes.inflow[branches.end[k]] += flow
-    largest = 0.0
+    largest = 0
     for i in range(unsigned(nodes.junction_count)):
-        largest = max(largest, abs(nodes.inflow[i] - nodes.demand[i]))
-    return largest
+        largest = max(largest, _size_bits(nodes.inflow[i] - nodes.demand[i]))
+    return np.int64(largest).view(np.float64)
 
 
 @kernel
 def headloss_residual(system: System) -> float:
     """Return the largest excess head [m], as last evaluated."""
-    largest = 0.0
-    for excess in system.branches.excess:
-        largest = max(largest, abs(excess))
-    return largest
+    largest = 0
+    for k in range(unsigned(system.branches.count)):
+        largest = max(largest, _size_bits(system.branches.excess[k]))
+    return np.int64(largest).view(np.float64)
+
+
+@formula
+def _size_bits(value: float) -> int:
+    """Sizes are in the same order as their bits, and a maximum of integers can be vectorised."""
+    return signed(np.float64(abs(value)).view(np.int64))
 
 
 @kernel

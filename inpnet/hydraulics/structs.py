@@ -73,11 +73,11 @@ class Struct:
 
     def __setattr__(self, name: str, value: Any) -> None:
         word, kind = self._fields[name]
-        own = vars(self)
-        if kind is float:
-            own["_floats"][word] = float(value)
-        elif kind is int or kind is bool:
+        own = self.__dict__
+        if kind is bool or kind is int:
             own["_ints"][word] = int(value)
+        elif kind is float:
+            own["_floats"][word] = float(value)
         elif isinstance(value, Struct):
             own[name], own["_ints"][word] = value, vars(value)["_address"]
         else:

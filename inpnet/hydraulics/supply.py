@@ -117,6 +117,8 @@ def fix_demands(system: System) -> None:
 def _update_link(system: System, k: int) -> None:
     branches = system.branches
     live = branches.state[k] > CLOSED and not system.nodes.cut_off[branches.start[k]]
+    if live != branches.live[k]:
+        system.pipes.are_current = False
     if not live:
         branches.flow[k] = 0.0
     elif not branches.live[k]:  # Newton's method starts badly from zero flow

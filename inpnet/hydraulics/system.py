@@ -63,6 +63,7 @@ class Branches(Struct):
     loss: Floats  # h(Q)
     conductance: Floats  # dQ/dh
     excess: Floats  # the head across the branch less its loss: the residual of its law
+    rounding: Floats  # how much of that may be only the rounding of the heads
     trouble: Codes
     # For each valve, at the last trial: its flow, and the correction that its node called for
     tried_flow: Floats
@@ -73,6 +74,7 @@ class Pipes(Struct):
     formula: int
     colebrook: bool  # rather than Swamee-Jain, for Darcy-Weisbach
     edited: bool  # the resistances must be worked out again
+    are_current: bool = later()  # their losses are as the last solve left them, and still right
     viscosity: float
     length: Floats
     roughness: Floats

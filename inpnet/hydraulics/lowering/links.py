@@ -120,7 +120,7 @@ def lower_branches(
     live[first_outlet:] = False
     flow = np.where(live, first_flow, 0.0)
     flow[first_pump:first_valve] *= setting[first_pump:first_valve]
-    minor, loss, conductance, excess = np.zeros((4, count))
+    minor, loss, conductance, excess, rounding = np.zeros((5, count))
     return Branches(
         first_pump=first_pump,
         first_valve=first_valve,
@@ -143,6 +143,7 @@ def lower_branches(
         loss=loss,
         conductance=conductance,
         excess=excess,
+        rounding=rounding,
         trouble=np.zeros(first_outlet, np.int8),
         tried_flow=np.zeros(first_outlet - first_valve),
         tried_correction=np.zeros(first_outlet - first_valve),
