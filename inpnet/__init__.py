@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from inpnet.errors import ConvergenceError, InpnetError, InpnetWarning, ModelError
 
 if TYPE_CHECKING:
-    from inpnet import equivalents
+    from inpnet import design, equivalents
     from inpnet.analysis.comparison.compare import Comparison, compare
     from inpnet.analysis.fitting import fit_exponential
     from inpnet.analysis.results import Results
@@ -31,6 +31,7 @@ __all__ = [
     "Simulation",
     "Solution",
     "compare",
+    "design",
     "equivalents",
     "fit_exponential",
     "from_wntr",
@@ -62,8 +63,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name == "equivalents":
-        return import_module("inpnet.equivalents")
+    if name in ("design", "equivalents"):
+        return import_module(f"inpnet.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'inpnet' has no attribute {name!r}")
     globals()[name] = value = getattr(import_module(_HOMES[name]), name)

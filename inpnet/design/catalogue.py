@@ -1,0 +1,143 @@
+"""The pipe sizes that can be bought, and their prices."""
+
+import os
+import re
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from inpnet.errors import InpnetError, InpnetWarning
+from inpnet.formats.sheets.fields import Fields
+from inpnet.formats.sheets.headers import split_header, unit_factor
+from inpnet.formats.sheets.sheet import sheet_of
+from inpnet.formats.tables.csv_reading import read_csv
+from inpnet.units import Quantity, Units
+
+_NAMES = {
+    "diameter": "diameter diam dia d size pipesize pipediameter internaldiameter insidediameter "
+    "innerdiameter bore",
+    "cost": "cost unitcost price unitprice pipecost costperlength costperunitlength",
+    "roughness": "roughness c hwc cfactor hazenwilliams hazenwilliamsc roughnesscoefficient",
+}
+_MEANINGS = {name: field for field, names in _NAMES.items() for name in names.split()}
+_COST_PER = re.compile(r"(.*?(?:cost|price))[\s_,]*([^\w\s(\[]?[\s_]*(?:/|per)[^()\[\]]+)", re.I)
+_PER_LENGTH = re.compile(r"(?:/|per)[\s_]*(\d*)\s*(?:linear\s+)?([^\W\d_]+)\s*$", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class Catalogue:
+    """One row for each size, from the smallest, in SI units."""
+
+    diameter: NDArray[np.float64]  # 0 means that the pipe is not built
+    cost: NDArray[np.float64]  # per metre
+    roughness: NDArray[np.float64]  # NaN leaves the pipe its own
+
+    def __len__(self) -> int:
+        return len(self.diameter)
+
+
+CatalogueSource = str | os.PathLike[str] | pd.DataFrame | Catalogue
+
+
+def load_catalogue(source: CatalogueSource, units: Units | None = None) -> Catalogue:
+    """Read a CSV file with units in its header, or a table in which a bare header means SI.
+
+    `units` are the model's, which say what a roughness is: C, n or a height.
+
+    >>> table = pd.DataFrame({"Diameter (in)": [12, 6], "Cost ($/ft)": [30.48, 15.24]})
+    >>> load_catalogue(table).cost.round(6).tolist()
+    [50.0, 100.0]
+    """
+    if isinstance(source, Catalogue):
+        return source
+    if isinstance(source, pd.DataFrame):
+        rows = source.astype(object).where(source.notna(), "").astype(str).to_numpy().tolist()
+        sheet, place = sheet_of([str(name) for name in source.columns], rows), "The catalogue"
+    elif isinstance(source, str | os.PathLike):
+        sheet, notices = read_csv(Path(source), _is_known)
+        place = str(source)
+        for notice in notices:
+            warnings.warn(notice.partition(" If wrong")[0], InpnetWarning, stacklevel=2)
+    else:
+        kind = type(source).__name__
+        raise InpnetError(f"A catalogue is the path of a CSV file or a DataFrame, not {kind}.")
+    sheet.headers[:] = map(_bracketed, sheet.headers)
+    if not len(sheet):
+        raise InpnetError(f'{place} has no sizes. List them under "Diameter (mm),Cost ($/m)".')
+    fields = Fields(sheet, place, _MEANINGS, _NAMES)
+    fields.require("diameter", "cost")
+    _raise_faults(fields)
+    return _catalogue(fields, units or Units(), bare_is_si=isinstance(source, pd.DataFrame))
+
+
+def _bracketed(header: str) -> str:
+    """Respell `cost per m` or `Price $/ft` with its unit in brackets."""
+    match = _COST_PER.fullmatch(header.strip())
+    return f"{match[1]} ({match[2]})" if match else header
+
+
+def _is_known(header: str) -> bool:
+    return split_header(_bracketed(header))[0] in _MEANINGS
+
+
+def _catalogue(fields: Fields, units: Units, *, bare_is_si: bool) -> Catalogue:
+    for field, example in ("diameter", "Diameter (mm)"), ("cost", "Cost ($/m)"):
+        if not bare_is_si and not fields.unit(field):
+            fields.fault(None, field, "there is no unit.", f'Write it like "{example}".')
+
+    def measures(field: str, quantity: Quantity) -> NDArray[np.float64]:
+        if bare_is_si and not fields.unit(field):
+            return fields.numbers(field)
+        return fields.measures(field, quantity, units)
+
+    diameter = measures("diameter", Quantity.PIPE_DIAMETER)
+    cost = fields.numbers("cost") / _priced_length(fields)
+    roughness = measures("roughness", Quantity.ROUGHNESS)
+    _raise_faults(fields)
+    _check_rows(fields, diameter, cost, roughness, units)
+    _raise_faults(fields)
+    order = np.argsort(diameter)
+    return Catalogue(diameter[order], cost[order], roughness[order])
+
+
+def _priced_length(fields: Fields) -> float:
+    """Return the metres of pipe that each price buys."""
+    unit = fields.unit("cost")
+    match = _PER_LENGTH.search(unit)
+    if match and (metres := unit_factor(match[2], Quantity.LENGTH, Units())):
+        return metres * (int(match[1] or 1) or 1)
+    if unit:
+        fields.fault(None, "cost", f'"{unit}" is not a price per length.', 'Use "$/m" or "$/ft".')
+    return 1.0
+
+
+def _check_rows(
+    fields: Fields,
+    diameter: NDArray[np.float64],
+    cost: NDArray[np.float64],
+    roughness: NDArray[np.float64],
+    units: Units,
+) -> None:
+    built = diameter > 0
+    too_rough = (roughness >= diameter) & (units.headloss == "D-W")
+    for field, wrong, cause in (
+        ("diameter", ~(np.isfinite(diameter) & (diameter >= 0)), "give a diameter of 0 or more."),
+        ("diameter", pd.Index(diameter).duplicated() & (diameter >= 0), "this is listed twice."),
+        ("cost", ~(np.isfinite(cost) & (cost >= 0)), "give a cost of 0 or more."),
+        ("cost", (diameter == 0) & (cost > 0), "a diameter of 0 is not built, so must cost 0."),
+        ("roughness", built & (roughness <= 0), "a roughness must be above 0, or left empty."),
+        ("roughness", built & too_rough, "the model needs a height, and this exceeds the bore."),
+    ):
+        for row in np.flatnonzero(wrong).tolist():
+            fields.fault(row, field, cause)
+    if not built.any():
+        fields.fault(None, "diameter", "no diameter is above 0.")
+
+
+def _raise_faults(fields: Fields) -> None:
+    if fields.faults:
+        raise InpnetError("\n\n".join(map(str, fields.faults[:10])))
