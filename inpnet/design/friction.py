@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 
 from inpnet.errors import InpnetError
 from inpnet.hydraulics import laws
+from inpnet.hydraulics.compiling import entry
 from inpnet.hydraulics.structs import Floats
 from inpnet.model.network import Network
 from inpnet.units import WATER_VISCOSITY
 
 _FORMULAS = ("H-W", "D-W", "C-M", "BETA")
+_HAZEN_WILLIAMS, _DARCY, _MANNING, _BETA = range(len(_FORMULAS))
 _NUDGE = 1e-5  # in ln D, for a central difference
 
 
@@ -94,15 +96,16 @@ class Reaches:
     def loss(self, diameter: ArrayLike) -> Floats:
         """Return each pipe's head loss [m], minor loss included."""
         columns = self.flow, self.length, diameter, self.coefficient, self.minor_loss
-        rows = np.column_stack(np.broadcast_arrays(*columns)).tolist()
-        return np.array([self._loss(*row) for row in rows])
+        rows = np.column_stack(np.broadcast_arrays(*columns))
+        formula = _FORMULAS.index(self.formula)
+        return _losses(rows, formula, float(self.exponent), float(self.viscosity), self.colebrook)
 
     def steepness(self, diameter: Floats) -> Floats:
         """Return the n for which h ∝ D⁻ⁿ near each diameter."""
         narrower, wider = (self.loss(diameter * np.exp(step)) for step in (-_NUDGE, _NUDGE))
         return np.asarray(np.log(narrower / wider) / (2 * _NUDGE))
 
-    def diameter(self, loss: ArrayLike) -> Floats:
+    def diameter(self, loss: Floats | float) -> Floats:
         """Return the diameters [m] that lose `loss`, by Newton's method on ln h against ln D."""
         diameter = np.sqrt(self.flow * 4 / pi)  # at 1 m/s
         for _ in range(50):
@@ -112,21 +115,27 @@ class Reaches:
                 break
         return diameter
 
-    def _loss(
-        self, flow: float, length: float, diameter: float, coefficient: float, minor_loss: float
-    ) -> float:
-        if self.formula == "BETA":
-            friction = coefficient * flow**2 * length / diameter**self.exponent
-        elif self.formula == "C-M":
+
+@entry
+def _losses(
+    rows: Floats, formula: int, exponent: float, viscosity: float, colebrook: bool
+) -> Floats:
+    loss = np.empty(len(rows))
+    for at in range(len(rows)):
+        flow, length, diameter, coefficient, minor_loss = rows[at]
+        if formula == _BETA:
+            friction = coefficient * flow**2 * length / diameter**exponent
+        elif formula == _MANNING:
             friction = laws.manning_resistance(length, diameter, coefficient) * flow**2
-        elif self.formula == "H-W":
+        elif formula == _HAZEN_WILLIAMS:
             resistance = laws.hazen_williams_resistance(length, diameter, coefficient)
             friction = resistance * flow**laws.HAZEN_WILLIAMS_EXPONENT
         else:
             resistance = laws.darcy_resistance(length, diameter)
-            unit_reynolds = 4 / (pi * diameter * self.viscosity)
+            unit_reynolds = 4 / (pi * diameter * viscosity)
             relative = min(coefficient / diameter, 1.0)  # the formula has a pole at 3.7
-            pipe = resistance, relative, unit_reynolds, 0.0, self.colebrook
-            friction = laws.darcy_weisbach(flow, *pipe)[0]
-        minor = laws.minor_resistance(minor_loss, diameter) if minor_loss else 0.0
-        return float(friction + minor * flow**2)
+            friction, _ = laws.darcy_weisbach(
+                flow, resistance, relative, unit_reynolds, 0.0, colebrook
+            )
+        loss[at] = friction + laws.minor_resistance(minor_loss, diameter) * flow**2
+    return loss

@@ -16,6 +16,7 @@ from inpnet.errors import InpnetError
 from inpnet.hydraulics.structs import Floats, Ints
 
 _REFITS = 30
+_SETTLED = 1e-7  # the share of the cost that a refit must change to be worth another
 _STEPS = 500
 _GAP = 1e-11  # the share of the cost that the barrier may leave unsaved
 
@@ -49,17 +50,19 @@ def cheapest_diameters(tree: Tree, reaches: Reaches, cost_exponent: float) -> Fl
     Darcy-Weisbach and minor losses are not powers of D, so the power is refitted until it settles.
     """
     head = start = _feasible_heads(tree)
-    power = np.zeros(len(tree.upper))
+    power, last_cost = np.zeros(len(tree.upper)), np.inf
     for refit in range(_REFITS + 1):
         loss = head[tree.upper] - head[tree.lower]
         diameter = reaches.diameter(loss)
         fitted = cost_exponent / reaches.steepness(diameter)
-        if refit == _REFITS or np.allclose(fitted, power, rtol=1e-7, atol=0):
+        cost = diameter**cost_exponent * reaches.length
+        settled = abs(cost.sum() - last_cost) < _SETTLED * cost.sum()
+        if settled or refit == _REFITS or np.allclose(fitted, power, rtol=1e-7, atol=0):
             break
         # Half steps settle a pipe that hops between laminar and turbulent flow.
         power = fitted if refit < 5 else (fitted + power) / 2
-        weight = diameter**cost_exponent * reaches.length * loss**power
-        head = _cheapest_heads(tree, start, weight, power)
+        head = _cheapest_heads(tree, start, cost * loss**power, power)
+        last_cost = cost.sum()
     return diameter
 
 
