@@ -22,7 +22,7 @@ from inpnet.analysis.solution import Solution
 from inpnet.classical.choices import Choices
 from inpnet.classical.working import Step
 from inpnet.errors import ConvergenceError, InpnetError, InpnetWarning
-from inpnet.hydraulics.editing import restart_flows
+from inpnet.hydraulics.editing import start_cold
 from inpnet.hydraulics.ledger import Reports, new_ledger
 from inpnet.hydraulics.lowering import lower
 from inpnet.hydraulics.periods import (
@@ -166,7 +166,7 @@ class Engine:
 
     def _failure(self) -> ConvergenceError:
         error = convergence_error(self.system, self.elements, self.method)
-        restart_flows(self.system)
+        start_cold(self.system)
         return error
 
 

@@ -60,6 +60,8 @@ def from_sizes(
     # EPANET refuses a diameter of 0, so a pipe that is not built is closed at the smallest size.
     smallest = catalogue.diameter[catalogue.diameter > 0][0]
     pipes.loc[ids, "diameter"] = np.where(built, diameter, smallest)
+    if catalogue.diameter[0] == 0:  # the search, not the file, then says which pipes are there
+        pipes.loc[ids[pipes.loc[ids, "status"] == "CLOSED"], "status"] = "OPEN"
     pipes.loc[ids[~built], "status"] = "CLOSED"
     given = built & ~np.isnan(roughness)
     pipes.loc[ids[given], "roughness"] = roughness[given]
@@ -117,7 +119,7 @@ def _failures(
     worst, show = excess.max(axis=0), network.units.show
     noun = "junction" if quantity is Quantity.PRESSURE else "pipe"
     lines = []
-    for at in sorted(np.flatnonzero(worst > TOLERANCE), key=lambda at: -worst[at]):
+    for at in sorted(np.flatnonzero(worst > TOLERANCE).tolist(), key=lambda at: -worst[at]):
         bound = "above its maximum" if side > 0 else "below its minimum"
         fault = f"{show(worst[at], quantity)} {bound} of {show(limits[at], quantity)}"
         when = f" at {clock(values.index[excess[:, at].argmax()])}" * bool(network.times.duration)

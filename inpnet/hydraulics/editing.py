@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import cache
 from math import inf
 
-import numpy as np
 from numba import float64
 
 from inpnet.hydraulics.compiling import entry, machine_code
@@ -40,14 +39,18 @@ class Checkpoint:
         self._system.outcome.is_cold = self._is_cold
 
 
-def restart_flows(system: System) -> None:
+@entry
+def start_cold(system: System) -> None:
     """Forget the flows and heads of a failed solve, which would spoil the next."""
     nodes, branches = system.nodes, system.branches
-    branches.live[branches.first_outlet :] = False
-    branches.flow[:] = np.where(branches.live, branches.first_flow, 0.0)
-    nodes.head[: nodes.junction_count] = nodes.head[nodes.junction_count :].max()
-    nodes.inflow[:] = 0.0
-    system.outcome.is_cold = True
+    for k in range(branches.count):
+        branches.live[k] &= k < branches.first_outlet
+        branches.flow[k] = branches.first_flow[k] if branches.live[k] else 0.0
+    for i in range(nodes.count):
+        nodes.inflow[i] = 0.0
+        if i < nodes.junction_count:
+            nodes.head[i] = nodes.head[nodes.junction_count]
+    system.outcome.is_cold, system.pipes.are_current = True, False
 
 
 def order_link(system: System, k: int, value: str | float) -> None:
