@@ -10,7 +10,7 @@ from time import monotonic
 from inpnet.design.judge import Judge
 from inpnet.errors import InpnetError
 
-# Called with the share of the budget spent, and the best cost so far (infinite if none is feasible).
+# Called with the share spent, and the best cost so far (infinite if nothing is feasible yet).
 Progress = Callable[[float, float], object]
 
 _DEFAULT_SECONDS = 30.0

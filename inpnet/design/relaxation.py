@@ -12,7 +12,7 @@ from scipy.sparse import csr_array, eye_array, hstack, kron
 from inpnet.design.judge import Judge
 from inpnet.hydraulics.compiling import entry
 from inpnet.hydraulics.losses import evaluate_pipes, update_resistances
-from inpnet.hydraulics.structs import Floats, Ints
+from inpnet.hydraulics.structs import Floats, Indices, Ints
 from inpnet.hydraulics.system import System
 
 _LARGEST_LOSS = 1e4  # m. A size that would lose more is left out.
@@ -61,7 +61,7 @@ def relaxed_sizes(judge: Judge, tilt: Floats, seconds: float) -> Ints | None:
     return np.rint(mixture @ np.arange(count) + 0.2).astype(np.int64)
 
 
-def _picker(links: Ints, pipes: Ints) -> csr_array:
+def _picker(links: Ints, pipes: Indices) -> csr_array:
     """Link × sized pipe: 1 where they are the same."""
     _, rows, columns = np.intersect1d(links, pipes, return_indices=True)
     return csr_array((np.ones(len(rows)), (rows, columns)), shape=(len(links), len(pipes)))
