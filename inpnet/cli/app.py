@@ -10,6 +10,7 @@ from inpnet.cli.check import check
 from inpnet.cli.compare import compare
 from inpnet.cli.convert import convert
 from inpnet.cli.demo import demo
+from inpnet.cli.design import design
 from inpnet.cli.info import info
 from inpnet.cli.reduce import reduce
 from inpnet.cli.run import run
@@ -23,6 +24,7 @@ app = typer.Typer(
 )
 for command in (run, check, info, convert, compare, reduce, demo):
     app.command()(command)
+app.add_typer(design)
 
 
 def _show_version(wanted: bool) -> None:

@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from time import monotonic
 from typing import TYPE_CHECKING
 
@@ -39,6 +39,15 @@ def watching(label: str) -> Iterator[Callable[[float, float], None]]:
 
         stack.enter_context(on_compile(announce_compiling))
         stack.callback(bar.close)
+        yield bar.update
+
+
+@contextmanager
+def showing(label: str) -> Iterator[Callable[[float, float], None]]:
+    """Yield a `progress(done, total)` callback, for work that deals with Ctrl-C itself."""
+    from inpnet.hydraulics.compiling import on_compile
+
+    with on_compile(announce_compiling), closing(_Bar(label)) as bar:
         yield bar.update
 
 

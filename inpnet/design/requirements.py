@@ -45,9 +45,9 @@ class Requirements:
         if min_pressure is None:
             raise InpnetError("Give min_pressure: with no limit, the smallest pipes would do.")
         junctions, all_pipes = network.junctions.index, network.pipes.index
-        least = _limits("min_pressure", min_pressure, junctions, "junction", -inf)
-        most = _limits("max_pressure", max_pressure, junctions, "junction", inf)
-        fastest = _limits("max_velocity", max_velocity, all_pipes, "pipe", inf)
+        least = numbers_by_id("min_pressure", min_pressure, junctions, "junction", -inf)
+        most = numbers_by_id("max_pressure", max_pressure, junctions, "junction", inf)
+        fastest = numbers_by_id("max_velocity", max_velocity, all_pipes, "pipe", inf)
         if (least > most).any():
             names = name_some(junctions[least > most])
             raise InpnetError(f"The minimum pressure is above the maximum at {names}.")
@@ -56,7 +56,7 @@ class Requirements:
         return cls(least, most, fastest, _sized(network, pipes), _times(network, times))
 
 
-def _limits(
+def numbers_by_id(
     name: str, given: "Limit | None", ids: "pd.Index[Any]", noun: str, free: float
 ) -> NDArray[np.float64]:
     def checked(value: object, where: str = "") -> float:
