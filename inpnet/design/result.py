@@ -122,7 +122,8 @@ def _failures(
     for at in sorted(np.flatnonzero(worst > TOLERANCE).tolist(), key=lambda at: -worst[at]):
         bound = "above its maximum" if side > 0 else "below its minimum"
         fault = f"{show(worst[at], quantity)} {bound} of {show(limits[at], quantity)}"
-        when = f" at {clock(values.index[excess[:, at].argmax()])}" * bool(network.times.duration)
+        time = values.index[int(excess[:, at].argmax())]
+        when = f" at {clock(time)}" if network.times.duration else ""
         fault = fault if np.isfinite(worst[at]) else "cut off"
         lines.append(f'{noun} "{values.columns[at]}" is {fault}{when}')
     return lines
