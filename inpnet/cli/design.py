@@ -113,7 +113,7 @@ def split(
     from inpnet.design import size_split_pipes
 
     asked = options.requirements(network, min_pressure, max_pressure, max_velocity, pipes, times)
-    given = options.by_id(flows, (), network.units.factor(Quantity.FLOW), "--flows")
+    given = options.by_id(flows, None, network.units.factor(Quantity.FLOW), "--flows")
     asked |= {"flows": given, "starts": starts, "seed": seed}
     _deliver(_search(size_split_pipes, network, catalogue, **asked), model, output, as_json)
 

@@ -79,9 +79,11 @@ def requirements(
 
 
 def by_id(
-    texts: list[str] | None, ids: Iterable[str], factor: float, option: str
+    texts: list[str] | None, ids: Iterable[str] | None, factor: float, option: str
 ) -> dict[str, float] | None:
     """Read a number for all `ids`, and items that give single IDs another.
+
+    With no `ids`, every item must name its own.
 
     >>> by_id(["B=25", "20"], ["A", "B"], 1.0, "--min-pressure")
     {'A': 20.0, 'B': 25.0}
@@ -97,11 +99,15 @@ def by_id(
             value = nan
         if not isfinite(value):
             raise bad_usage(f'"{item}" is not a number, or an ID=number.', option)
+        if not name and ids is None:
+            raise bad_usage(f'"{item}" needs an ID, as in ID={text}.', option)
+        if name and name in values:
+            raise bad_usage(f'"{name}" is given twice.', option)
         if name in values or (not name and values and len(texts) == 1):
             advice = "Use a decimal point, and put the number for all first."
             raise bad_usage(f'"{item}" is one value too many. {advice}', option)
         values[name] = value * factor
-    overall = dict.fromkeys(ids, values.pop("")) if "" in values else {}
+    overall = dict.fromkeys(ids, values.pop("")) if ids is not None and "" in values else {}
     return overall | values
 
 

@@ -9,6 +9,7 @@ import typer
 
 from inpnet.cli import terminal
 from inpnet.cli.arguments import Encoding, Json, Model, bad_usage, refuse_to_overwrite
+from inpnet.cli.design_options import by_id
 from inpnet.cli.progress import watching
 from inpnet.units import FLOW_UNITS, Quantity, Units
 
@@ -96,7 +97,7 @@ def tree(
     ] = 0.0,
     deliver: Annotated[
         list[str] | None,
-        _option("deliver", "ID=FLOW", "The flow into a reservoir or tank. Repeat for all but one."),
+        _option("deliver", "ID=Q,...", "The flow into each reservoir or tank but one."),
     ] = None,
     unit_cost: Annotated[float, _positive("unit-cost", _UNIT_COST)] = 1.0,
     cost_exponent: CostExponent = 1.0,
@@ -111,17 +112,17 @@ def tree(
     """Find the continuous diameters of least cost for a branched network."""
     from inpnet.formats import read
 
-    deliveries = dict(map(_delivery, deliver or ()))
     _protect(model, output)
     network = read(model, encoding=encoding)
     factor = network.units.factor
+    deliveries = by_id(deliver, None, factor(Quantity.FLOW), "--deliver") or {}
     with watching("Designing"):
         from inpnet.design import Friction, design_tree
 
         design = design_tree(
             network,
             min_pressure=min_pressure * factor(Quantity.PRESSURE),
-            deliveries={node: flow * factor(Quantity.FLOW) for node, flow in deliveries.items()},
+            deliveries=deliveries,
             unit_cost=unit_cost,
             cost_exponent=cost_exponent,
             friction=Friction("BETA", beta, exponent=exponent) if beta else None,
@@ -199,14 +200,6 @@ def _friction(units: Units, roughness: float, exponent: float) -> Friction:
     return Friction(units.headloss, roughness * units.factor(Quantity.ROUGHNESS), exponent=exponent)
 
 
-def _delivery(text: str) -> tuple[str, float]:
-    node, _, flow = text.rpartition("=")
-    try:
-        return node, float(flow if node else "")
-    except ValueError:
-        raise bad_usage(f'"{text}" should be like Tower=16.', "--deliver") from None
-
-
 def _protect(source: Path | None, output: Path | None) -> None:
     if source and output and source.exists():
         refuse_to_overwrite(source, [output], "--output")
@@ -219,14 +212,14 @@ def _finish(
     output: Path | None,
     as_json: bool,
 ) -> None:
-    from inpnet.cli.economic_listing import document, show
+    from inpnet.cli.design_listing import document, show, with_ids
 
     if output:
         design.write(output)
         terminal.notify(f"Saved {output}.")
     facts = {"cost": design.cost, **facts}
-    margins = design.margins.drop(columns="time").reset_index(names="id")
-    tables = {"pipes": design.pipes.reset_index(names="id"), **tables, "margins": margins}
+    margins = with_ids(design.margins.drop(columns="time"))
+    tables = {"pipes": with_ids(design.pipes), **tables, "margins": margins}
     if as_json:
         terminal.say_json(document(facts, tables, design.network.units))
     else:

@@ -81,7 +81,7 @@ def verified(
     times = requirements.times
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InpnetWarning)  # a failure is told below, and only once
-        results = simulate(network, int(times[-1]), keep=["pressure", "velocity"])
+        results = simulate(network, int(times[-1]), quality=False, keep=["pressure", "velocity"])
     if not results.periods["converged"].all():
         raise InpnetError("The design cannot be verified, because its solve did not converge.")
     pressure = results.pressure.loc[times, network.junctions.index]

@@ -53,7 +53,9 @@ def programme_for(
     guess.pipes["roughness"] = table.roughness[rows, size]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InpnetWarning)
-        run = simulate(guess, int(requirements.times[-1]), keep=["head", "flow", "status"])
+        run = simulate(
+            guess, int(requirements.times[-1]), quality=False, keep=["head", "flow", "status"]
+        )
     return Programme(network, table, requirements, run)
 
 

@@ -12,6 +12,7 @@ The errors e keep the programme solvable when the limits cannot be met. The chan
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -129,7 +130,12 @@ class Programme:
         ]
         bounds = np.column_stack([np.concatenate(lower), np.concatenate(upper)])
         # HiGHS's tolerances are absolute, so prices are scaled up to stay well above them.
-        answer = linprog(1e4 * np.concatenate(prices), A_eq=matrix, b_eq=right, bounds=bounds)
+        problem = partial(
+            linprog, 1e4 * np.concatenate(prices), A_eq=matrix, b_eq=right, bounds=bounds
+        )
+        answer = problem()
+        if not answer.success:  # losses span many orders of magnitude, which can defeat presolve
+            answer = problem(options={"presolve": False})
         if not answer.success:
             raise InpnetError(f"The split-pipe programme has no solution: {answer.message}")
         found, change, _, over, under = np.split(

@@ -37,3 +37,11 @@ def test_pumping(inpnet):
 @pytest.mark.parametrize("option", ["--deliver=16", "--beta=-1", "--beta=x", f"--output={FORK}"])
 def test_bad_usage(inpnet, option):
     assert inpnet("design", "tree", FORK, option).status == 2
+
+
+def test_deliveries_may_share_an_option_but_not_an_id(inpnet):
+    pipes = inpnet("design", "tree", FORK, "--deliver=East=16,West=24", "--json").json["pipes"]
+    assert [pipe["flow"] for pipe in pipes] == pytest.approx([40, 16, 24])
+    twice = inpnet("design", "tree", FORK, "--deliver=East=16,West=24", "--deliver=East=1")
+    assert twice.status == 2
+    assert "twice" in twice.err

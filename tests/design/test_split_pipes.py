@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from scipy.optimize import linprog
 
 import inpnet
 from inpnet.design import size_split_pipes
@@ -93,3 +94,12 @@ def test_an_impossible_problem_gives_the_shortfall_with_the_largest_size(main):
     assert 2000 * gradient(0.3) == pytest.approx(2.355, abs=1e-3)
     with pytest.raises(inpnet.InpnetError, match=r'"J" is 2.35\d* m below'):
         size_split_pipes(main, CATALOGUE, min_pressure=40)
+
+
+def test_a_programme_that_defeats_presolve_is_solved_without_it(main, monkeypatch):
+    def fragile(*problem, options=None, **parts):
+        return linprog(*problem, options=options or {"maxiter": 0, "presolve": False}, **parts)
+
+    expected = size_split_pipes(main, CATALOGUE, min_pressure=20).cost
+    monkeypatch.setattr("inpnet.design.split_programme.linprog", fragile)
+    assert size_split_pipes(main, CATALOGUE, min_pressure=20).cost == pytest.approx(expected)
