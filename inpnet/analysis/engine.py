@@ -11,6 +11,7 @@ import numpy as np
 
 from inpnet.analysis.departures import departures
 from inpnet.analysis.elements import Elements
+from inpnet.analysis.energy import energy_table
 from inpnet.analysis.events import event_table
 from inpnet.analysis.failure import convergence_error
 from inpnet.analysis.keeping import Keeping
@@ -19,6 +20,7 @@ from inpnet.analysis.notices import notices_of_run, unbalanced_notice
 from inpnet.analysis.recording import Recording, joined_rows, joined_troubles, water_balance
 from inpnet.analysis.results import Results
 from inpnet.analysis.solution import Solution
+from inpnet.analysis.water_quality import QualityRecord, QualityRun
 from inpnet.classical.choices import Choices
 from inpnet.classical.working import Step
 from inpnet.errors import ConvergenceError, InpnetError, InpnetWarning
@@ -53,7 +55,11 @@ class Engine:
     """A network lowered to arrays, with the names that turn its answers back into tables."""
 
     def __init__(
-        self, network: Network, duration: float | None = None, method: str = "newton"
+        self,
+        network: Network,
+        duration: float | None = None,
+        method: str = "newton",
+        quality: bool | str = False,
     ) -> None:
         check_method(method)
         if not isinstance(network, Network):
@@ -68,7 +74,9 @@ class Engine:
         if method != "newton":  # a second opinion is worth nothing unless it has converged
             self.system.tolerances.stop_if_unbalanced = True
         self.elements = Elements.of(columns, self.system)
-        self.departures = list(departures(columns))
+        self.quality = QualityRun.choose(columns, quality)
+        self.departures = [*departures(columns), *(self.quality.departures if self.quality else ())]
+        self._demand_rate = network.options.demand_charge
         logic: list[Control | Rule] = [*network.controls, *network.rules]
         self._logic = [order for order in logic if order.enabled]
         self._scratch = new_ledger(self.system, Reports())
@@ -100,21 +108,32 @@ class Engine:
 
     def solution(self) -> Solution:
         """Return the latest solve's answer."""
-        return Solution(self._scratch.snapshot.copy(), self.elements, self.departures)
+        solution = Solution(self._scratch.snapshot.copy(), self.elements, self.departures)
+        if self.quality:
+            solution.quality = self.quality.node_values.copy()
+        return solution
 
     def advance(self) -> None:
         """Move on from a solved period."""
         self._scratch.periods.count = self._scratch.events.count = 0
+        if self.quality:
+            self.quality.start(self.system)
         run_stages(self.system, self._scratch, RECORD | ADVANCE, 1)
+        if self.quality:
+            self.quality.catch_up(self.system)
 
     def run(self, keeping: Keeping, progress: Progress | None = None) -> Results:
         """Solve every period from the present one to the end."""
         times, reports = self.make_room(keeping)
         recording, timing = self.new_recording(reports), self.system.clock
-        for _ in self.batches(recording):
+        batches, record = self.batches(recording), None
+        if self.quality:
+            record = self.quality.new_record(keeping, len(times))
+            batches = self._batches_with_quality(recording, keeping, self.quality, record)
+        for _ in batches:
             if progress:
                 progress(min(timing.time, timing.duration), timing.duration)
-        return self.results(keeping, times, [recording])
+        return self.results(keeping, times, [recording], record)
 
     def make_room(self, keeping: Keeping) -> tuple[range, Reports]:
         """Return the report times still to come, and the arrays for them."""
@@ -126,10 +145,10 @@ class Engine:
     def new_recording(self, reports: Reports) -> Recording:
         return Recording(self.system, reports, self._scratch)
 
-    def batches(self, recording: Recording) -> Iterator[None]:
+    def batches(self, recording: Recording, size: int = 0) -> Iterator[None]:
         """Record periods up to the end or the clock's pause, yielding every so often."""
         system, timing = self.system, self.system.clock
-        batch = max(_BRANCHES_PER_BATCH // system.branches.count, 1)
+        batch = size or max(_BRANCHES_PER_BATCH // system.branches.count, 1)
         while not timing.finished and timing.time < timing.pause:
             if self.method != "newton":
                 self.solve()
@@ -139,7 +158,26 @@ class Engine:
             recording.drain(timing.time)
             yield
 
-    def results(self, keeping: Keeping, times: range, recordings: Sequence[Recording]) -> Results:
+    def _batches_with_quality(
+        self, recording: Recording, keeping: Keeping, quality: QualityRun, record: QualityRecord
+    ) -> Iterator[None]:
+        """After each period, report the water as it was then, and carry it over the step."""
+        system = self.system
+        quality.start(system)
+        for _ in self.batches(recording, 1):
+            if record.count < recording.ledger.reports.count:
+                quality.report(system, keeping, record)
+            quality.catch_up(system)
+            yield
+        record.balance = quality.mass_balance(system)
+
+    def results(
+        self,
+        keeping: Keeping,
+        times: range,
+        recordings: Sequence[Recording],
+        quality: QualityRecord | None,
+    ) -> Results:
         """Join the recordings of consecutive stretches of a run."""
         system, ledgers = self.system, [recording.ledger for recording in recordings]
         elements = replace(self.elements, diameter=system.branches.diameter.copy())
@@ -153,6 +191,9 @@ class Engine:
         ]
         if len(unbalanced := periods["time"][~periods["converged"]]):
             notices.append(unbalanced_notice(int(unbalanced[0]), len(unbalanced)))
+        energies = [ledger.energy for ledger in ledgers]
+        pumps = elements.link_ids[system.branches.first_pump : system.branches.first_valve]
+        seconds = max(system.clock.duration - int(periods["time"][0]), 0)
         return Results(
             elements,
             keeping,
@@ -162,6 +203,9 @@ class Engine:
             partial(event_table, events, elements, self._logic, system.nodes.junction_count),
             notices,
             water_balance(recordings, system.clock.duration),
+            partial(energy_table, energies, pumps, seconds),
+            self._demand_rate * max(energy.joint_peak_kw for energy in energies),
+            quality,
         )
 
     def _failure(self) -> ConvergenceError:

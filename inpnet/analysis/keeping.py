@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from inpnet.analysis.elements import Elements, find
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.ledger import Reports
+from inpnet.hydraulics.structs import Indices
 from inpnet.limits import MAX_RESULT_VALUES
 
 # What must be recorded for each quantity.
@@ -21,6 +22,8 @@ _RECORDS = {
     "velocity": {"flow"},
     "headloss": {"head", "state"},
     "status": {"state"},
+    "quality": {"quality"},
+    "link_quality": {"link_quality"},
 }
 
 
@@ -28,7 +31,7 @@ _RECORDS = {
 class Keeping:
     quantities: tuple[str, ...]
     nodes: NDArray[np.intp]
-    links: NDArray[np.intp]
+    links: Indices
 
     @classmethod
     def choose(
@@ -49,7 +52,9 @@ class Keeping:
         return cls(
             quantities,
             np.arange(len(node_ids)) if nodes is None else find(node_ids, nodes, "node"),
-            np.arange(len(link_ids)) if links is None else find(link_ids, links, "link"),
+            (np.arange(len(link_ids)) if links is None else find(link_ids, links, "link")).astype(
+                np.uint32
+            ),
         )
 
     def new_reports(self, elements: Elements, times: int) -> Reports:
@@ -61,8 +66,8 @@ class Keeping:
             needed[nodes] = False
             nodes = np.append(nodes, np.flatnonzero(needed))
         records = set().union(*(_RECORDS[quantity] for quantity in self.quantities))
-        node_values = times * len(nodes) * bool(records & {"head", "demand"})
-        link_values = times * len(links) * bool(records & {"flow", "state"})
+        node_values = times * len(nodes) * bool(records & {"head", "demand", "quality"})
+        link_values = times * len(links) * bool(records & {"flow", "state", "link_quality"})
         if node_values + link_values > MAX_RESULT_VALUES:
             raise InpnetError(
                 f"{times:,} report times of these nodes and links make "
@@ -71,7 +76,7 @@ class Keeping:
             )
         return Reports(
             nodes=nodes.astype(np.uint32),
-            links=links.astype(np.uint32),
+            links=links,
             head=np.empty(node_values * ("head" in records)),
             demand=np.empty(node_values * ("demand" in records)),
             flow=np.empty(link_values * ("flow" in records)),

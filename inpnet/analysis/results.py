@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from inpnet.analysis.elements import Elements, headloss_of, status_of, velocity_of
 from inpnet.analysis.keeping import Keeping
 from inpnet.analysis.notices import Notice, notice_table
+from inpnet.analysis.water_quality import QualityRecord
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.ledger import Reports
 from inpnet.hydraulics.system import FCV, PBV, PRV, PSV
@@ -37,11 +38,15 @@ class Results:
         events: Callable[[], pd.DataFrame],
         notices: Sequence[Notice],
         volumes: Mapping[str, float],
+        energy: Callable[[], pd.DataFrame],
+        demand_charge: float,
+        quality: QualityRecord | None,
     ) -> None:
         self._elements, self._keeping, self._reports = elements, keeping, reports
         self._times = pd.Index(np.arange(times.start, times.stop, times.step), name="time")
         self._periods, self._events, self._notices = periods, events, notices
-        self._volumes = volumes
+        self._volumes, self._energy, self._quality = volumes, energy, quality
+        self.demand_charge = demand_charge  # its rate times the peak kW of all pumps together
         # While these live, pandas copies a table on write, and so spares the recording behind it.
         self._originals: list[pd.DataFrame] = []
 
@@ -94,6 +99,40 @@ class Results:
         return self._of_links(status_of(self._link_rows("status", self._reports.state)))
 
     @cached_property
+    def quality(self) -> pd.DataFrame | None:
+        """At each node, in `quality_unit`. None if the run did not follow quality."""
+        if self._quality is None:
+            return None
+        return self._of_nodes(self._rows("quality", self._quality.nodes, len(self._keeping.nodes)))
+
+    @cached_property
+    def link_quality(self) -> pd.DataFrame | None:
+        """The mean in each link."""
+        if self._quality is None:
+            return None
+        return self._of_links(self._link_rows("link_quality", self._quality.links))
+
+    @property
+    def quality_name(self) -> str:
+        """Such as "Chlorine", "Age" or "Trace of Lake"; empty if there is none."""
+        return self._quality.name if self._quality else ""
+
+    @property
+    def quality_unit(self) -> str:
+        """The file's unit of concentration, or "h" for age, or "%" for a trace."""
+        return self._quality.unit if self._quality else ""
+
+    @cached_property
+    def mass_balance(self) -> "pd.Series[float] | None":
+        """Initial, inflow, outflow, reacted, final and imbalance, in `quality_unit` × litres."""
+        return pd.Series(self._quality.balance, name="mass") if self._quality else None
+
+    @cached_property
+    def energy(self) -> pd.DataFrame:
+        """For each pump: usage and efficiency [%], energy, power and cost."""
+        return self._energy()
+
+    @cached_property
     def periods(self) -> pd.DataFrame:
         """For every solved time: iterations, the largest residuals, and whether it converged."""
         return pd.DataFrame(self._periods).set_index("time")
@@ -123,6 +162,7 @@ class Results:
         if not isinstance(path, str | os.PathLike):
             raise InpnetError(f"Expected the path of a file, not {type(path).__name__}.")
         series = {name: getattr(self, name) for name in self._keeping.quantities}
+        series = {name: table for name, table in series.items() if table is not None}
         links = zip(self._elements.link_ids, self._elements.kind.tolist(), strict=True)
         kinds = {link: _VALVES_WITH_UNITS.get(kind, "") for link, kind in links}
         write_results(self, series, kinds, Path(path))

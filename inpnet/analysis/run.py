@@ -58,7 +58,7 @@ def solve(
 def simulate(
     network: Network,
     duration: float | None = None,
-    quality: bool = True,
+    quality: bool | str = True,
     *,
     method: str = "newton",
     keep: Iterable[str] | None = None,
@@ -69,11 +69,12 @@ def simulate(
 ) -> Results:
     """Run the model for its own duration, or for `duration` seconds.
 
+    `quality` is True for what the model asks, False for none, "age", or "trace:NODE".
     `keep`, `nodes` and `links` limit the results to some quantities and IDs, which saves memory.
-    A model with no tanks, controls or rules can share its periods among `workers` threads.
+    With no tanks, controls, rules or quality, periods can be shared among `workers` threads.
     `progress(done, total)` is called now and then with simulated seconds.
     """
-    engine = Engine(network, duration, method)
+    engine = Engine(network, duration, method, quality)
     results = run_shared(
         engine, Keeping.choose(engine.elements, keep, nodes, links), workers, progress
     )

@@ -17,14 +17,14 @@ from inpnet.hydraulics.system import NEVER
 def run_shared(
     engine: Engine, keeping: Keeping, workers: int, progress: Progress | None
 ) -> Results:
-    """Give each thread a stretch of the run. A model with tanks, controls or rules gets one."""
+    """Give each thread a stretch of the run. A model with any memory gets only one."""
     if not isinstance(workers, int) or workers < 1:
         raise InpnetError(f"`workers` must be a whole number, 1 or more, not {workers!r}.")
     system, timing = engine.system, engine.system.clock
     steps = timing.duration // timing.report_step  # there is always a solve at each of these
     workers = min(workers, steps // 2)
     has_memory = len(system.tanks.volume) or len(system.controls.link) or len(system.rules.priority)
-    if workers < 2 or has_memory:
+    if workers < 2 or has_memory or engine.quality:
         return engine.run(keeping, progress)
 
     times, reports = engine.make_room(keeping)
@@ -49,7 +49,7 @@ def run_shared(
             stop.set()
     if progress:
         progress(timing.duration, timing.duration)
-    return engine.results(keeping, times, [future.result() for future in futures])
+    return engine.results(keeping, times, [future.result() for future in futures], None)
 
 
 def _run_stretch(

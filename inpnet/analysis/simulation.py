@@ -32,9 +32,14 @@ class Simulation:
     """
 
     def __init__(
-        self, network: Network, *, duration: float | None = None, method: str = "newton"
+        self,
+        network: Network,
+        *,
+        duration: float | None = None,
+        quality: bool | str = True,
+        method: str = "newton",
     ) -> None:
-        self._engine = engine = Engine(network, duration, method)
+        self._engine = engine = Engine(network, duration, method, quality)
         self._system = system = engine.system
         self._start = Checkpoint(system)
         self._solved = False
@@ -134,6 +139,8 @@ class Simulation:
         Changed demands, diameters and roughness stay changed.
         """
         self._start.restore()
+        if self._engine.quality:
+            self._engine.quality.reset()
         self._solved = False
 
     def _require_unfinished(self) -> None:

@@ -25,6 +25,7 @@ class Solution:
     """
 
     steps: "Steps | None" = None  # a classical method's iterations, if they were asked for
+    quality: Floats | None = None  # by node, from a Simulation that follows it
 
     def __init__(self, values: Floats, elements: Elements, departures: list[Notice]) -> None:
         self._values, self._elements, self._departures = values, elements, departures
@@ -75,6 +76,8 @@ class Solution:
     def nodes(self) -> pd.DataFrame:
         """Head [m], pressure [m] and demand [m³/s]. The head of a cut-off node is NaN."""
         columns = {"head": self.head, "pressure": self.pressure, "demand": self.demand}
+        if self.quality is not None:
+            columns["quality"] = self.quality
         return pd.DataFrame(columns, index=self._elements.node_ids)
 
     @cached_property

@@ -6,6 +6,7 @@ import numpy as np
 
 from inpnet.hydraulics.compiling import kernel, signed, summing_kernel, unsigned
 from inpnet.hydraulics.controls import same_setting
+from inpnet.hydraulics.energy import Energy, no_energy
 from inpnet.hydraulics.structs import Codes, Flags, Floats, Indices, Ints, Struct, later
 from inpnet.hydraulics.system import BY_HYDRAULICS, CLOSED, DEMAND, LEAK, System
 from inpnet.hydraulics.troubles import KINDS, NO_TROUBLE
@@ -69,6 +70,7 @@ class Ledger(Struct):
     node_troubles: Troubles
     link_troubles: Troubles  # of pumps and valves
     volumes: Volumes
+    energy: Energy
     last_state: Codes
     last_setting: Floats
     snapshot: Floats = later()
@@ -103,6 +105,7 @@ def new_ledger(system: System, reports: Reports) -> Ledger:
         node_troubles=troubles(system.nodes.junction_count),
         link_troubles=troubles(branches.first_outlet - branches.first_pump),
         volumes=Volumes(),
+        energy=no_energy(len(system.pumps.law)),
         last_state=branches.state.copy(),
         last_setting=branches.setting.copy(),
     )

@@ -5,8 +5,9 @@ from functools import cache
 
 from numba import int64
 
-from inpnet.hydraulics.compiling import entry, kernel, machine_code, signed, unsigned
+from inpnet.hydraulics.compiling import entry, formula, kernel, machine_code, signed, unsigned
 from inpnet.hydraulics.controls import apply_timed_and_level_controls, seconds_to_next_control
+from inpnet.hydraulics.energy import measure_power, record_energy
 from inpnet.hydraulics.ledger import Ledger, has_room, record_period, record_volumes
 from inpnet.hydraulics.link_states import follow_states
 from inpnet.hydraulics.losses import update_resistances
@@ -125,14 +126,15 @@ def _advance(system: System, ledger: Ledger) -> None:
     """Move to the next time at which anything changes, or finish the run."""
     clock, volumes = system.clock, ledger.volumes
     began = clock.time
+    measure_power(system)
     if began >= clock.duration:
-        record_volumes(system, volumes, signed(HOUR if clock.duration == 0 else 0))
+        _record_totals(system, ledger, signed(HOUR if clock.duration == 0 else 0))
         clock.finished = True
         return
     until = began + _next_step(system)
     system.tanks.stored = system.tanks.spilled = 0.0
     interrupted = _pass_time(system, min(until, clock.duration))
-    record_volumes(system, volumes, clock.time - began)
+    _record_totals(system, ledger, clock.time - began)
     volumes.stored += system.tanks.stored
     volumes.spilled += system.tanks.spilled
     if clock.time < until and not interrupted:
@@ -140,6 +142,12 @@ def _advance(system: System, ledger: Ledger) -> None:
         clock.finished = clock.next_report > clock.duration
         if not clock.finished:
             _pass_time(system, until)
+
+
+@formula
+def _record_totals(system: System, ledger: Ledger, seconds: int) -> None:
+    record_volumes(system, ledger.volumes, seconds)
+    record_energy(system, ledger.energy, seconds)
 
 
 @kernel

@@ -95,6 +95,13 @@ class Pumps(Struct):
     watts: Floats
     runout: Floats  # the flow at the end of the curve
     pattern: Indices
+    specific_gravity: float
+    usual_efficiency: float
+    efficiency_curve: Ints
+    price: Floats
+    price_pattern: Indices
+    efficiency: Floats  # in the latest period; 0 while the pump is shut
+    kw: Floats
 
 
 class Outlets(Struct):

@@ -1,0 +1,1 @@
+"""Water quality by Lagrangian transport: age, source trace, or one chemical."""
