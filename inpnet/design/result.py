@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 from inpnet.analysis.run import simulate
 from inpnet.design.catalogue import Catalogue
 from inpnet.design.requirements import Requirements
-from inpnet.errors import InpnetError, InpnetWarning
+from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.formats import write
 from inpnet.model.network import Network
 from inpnet.units import Quantity, clock
 
 TOLERANCE = 1e-4  # m of pressure, and m/s
 _FAILURES_SHOWN = 20
+_NOTABLE_FALL = 0.1  # of a tank's range
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,7 +99,23 @@ def verified(
         lines = failures[:_FAILURES_SHOWN] + [f"... and {more} more"] * (more > 0)
         heading = "No design was found that meets the limits. In the closest:"
         raise InpnetError("\n  ".join([heading, *lines]))
+    _warn_of_drained_tanks(network, results.pressure[network.tanks.index])
     return Design(network, float(cost), pipes_table, _margins(pressure, requirements), **details)
+
+
+def _warn_of_drained_tanks(network: Network, levels: pd.DataFrame) -> None:
+    """Small pipes can meet a day's limits by borrowing water that the next day will lack."""
+    tanks = network.tanks
+    fall = tanks["initial_level"] - levels.iloc[-1]
+    if len(
+        drained := tanks.index[fall > _NOTABLE_FALL * (tanks["max_level"] - tanks["min_level"])]
+    ):
+        warnings.warn(
+            f"In this design, tank {name_some(drained)} ends well below its first level. Lengthen "
+            "the model's duration and size it again, so that the design must also refill it.",
+            InpnetWarning,
+            stacklevel=2,
+        )
 
 
 def _excess(values: pd.DataFrame, limits: NDArray[np.float64], side: int) -> NDArray[np.float64]:

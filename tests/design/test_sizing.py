@@ -109,3 +109,8 @@ def test_ctrl_c_returns_the_best_so_far():
 def test_bad_options_are_refused(bad):
     with pytest.raises(inpnet.InpnetError):
         size_pipes(ring(), CATALOGUE, min_pressure=25, **bad)
+
+
+def test_a_design_that_lives_off_a_tank_is_warned_of():
+    with pytest.warns(inpnet.InpnetWarning, match='tank "Tower" ends well below'):
+        size_pipes(with_tank(), CATALOGUE, min_pressure=5, evaluations=500)
