@@ -103,18 +103,25 @@ def _pass_store(
 
 @kernel
 def _still_value(system: System, water: Water, node: int) -> float:
-    """A junction with no inflow keeps its value, or follows the water beside it if that reacts."""
-    if not water.reactions.are_present:
-        return water.value[node]
-    nodes, segments, total, count = system.nodes, water.segments, 0.0, 0
-    for place in range(nodes.first_incident[node], nodes.first_incident[node + 1]):
-        k = signed(nodes.incident[place])
-        if k < system.branches.first_outlet:
-            side = FRONT if downstream_node(system, water.route, k) == node else BACK
-            if segments.end[2 * k + side] != NONE:
-                total += segments.value[segments.end[2 * k + side]]
-                count += 1
-    return total / count if count else 0.0
+    """A junction with no inflow takes the value of the water beside it.
+
+    As in EPANET, that is the water in the open links that end at it. Failing those, it is all the
+    water beside it if that reacts, and otherwise the junction keeps its value.
+    """
+    nodes, segments = system.nodes, water.segments
+    for any_link in range(2 if water.reactions.are_present else 1):
+        total, count = 0.0, 0
+        for place in range(nodes.first_incident[node], nodes.first_incident[node + 1]):
+            k = signed(nodes.incident[place])
+            if k < system.branches.first_outlet:
+                ends_here = downstream_node(system, water.route, k) == node
+                segment = segments.end[2 * k + (FRONT if ends_here else BACK)]
+                if segment != NONE and (any_link or (ends_here and system.branches.live[k])):
+                    total += segments.value[segment]
+                    count += 1
+        if count:
+            return total / count
+    return 0.0 if water.reactions.are_present else water.value[node]
 
 
 @kernel
