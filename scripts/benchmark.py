@@ -18,7 +18,17 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.bench import Bench, markdown
 
-MEASURES = ["simulate", "resolve", "read", "process", "first_use", "size", "length", "cores"]
+MEASURES = [
+    "simulate",
+    "quality",
+    "resolve",
+    "read",
+    "process",
+    "first_use",
+    "size",
+    "length",
+    "cores",
+]
 PACKAGES = ["inpnet", "numba", "owa-epanet", "wntr"]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from inpnet.model.inspection import Inspection
+from inpnet.units import DAY
 
 if TYPE_CHECKING:
     from inpnet.analysis.results import Results
@@ -37,16 +38,22 @@ class Summary:
     highest_pressures: pd.DataFrame  # pressure, time
     highest_velocities: pd.DataFrame  # velocity, time
     tanks: pd.DataFrame  # levels: start, lowest, highest, end, min_level, max_level
+    lowest_quality: pd.DataFrame  # quality, time; empty if the run did not follow quality
+    highest_quality: pd.DataFrame
 
 
 def summarise(network: Network, results: Results, *, count: int = 5) -> Summary:
     """Sum up a run, with the `count` most extreme junctions and pipes.
 
-    Pressures are those of junctions with a demand, if there are any: a pump's suction or the
-    foot of a tank would otherwise always head the list.
+    Pressures and quality are those of junctions with a demand, if there are any: a pump's suction
+    or the foot of a tank would otherwise always head the list. Quality is of the last 24 hours.
     """
     junctions, has_demand = network.junctions.index, Inspection(network).has_demand
-    pressure = results.pressure[junctions[has_demand] if has_demand.any() else junctions]
+    served = junctions[has_demand] if has_demand.any() else junctions
+    pressure = results.pressure[served]
+    quality = pressure.iloc[:, :0] if results.quality is None else results.quality[served]
+    # The water that the pipes began with would otherwise always be the youngest or the weakest.
+    quality = quality.loc[quality.index > quality.index[-1] - DAY]
     velocity = results.velocity[network.pipes.index].abs()
     return Summary(
         convergence=_convergence(results.periods),
@@ -55,6 +62,8 @@ def summarise(network: Network, results: Results, *, count: int = 5) -> Summary:
         highest_pressures=_extremes(pressure, "pressure", count, highest=True),
         highest_velocities=_extremes(velocity, "velocity", count, highest=True),
         tanks=_tank_levels(network.tanks, results.head),
+        lowest_quality=_extremes(quality, "quality", count, highest=False),
+        highest_quality=_extremes(quality, "quality", count, highest=True),
     )
 
 

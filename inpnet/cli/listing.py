@@ -29,7 +29,7 @@ def unit_labels(units: Units, *quantities: Quantity) -> dict[str, str]:
     return {quantity.name.lower(): units.label(quantity) for quantity in quantities} | {"time": "s"}
 
 
-def show_table(title: str, table: pd.DataFrame, units: Units) -> None:
+def show_table(title: str, table: pd.DataFrame, units: Units, quality_unit: str = "") -> None:
     """Print a table under a title, unless it is empty."""
     if table.empty:
         return
@@ -38,9 +38,11 @@ def show_table(title: str, table: pd.DataFrame, units: Units) -> None:
         heading, values = name.replace("_", " "), _convert(table[name], units)
         if name in QUANTITIES:
             columns.append([f"{heading} [{units.label(QUANTITIES[name])}]", *fixed(values)])
+        elif name == "quality":
+            columns.append([f"{heading} [{quality_unit}]", *fixed(values)])
         else:
             columns.append([heading, *map(clock if name == "time" else _plain, values)])
-        numeric.append(name in QUANTITIES or name == "time")
+        numeric.append(name in QUANTITIES or name in ("time", "quality"))
     show_heading(title)
     show_columns(columns, numeric)
 

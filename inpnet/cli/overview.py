@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from inpnet.analysis.summary import Convergence, summarise
-from inpnet.cli import listing, terminal
+from inpnet.cli import energy_listing, listing, quality_listing, terminal
 from inpnet.cli.terminal import counted
-from inpnet.formats.results import typed_events
+from inpnet.formats.results import typed_energy, typed_events
 from inpnet.units import Quantity, Units, clock
 
 if TYPE_CHECKING:
@@ -44,16 +44,19 @@ def document(network: Network, results: Results) -> dict[str, Any]:
         "highest_pressures": _with_ids(summary.highest_pressures, "id"),
         "highest_velocities": _with_ids(summary.highest_velocities, "id"),
         "tanks": _with_ids(summary.tanks / units.factor(Quantity.LENGTH), "id"),
+        "energy": typed_energy(results.energy, units),
         "events": typed_events(results.events, network),
         "warnings": results.warnings,
     }
     return {
         "title": network.title,
-        "units": listing.unit_labels(units, *_UNITS),
+        "units": listing.unit_labels(units, *_UNITS) | quality_listing.unit_labels(results),
         "duration": _duration(results),
         "convergence": {name: listing.for_json(value) for name, value in convergence.items()},
         "water_balance": {name: listing.for_json(value) for name, value in volumes.items()},
         **{name: listing.records(table, units) for name, table in tables.items()},
+        "demand_charge": listing.for_json(results.demand_charge),
+        "quality": quality_listing.document(summary, results),
     }
 
 
@@ -74,6 +77,8 @@ def show(network: Network, results: Results, name: str) -> None:
         table = table if duration else table.drop(columns="time")
         listing.show_table(heading, _with_ids(table, noun), units)
     _show_tanks(summary.tanks, units)
+    energy_listing.show(results, duration)
+    quality_listing.show(summary, results, duration)
     listing.show_heading("Warnings" if len(results.warnings) else "No warnings.")
     for message in warning_lines(results.warnings):
         terminal.say(f"  {message}", style="yellow")

@@ -12,7 +12,7 @@ from inpnet.cli import terminal, working
 from inpnet.cli.arguments import Encoding, Json, Model, bad_usage, parse_time, refuse_to_overwrite
 from inpnet.cli.minor_losses import MinorLosses, Treatment
 from inpnet.cli.progress import watching
-from inpnet.errors import InpnetWarning
+from inpnet.errors import InpnetError, InpnetWarning
 
 if TYPE_CHECKING:
     from inpnet.analysis.results import Results
@@ -44,6 +44,14 @@ Duration = Annotated[
         help="Run this long, whatever the file says. 0 is a single period.",
     ),
 ]
+Quality = Annotated[
+    str | None,
+    typer.Option(
+        "--quality",
+        metavar="KIND",
+        help="Follow this water quality, whatever the file says: age, trace:NODE or none.",
+    ),
+]
 Output = Annotated[
     Path | None,
     typer.Option(
@@ -61,6 +69,7 @@ def run(
     nodes: Nodes = None,
     links: Links = None,
     duration: Duration = None,
+    quality: Quality = None,
     output: Output = None,
     method: working.Method = "newton",
     steps: working.ShowSteps = False,
@@ -83,7 +92,7 @@ def run(
 
     work = working.Working(method, steps, save_steps, simultaneous, loops, first_flows, first_heads)
     of_whole_run = {"--time": time, "--node": nodes, "--link": links, "--duration": duration}
-    work.check(model, {**of_whole_run, "--output": output})
+    work.check(model, {**of_whole_run, "--quality": quality, "--output": output})
     if output:
         _check_output(output, model)
     network = minor_losses.apply(read(model, encoding=encoding))
@@ -92,12 +101,14 @@ def run(
         return
     selection = Selection(time, list(dict.fromkeys(nodes or [])), list(dict.fromkeys(links or [])))
     selection.check(network, duration)
+    if quality is not None:
+        _check_quality(quality, network)
     if output:
         _check_room(output, network, duration)
     # Keeping only what will be shown lets a long run of a large model fit in memory.
     narrow = (nodes or links) and not (output or as_json)
     kept = {"nodes": selection.nodes, "links": selection.links} if narrow else {}
-    results = simulate(network, duration=duration, method=method, **kept)
+    results = simulate(network, duration=duration, quality=quality or True, method=method, **kept)
     if output:
         results.save(output)
         terminal.notify(f"Saved the results in {output}.")
@@ -117,6 +128,17 @@ def simulate(network: Network, **options: Any) -> Results:
 
         warnings.simplefilter("ignore", InpnetWarning)
         return simulate(network, progress=progress, **options)
+
+
+def _check_quality(quality: str, network: Network) -> None:
+    from inpnet.analysis.water_quality import QualityRun
+    from inpnet.model.validation import validate
+
+    columns = validate(network)
+    try:
+        QualityRun.choose(columns, quality)
+    except InpnetError as error:
+        raise bad_usage(str(error), "--quality") from error
 
 
 def _check_output(output: Path, model: Path) -> None:

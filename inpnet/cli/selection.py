@@ -49,14 +49,14 @@ class Selection:
     def show(self, network: Network, results: Results) -> None:
         for message in warning_lines(results.warnings):
             terminal.warn(message)
-        units = results.units
+        units, unit = results.units, results.quality_unit
         for noun, table in self._tables(results).items():
             if self.time is not None:
                 table = table.drop(columns="time").rename(columns={"id": noun})
-                listing.show_table(f"{noun.title()}s at {clock(self.time)}", table, units)
+                listing.show_table(f"{noun.title()}s at {clock(self.time)}", table, units, unit)
                 continue
             for name, rows in table.groupby("id", sort=False):
-                listing.show_table(f'{noun.title()} "{name}"', rows.drop(columns="id"), units)
+                listing.show_table(f'{noun.title()} "{name}"', rows.drop(columns="id"), units, unit)
         if self.time is None:
             events = typed_events(results.events, network)
             listing.show_table("Events", events[events["link"].isin(self.links)], units)
@@ -66,13 +66,15 @@ class Selection:
         everything = self.time is not None and not self.nodes and not self.links
         times = slice(self.time, self.time)
         tables = {}
-        for noun, ids, names in (
-            ("node", self.nodes, NODE_SERIES),
-            ("link", self.links, LINK_SERIES),
+        for noun, ids, names, quality in (
+            ("node", self.nodes, NODE_SERIES, results.quality),
+            ("link", self.links, LINK_SERIES, results.link_quality),
         ):
             if ids or everything:
                 chosen = ids or slice(None)
                 series = {name: getattr(results, name).loc[times, chosen] for name in names}
+                if quality is not None:
+                    series["quality"] = quality.loc[times, chosen]
                 first = series[names[0]]
                 rows = pd.MultiIndex.from_product(
                     [first.columns, first.index], names=["id", "time"]

@@ -20,16 +20,23 @@ from inpnet.formats.atomic import replacing
 from inpnet.formats.csv_text import NUMBER, csv_line, write_csv_folder
 from inpnet.model.network import Network
 from inpnet.model.schema import VALVE_SETTING
-from inpnet.units import Quantity, Units
+from inpnet.units import GALLON, Quantity, Units
 
 FORMAT_VERSION = 1
 _ROW_GROUP = 1_000_000  # Parquet rows held in memory at once
 NODE_SERIES = "head", "pressure", "demand"
 LINK_SERIES = "flow", "velocity", "headloss", "status"
-FILE_NAMES = tuple(
-    f"{name}.csv"
-    for name in (*NODE_SERIES, *LINK_SERIES, "periods", "events", "warnings", "water_balance")
+QUALITY_SERIES = "quality", "link_quality"  # only in a run that follows quality
+_TABLES = (
+    "periods",
+    "events",
+    "warnings",
+    "water_balance",
+    "energy",
+    "demand_charge",
+    "mass_balance",
 )
+FILE_NAMES = tuple(f"{n}.csv" for n in (*NODE_SERIES, *LINK_SERIES, *QUALITY_SERIES, *_TABLES))
 # What each series, and each column of the other tables, measures.
 QUANTITIES = {
     "head": Quantity.LENGTH,
@@ -51,8 +58,12 @@ class Run:
     series: Mapping[str, pd.DataFrame]
     tables: Mapping[str, pd.DataFrame]
     units: Units
+    quality_name: str
+    quality_unit: str
 
     def label(self, name: str) -> str:
+        if name in QUALITY_SERIES:
+            return self.quality_unit
         return self.units.label(QUANTITIES[name]) if name in QUANTITIES else name
 
     def typed(self, name: str, values: NDArray[Any]) -> NDArray[Any]:
@@ -78,9 +89,15 @@ def write_results(
         "events": _typed_events(results.events, valve_kinds, units),
         "warnings": results.warnings,
         "water_balance": results.water_balance.rename_axis("term").reset_index(name="volume"),
+        "energy": typed_energy(results.energy, units),
+        "demand_charge": pd.DataFrame({"cost": [results.demand_charge]}),
     }
+    if results.mass_balance is not None:
+        heading = f"{results.quality_name} [{mass_unit(results.quality_unit)}]"
+        tables["mass_balance"] = results.mass_balance.rename_axis("term").reset_index(name=heading)
     check_destination(path, {name: frame.shape for name, frame in series.items()})
-    run = Run(series, {name: in_file_units(t, units) for name, t in tables.items()}, units)
+    tables = {name: in_file_units(table, units) for name, table in tables.items()}
+    run = Run(series, tables, units, results.quality_name, results.quality_unit)
     _WRITERS[suffix_of(path)](run, path)
 
 
@@ -142,7 +159,7 @@ def _write_parquet(run: Run, path: Path) -> None:
     """Write a row for each element and time, with the small tables in the file's metadata."""
     arrow, parquet = require("pyarrow", "parquet"), require("pyarrow.parquet", "parquet")
     types = {"time": arrow.int64(), "element": arrow.string(), "id": arrow.string()}
-    types |= {n: arrow.float64() if n in QUANTITIES else arrow.string() for n in run.series}
+    types |= {n: arrow.string() if n == "status" else arrow.float64() for n in run.series}
     schema = arrow.schema(types, metadata={"inpnet": json.dumps(_summary(run))})
     with replacing(path) as scratch, parquet.ParquetWriter(scratch, schema) as writer:
         for block in _long_blocks(run):
@@ -156,7 +173,10 @@ def _write_parquet(run: Run, path: Path) -> None:
 
 
 def _long_blocks(run: Run) -> Iterator[dict[str, NDArray[Any]]]:
-    for element, names in (("node", NODE_SERIES), ("link", LINK_SERIES)):
+    for element, names in (
+        ("node", (*NODE_SERIES, "quality")),
+        ("link", (*LINK_SERIES, "link_quality")),
+    ):
         if kept := {name: run.series[name] for name in names if name in run.series}:
             index, ids = next(iter(kept.values())).axes
             step = max(_ROW_GROUP // max(len(ids), 1), 1)
@@ -179,14 +199,32 @@ _WRITERS = {
 
 
 def _summary(run: Run) -> dict[str, Any]:
-    units = {"time": "s"} | {name: run.label(name) for name in run.series if name in QUANTITIES}
+    units = {"time": "s"} | {name: run.label(name) for name in run.series if name != "status"}
     tables = {name: _plain_columns(table) for name, table in run.tables.items()}
-    return {"format_version": FORMAT_VERSION, "units": units, **tables}
+    quality = {"quality_name": run.quality_name} if run.quality_name else {}
+    return {"format_version": FORMAT_VERSION, "units": units, **quality, **tables}
 
 
 def _plain_columns(table: pd.DataFrame) -> dict[str, list[Any]]:
     cells = table.astype(object).where(table.notna() & ~table.isin([np.inf, -np.inf]), None)
     return {str(name): cells[name].tolist() for name in cells}
+
+
+def mass_unit(quality_unit: str) -> str:
+    """Return the unit of a mass balance, which is the quality's times litres.
+
+    >>> mass_unit("mg/L"), mass_unit("h")
+    ('mg', 'h·L')
+    """
+    return quality_unit[:-2] if quality_unit.upper().endswith("/L") else f"{quality_unit}·L"
+
+
+def typed_energy(energy: pd.DataFrame, units: Units) -> pd.DataFrame:
+    """Return a row for each pump, with energy per million gallons if the file's units are US."""
+    if units.is_us:
+        energy = energy.assign(kwh_per_m3=energy["kwh_per_m3"] * 1e6 * GALLON)
+        energy = energy.rename(columns={"kwh_per_m3": "kwh_per_mgal"})
+    return energy.rename_axis("pump").reset_index()
 
 
 def typed_events(events: pd.DataFrame, network: Network) -> pd.DataFrame:
@@ -208,7 +246,7 @@ def _typed_events(events: pd.DataFrame, kinds: Mapping[str, str], units: Units) 
 def _series_lines(run: Run, name: str) -> Iterator[str]:
     yield csv_line(run.headers(name))
     # One format for a whole row is several times quicker than pandas' own writer.
-    pattern = "%d" + f",{NUMBER if name in QUANTITIES else '%s'}" * run.series[name].shape[1]
+    pattern = "%d" + f",{'%s' if name == 'status' else NUMBER}" * run.series[name].shape[1]
     for row in run.rows(name):
         yield (pattern % row).replace("nan", "") + "\r\n"
 

@@ -29,10 +29,11 @@ def opened(model: Path, accuracy: float | None = None) -> Iterator[Any]:
 
 
 def reader(project: Any, quantity: str) -> Callable[[], NDArray[np.float64]]:
-    """Return a function that fetches every "head" or "flow" in one call, into a reused array."""
+    """Return a function that fetches every "head", "flow" or "quality" at once, into one array."""
     fetch, code, counted = {
         "head": (en.getnodevalues, en.HEAD, en.NODECOUNT),
         "flow": (en.getlinkvalues, en.FLOW, en.LINKCOUNT),
+        "quality": (en.getnodevalues, en.QUALITY, en.NODECOUNT),
     }[quantity]
     count = en.getcount(project, counted)
     buffer = en.doubleArray(count)

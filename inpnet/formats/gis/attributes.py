@@ -8,7 +8,7 @@ import pandas as pd
 
 from inpnet.errors import InpnetError
 from inpnet.formats.gis.layer import POINT, RESULT_PREFIX, Layer
-from inpnet.formats.results import LINK_SERIES, NODE_SERIES, QUANTITIES
+from inpnet.formats.results import LINK_SERIES, NODE_SERIES, QUALITY_SERIES, QUANTITIES
 from inpnet.model.network import Network
 from inpnet.units import Quantity, clock
 
@@ -24,11 +24,14 @@ def add_results(layers: list[Layer], network: Network, results: Any, time: float
         label = network.units.label(quantity)
         if label:
             values = values / network.units.factor(quantity)
+        of_nodes = name not in (*LINK_SERIES, "link_quality")
+        if name in QUALITY_SERIES:
+            name, label = "quality", getattr(results, "quality_unit", "")
         field = f"{RESULT_PREFIX}{name} [{label}]" if label else f"{RESULT_PREFIX}{name}"
         by_id = values.dropna().to_dict()
         strangers = set(values.index)
         for layer in layers:
-            if layer.geometry and (layer.geometry == POINT) == (name not in LINK_SERIES):
+            if layer.geometry and (layer.geometry == POINT) == of_nodes:
                 layer.fields[field] = [by_id.get(id) for id in layer.fields["id"]]
                 strangers -= set(layer.fields["id"])
         if strangers:
@@ -42,12 +45,13 @@ def _at(results: Any, time: float | None) -> Iterator[tuple[str, "pd.Series[Any]
         return
     if not hasattr(results, "periods"):
         raise InpnetError("The results must be what solve or simulate returned.")
-    for name in (*NODE_SERIES, *LINK_SERIES):
+    for name in (*NODE_SERIES, *LINK_SERIES, *QUALITY_SERIES):
         try:
             series = getattr(results, name)
         except InpnetError:  # the run did not keep it
             continue
-        yield name, series.loc[_choose(series.index.tolist(), time)]
+        if series is not None:
+            yield name, series.loc[_choose(series.index.tolist(), time)]
 
 
 def _choose(times: list[int], time: float | None) -> int:
