@@ -63,7 +63,8 @@ def measure_power(system: System) -> None:
         if branches.state[k] <= CLOSED:
             pumps.efficiency[pump] = pumps.kw[pump] = 0.0
             continue
-        flow, speed = abs(branches.flow[k]), branches.setting[k]
+        # A pump against a shut line still has an energy per volume: that of its shut-off head.
+        flow, speed = max(abs(branches.flow[k]), TINY_FLOW), branches.setting[k]
         if pumps.efficiency_curve[pump] >= 0:  # with Sarbu and Borza's correction for speed
             at_full_speed = y_at(system.curves, pumps.efficiency_curve[pump], flow / speed)
             efficiency = 100 - (100 - at_full_speed) * power(speed, -0.1)

@@ -32,7 +32,8 @@ class Recipe:
     trace_node: int
     step: int
     tolerance: float
-    initial: Floats
+    initial: Floats  # by node
+    in_tanks: Floats  # as in EPANET, a tank's contents keep their initial value even in a trace
     mixing: list[int]
     mixing_fraction: Floats
     sources: Sources
@@ -47,16 +48,18 @@ class Recipe:
         initial = np.concatenate([columns(table.name, "initial_quality") for table in NODE_TABLES])
         if kind != options.quality:
             initial[:] = 0.0
+        contents = initial
         if kind == "TRACE":
-            initial[: len(initial) - len(network.tanks)] = 0.0
-            initial[trace_node] = 100.0
+            initial = 100.0 * (np.arange(len(initial)) == trace_node)
+            contents = np.clip(contents, initial, 100.0)
         own_wall, units = columns("pipes", "wall_coefficient"), network.units
         return cls(
             kind=getattr(codes, kind),
             trace_node=trace_node,
             step=network.times.in_effect().quality_step,
             tolerance=(options if kind == options.quality else Options()).quality_tolerance,
-            initial=np.minimum(initial, 100.0) if kind == "TRACE" else initial,
+            initial=initial,
+            in_tanks=contents[len(contents) - len(network.tanks) :],
             mixing=[_MIXING[name] for name in columns("tanks", "mixing")],
             mixing_fraction=np.minimum(columns("tanks", "mixing_fraction"), 1.0),
             sources=_sources(columns, kind == "CHEMICAL"),
@@ -164,9 +167,7 @@ def _first_segments(system: System, recipe: Recipe, capacity: Floats, zone: Floa
     pipes, tanks = np.flatnonzero(capacity[:links]), links + np.arange(len(zone))
     in_zone = np.minimum(tank_volume, zone)
     vessel = np.concatenate([pipes, tanks, tanks])
-    node = np.append(
-        system.branches.end[pipes], np.tile(tanks - links + system.nodes.first_tank, 2)
-    )
+    value = np.append(recipe.initial[system.branches.end[pipes]], np.tile(recipe.in_tanks, 2))
     size, used = 4 * len(capacity) + 16, len(vessel)
     fronts = np.arange(len(pipes), len(pipes) + len(tanks))
     neighbour, end = np.full((size, 2), NONE), np.full((len(capacity), 2), NONE)
@@ -176,7 +177,7 @@ def _first_segments(system: System, recipe: Recipe, capacity: Floats, zone: Floa
     spare = 0, size - used
     return Segments(
         volume=np.pad(np.concatenate([capacity[pipes], in_zone, tank_volume - in_zone]), spare),
-        value=np.pad(recipe.initial[node.astype(int)], spare),
+        value=np.pad(value, spare),
         vessel=np.pad(vessel, spare),
         neighbour=neighbour.ravel(),
         end=end.ravel(),
