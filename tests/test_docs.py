@@ -48,7 +48,7 @@ def test_examples(page, capsys):
             run_commands(block, capsys)
         else:
             examples = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
-            doctest.DocTestRunner(optionflags=FLAGS).run(
+            doctest.DocTestRunner(verbose=False, optionflags=FLAGS).run(
                 examples, out=report.append, clear_globs=False
             )
             names = examples.globs

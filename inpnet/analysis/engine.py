@@ -155,8 +155,10 @@ class Engine:
                 run_stages(system, recording.ledger, RECORD | ADVANCE, 1)
             elif not run_stages(system, recording.ledger, SOLVE | RECORD | ADVANCE, batch):
                 raise self._failure()
-            recording.drain(timing.time)
+            if recording.is_filling:
+                recording.drain(timing.time)
             yield
+        recording.drain(timing.time)
 
     def _batches_with_quality(
         self, recording: Recording, keeping: Keeping, quality: QualityRun, record: QualityRecord

@@ -12,6 +12,8 @@ from inpnet.hydraulics.system import System
 from inpnet.limits import MAX_PERIODS
 from inpnet.units import clock
 
+_ROWS_AT_A_TIME = 128  # well within the ledger's room
+
 
 class Recording:
     """A ledger, and the rows that have been emptied out of it to make room."""
@@ -20,6 +22,11 @@ class Recording:
         self.ledger = ledger = new_ledger(system, reports)
         ledger.last_state[:], ledger.last_setting[:] = before.last_state, before.last_setting
         self.periods, self.events = _Log(ledger.periods), _Log(ledger.events)
+
+    @property
+    def is_filling(self) -> bool:
+        """Emptying after every period would leave a great many small arrays."""
+        return max(self.ledger.periods.count, self.ledger.events.count) >= _ROWS_AT_A_TIME
 
     def drain(self, time: int) -> None:
         self.periods.drain()

@@ -105,6 +105,8 @@ def _departures(columns: Columns) -> Iterator[Notice]:
         pattern = network.patterns.get(source["pattern"])
         if source["kind"] == "SETPOINT" and 0 < own < source["strength"]:
             difference = "holds its setpoint. In EPANET it swings from step to step"
+        elif source["kind"] == "SETPOINT" and pattern and len(set(pattern.multipliers)) > 1:
+            difference = "follows its pattern. In EPANET it may not come down again"
         elif pattern and 0 in pattern.multipliers and source["strength"]:
             difference = "stops when its pattern is 0. In EPANET it keeps its last strength"
         else:
