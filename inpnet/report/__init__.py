@@ -1,0 +1,1 @@
+"""Showing a model and its results: plots, and the HTML report."""
