@@ -1,0 +1,96 @@
+"""Sharing a study's work among threads, an executor, or a Dask cluster."""
+
+import os
+import pickle
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
+from typing import Any, TypeVar
+from uuid import uuid4
+
+from inpnet.errors import InpnetError
+from inpnet.extras import require
+
+Model = TypeVar("Model")
+Chunk = TypeVar("Chunk")
+Answer = TypeVar("Answer")
+Progress = Callable[[int, int], object]
+
+_CHUNKS = 32  # enough to keep workers evenly busy, and few enough to cost nothing
+_LONGEST_CHUNK = 64
+_CONNECTION_SECONDS = 15
+_own = threading.local()
+
+
+def split(count: int) -> list[range]:
+    """Cut the numbers below `count` into chunks, in a way that depends on nothing else."""
+    size = min(-(-count // _CHUNKS), _LONGEST_CHUNK) or 1
+    return [range(first, min(first + size, count)) for first in range(0, count, size)]
+
+
+def run_chunks(
+    model: Model,
+    work: Callable[[Model, Chunk], Answer],
+    chunks: Sequence[Chunk],
+    *,
+    executor: Any = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> list[Answer]:
+    """Return `work(model, chunk)` for each chunk. Each thread works on its own copy of the model.
+
+    `executor` is None for local threads, a `concurrent.futures` executor, a Dask client, or the
+    address of a Dask scheduler. `progress` is called with the chunks done and their total.
+    """
+    if workers is not None and (
+        executor is not None or not isinstance(workers, int) or workers < 1
+    ):
+        raise InpnetError("`workers` is a count of local threads: 1 or more, and with no executor.")
+    parcel: Any = pickle.dumps(model, pickle.HIGHEST_PROTOCOL)
+    completed: Callable[[Any], Iterator[Any]] = as_completed
+    with ExitStack() as stack:
+        if executor is None:
+            executor = stack.enter_context(ThreadPoolExecutor(workers or _usable_cores()))
+        elif isinstance(executor, str):
+            executor = stack.enter_context(_connect(executor))
+        if hasattr(executor, "scheduler_info"):
+            # As a task's result, the model goes to each worker once, and outlives the loss of any.
+            parcel = executor.submit(bytes, parcel, pure=False)
+            completed = require("distributed", "dask").as_completed
+        elif not isinstance(executor, Executor):
+            raise InpnetError(
+                "The executor must be a concurrent.futures executor, a Dask client or a "
+                f"scheduler's address, not {type(executor).__name__}."
+            )
+        study = uuid4().hex
+        futures = [executor.submit(_work_on, study, parcel, work, chunk) for chunk in chunks]
+        try:
+            for done, future in enumerate(completed(futures), 1):
+                future.result()
+                if progress:
+                    progress(done, len(futures))
+            return [future.result() for future in futures]
+        except BaseException:
+            for future in futures:
+                future.cancel()
+            raise
+
+
+def _work_on(study: str, parcel: bytes, work: Callable[[Any, Any], Any], chunk: Any) -> Any:
+    if getattr(_own, "study", None) != study:
+        _own.model = pickle.loads(parcel)
+        _own.study = study
+    return work(_own.model, chunk)
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _connect(address: str) -> Any:
+    distributed = require("distributed", "dask")
+    try:
+        return distributed.Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InpnetError(f'Cannot reach a Dask scheduler at "{address}": {error}') from None

@@ -1,0 +1,82 @@
+"""One solved period, on which a study tries change after change."""
+
+from collections.abc import Iterable
+from math import inf
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from inpnet.analysis.elements import find
+from inpnet.analysis.engine import Engine
+from inpnet.errors import InpnetError
+from inpnet.hydraulics.compiling import kernel, unsigned
+from inpnet.hydraulics.ledger import Ledger, Reports, new_ledger
+from inpnet.hydraulics.structs import Flags, Floats, Indices, Struct
+from inpnet.hydraulics.system import System
+from inpnet.model.network import Network
+from inpnet.units import clock
+
+NO_SOLUTION = "No balanced solution was found."
+
+
+class Period(Struct):
+    system: System
+    intact: System  # as solved, before any change
+    ledger: Ledger
+    is_customer: Flags  # by junction: it has a positive base demand
+    min_head: Floats
+
+
+def solved_period(network: Network, time: float, min_pressure: float) -> tuple[Period, Engine]:
+    """Run the model to its first solve at or after `time`."""
+    if not isinstance(min_pressure, Real) or not -inf < min_pressure < inf:
+        raise InpnetError(f"The minimum pressure must be a number, not {min_pressure!r}.")
+    engine = Engine(network)
+    system, timing = engine.system, engine.system.clock
+    if not isinstance(time, Real) or not 0 <= time <= timing.duration:
+        raise InpnetError(
+            f"The time must be a number of seconds within the model's duration of "
+            f"{clock(timing.duration)}, not {time!r}."
+        )
+    system.tolerances.stop_if_unbalanced = True
+    engine.solve()
+    while timing.time < time:
+        engine.advance()
+        engine.solve()
+    junctions, demands = system.nodes.junction_count, system.demands
+    period = Period(
+        system=system,
+        intact=system.copy(),
+        ledger=new_ledger(system, Reports()),
+        is_customer=np.bincount(demands.node, demands.base > 0, junctions) > 0,
+        min_head=system.nodes.elevation[:junctions] + min_pressure,
+    )
+    return period, engine
+
+
+def chosen(ids: "pd.Index[Any]", wanted: Iterable[str] | None, noun: str) -> Indices:
+    return (np.arange(len(ids)) if wanted is None else find(ids, wanted, noun)).astype(np.uint32)
+
+
+@kernel
+def restore(period: Period) -> None:
+    """Go back to the intact solution, so that no answer depends on the changes tried before it."""
+    system, intact = period.system, period.intact
+    for i in range(unsigned(system.nodes.count)):
+        system.nodes.head[i], system.nodes.inflow[i] = intact.nodes.head[i], intact.nodes.inflow[i]
+        system.nodes.cut_off[i] = intact.nodes.cut_off[i]
+    branches, solved = system.branches, intact.branches
+    for k in range(unsigned(branches.count)):
+        branches.kind[k], branches.state[k] = solved.kind[k], solved.state[k]
+        branches.live[k], branches.flow[k] = solved.live[k], solved.flow[k]
+    for k in range(unsigned(branches.first_outlet)):
+        branches.setting[k] = solved.setting[k]
+        system.supply.state_before[k] = solved.state[k]
+    for place in range(intact.supply.cut_off_count):
+        system.supply.cut_off[place] = intact.supply.cut_off[place]
+    for control in range(len(system.controls.state)):
+        system.controls.state[control] = intact.controls.state[control]
+    system.supply.cut_off_count = intact.supply.cut_off_count
+    system.supply.edited, system.pipes.are_current = True, False
