@@ -1,7 +1,7 @@
 """How kernels are compiled and cached."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -10,14 +10,16 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 from numba.extending import register_jitable
+
+from inpnet.hydraulics.shortcuts import EntryCompiler, InnerCompiler, load_quickly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Not full fastmath, which would assume that NaN never occurs.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+_INNER = _OPTIONS | {"pipeline_class": InnerCompiler}
+_ENTRY = _OPTIONS | {"pipeline_class": EntryCompiler, "nogil": True}
 
 # Casts for kernels. Numba compiles a function again for each type of integer it is given, which
 # `signed` prevents. A loop over an `unsigned` range needs no test for negative indices.
@@ -27,17 +29,17 @@ unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 
 def kernel(function: Function) -> Function:
     """Compile a function into the kernels that call it. From Python it stays plain Python."""
-    return register_jitable(**_OPTIONS)(function)
+    return register_jitable(**_INNER)(function)
 
 
 def formula(function: Function) -> Function:
     """Like `kernel`, but always inlined, so that a loop over it can be vectorised."""
-    return register_jitable(**_OPTIONS, forceinline=True)(function)
+    return register_jitable(**_INNER, forceinline=True)(function)
 
 
 def summing_kernel(function: Function) -> Function:
     """Like `kernel`, but its sums may be taken in any order, and so several terms at a time."""
-    return register_jitable(**_OPTIONS | {"fastmath": {"contract", "reassoc", "nsz"}})(function)
+    return register_jitable(**_INNER | {"fastmath": {"contract", "reassoc", "nsz"}})(function)
 
 
 def entry(function: Function) -> Function:
@@ -46,12 +48,10 @@ def entry(function: Function) -> Function:
     folders = frozenset({Path(__file__).parent, Path(function.__code__.co_filename).parent})
     function.__qualname__ += f"_{_fingerprint(folders)}"
     try:
-        dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(cache=True, **_ENTRY)(function)
     except RuntimeError:  # no writable folder for the cache, not even the user's own
-        return numba.njit(nogil=True, **_OPTIONS)(function)
-    if hasattr(getattr(dispatcher, "_cache", None), "_load_overload"):
-        dispatcher._cache.__class__ = _QuickCache
-    return dispatcher
+        return numba.njit(**_ENTRY)(function)
+    return load_quickly(dispatcher)
 
 
 def machine_code(function: Function, *kinds: Any) -> Function:
@@ -59,16 +59,6 @@ def machine_code(function: Function, *kinds: Any) -> Function:
     if not hasattr(function, "compile"):  # NUMBA_DISABLE_JIT is set
         return function
     return function.compile(tuple(getattr(kind, "_numba_type_", kind) for kind in kinds))
-
-
-class _QuickCache(FunctionCache):  # type: ignore[misc]
-    """Loads machine code without importing numba's whole compiler, which takes half a second."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with suppress(OSError):
-            return self._load_overload(signature, context)
-        return None
 
 
 @cache
