@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
+from functools import partial
 from typing import Any, TypeVar
 from uuid import uuid4
 
@@ -57,7 +58,7 @@ def run_chunks(
         if hasattr(executor, "scheduler_info"):
             # As a task's result, the model goes to each worker once, and outlives the loss of any.
             parcel = executor.submit(bytes, parcel, pure=False)
-            completed = require("distributed", "dask").as_completed
+            completed = partial(require("distributed", "dask").as_completed, loop=executor.loop)
         elif not isinstance(executor, Executor):
             raise InpnetError(
                 "The executor must be a concurrent.futures executor, a Dask client or a "
