@@ -28,6 +28,7 @@ MEASURES = [
     "size",
     "length",
     "cores",
+    "studies",
 ]
 PACKAGES = ["inpnet", "numba", "owa-epanet", "wntr"]
 

@@ -1,0 +1,205 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import inpnet
+from inpnet import studies
+from tests.builders import fixture, one_pipe, quietly
+
+COLUMNS = ["scenario", "element", "attribute", "value", "factor"]
+
+
+def add_category(network, junction, demand):
+    row = {"junction": junction, "demand": demand, "pattern": "", "category": ""}
+    network.extra_demands = pd.DataFrame([row])
+
+
+@pytest.fixture
+def town():
+    network = inpnet.read(Path(inpnet.__file__).parent / "cli/demo.inp")
+    network.controls.clear()
+    add_category(network, "Mill", 0.001)
+    return network
+
+
+def changes(*rows):
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def edit_demands(network):
+    network.junctions["demand"] *= 1.5
+    network.extra_demands["demand"] *= 1.5
+
+
+def edit_mill(network):
+    network.junctions.loc["Mill", "demand"] *= 2
+    network.extra_demands["demand"] *= 2
+
+
+def edit_roughness(network):
+    network.pipes["roughness"] *= 0.8
+
+
+def cell(table, element, column, value):
+    def edit(network):
+        getattr(network, table).loc[element, column] = value
+
+    return edit
+
+
+@pytest.mark.parametrize(
+    ("row", "edit"),
+    [
+        ((None, None, None, None), lambda network: None),
+        (("*", "demand", None, 1.5), edit_demands),
+        (("Mill", "demand", None, 2), edit_mill),
+        (("*", "roughness", None, 0.8), edit_roughness),
+        (("Mill", "demand", 0.004, None), cell("junctions", "Mill", "demand", 0.004)),
+        (("High1", "diameter", 0.1, None), cell("pipes", "High1", "diameter", 0.1)),
+        (("Rising", "diameter", None, 0.8), cell("pipes", "Rising", "diameter", 0.2)),
+        (("High1", "status", "closed", None), cell("pipes", "High1", "status", "CLOSED")),
+        (("Reducer", "setting", 30, None), cell("valves", "Reducer", "setting", 30.0)),
+        (("Reducer", "setting", None, 1.2), cell("valves", "Reducer", "setting", 30.0)),
+        (("Lift", "setting", 0.95, None), cell("pumps", "Lift", "speed", 0.95)),
+    ],
+)
+def test_a_change_is_like_editing_the_network(town, row, edit):
+    table = studies.scenarios(
+        town,
+        changes(("before", "*", "diameter", None, 0.7), ("it", *row)),
+        quantities=["pressure", "velocity"],
+        statistics=["min", "mean", "max", "p25"],
+        duration=6 * 3600,
+        workers=1,
+    ).set_index(["scenario", "quantity", "element"])
+    edit(town)
+    results = quietly(inpnet.simulate, town, 6 * 3600)
+    for quantity in "pressure", "velocity":
+        expected = getattr(results, quantity).describe().T[["min", "mean", "max", "25%"]]
+        got = table.xs(("it", quantity)).drop(columns="error")
+        assert list(got.index) == list(expected.index)
+        np.testing.assert_allclose(got, expected, atol=1e-3)
+
+
+def test_the_order_of_scenarios_changes_nothing(town):
+    rows = [(pipe, pipe, "status", "CLOSED", None) for pipe in town.pipes.index]
+    forward, backward = (
+        studies.scenarios(town, changes(*order), workers=1).set_index(["scenario", "element"])
+        for order in (rows, rows[::-1])
+    )
+    pd.testing.assert_frame_equal(forward.sort_index(), backward.sort_index(), check_exact=True)
+    assert np.isnan(forward.loc[("Bank", "Mill"), "min"])  # cut off
+
+
+def test_a_failed_scenario_is_a_row(town):
+    table = studies.scenarios(
+        town,
+        changes(("absurd", "*", "demand", 1e200, None), ("fine", None, None, None, None)),
+        nodes=["Mill", "School"],
+    )
+    assert table["scenario"].tolist() == ["absurd", "fine", "fine"]
+    assert table["element"].tolist() == ["", "Mill", "School"]
+    assert (table["error"] != "").tolist() == table["min"].isna().tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "scenario,element,attribute,value\na,High1,diameter,150.5\na,Mill,demand,4\n",
+        "Scenario;Element;Attribute;Value\r\n\r\na; High1 ;Diameter;150,5\r\na;Mill;DEMAND;4\r\n",
+    ],
+)
+def test_a_file_is_in_the_units_of_the_model(town, tmp_path, text):
+    (tmp_path / "changes.csv").write_text(text, encoding="utf-8-sig", newline="")
+    in_si = changes(("a", "High1", "diameter", 0.1505, None), ("a", "Mill", "demand", 0.004, None))
+    pd.testing.assert_frame_equal(
+        studies.scenarios(town, tmp_path / "changes.csv"), studies.scenarios(town, in_si)
+    )
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (("a", "Hihg1", "diameter", 1, None), 'Did you mean "High1"'),
+        (("a", "Lift", "diameter", 1, None), "is not a pipe"),
+        (("a", "Beacon", "demand", 1, None), "is not a junction"),
+        (("a", "High1", "colour", 1, None), '"colour" is not known'),
+        (("a", "High1", "diameter", 1, 2), "either a value or a factor"),
+        (("a", "High1", "diameter", None, None), "either a value or a factor"),
+        (("a", "High1", "diameter", "wide", None), '"wide"'),
+        (("a", "High1", "diameter", 0, None), "above 0"),
+        (("a", "*", "demand", None, -1), "0 or more"),
+        (("a", "High1", "status", "ajar", None), '"OPEN" or "CLOSED"'),
+        (("a", "High1", "setting", 1, None), "has no setting"),
+        (("a", None, "demand", 1, None), "Name the element"),
+        ((None, "Mill", "demand", 1, None), "Name the scenario"),
+    ],
+)
+def test_a_bad_row_is_refused_before_any_run(town, row, message):
+    with pytest.raises(inpnet.InpnetError, match=f"(?s)row 1.*{message}"):
+        studies.scenarios(town, changes(row))
+
+
+def test_a_control_that_could_undo_a_change_is_pointed_out():
+    network = fixture("controls")
+    link = network.controls[0].action.link
+    with pytest.warns(inpnet.InpnetWarning, match=f'also act on "{link}"'):
+        studies.scenarios(network, changes(("a", link, "status", "CLOSED", None)))
+
+
+def test_random_demands_have_the_mean_and_spread_asked_for():
+    network = one_pipe(demand=0.02)
+    junction = network.junctions.index[0]
+    add_category(network, junction, 0.01)
+    row = studies.monte_carlo(
+        network,
+        400,
+        demand_cv=0.2,
+        quantities="flow",
+        statistics=["mean", "std", "min", "max", "p0", "p50", "p100"],
+    ).iloc[0]
+    assert row["runs"] == 400
+    assert row["mean"] == pytest.approx(0.03, abs=3 * 0.006 / 400**0.5)
+    assert row["std"] == pytest.approx(0.006, rel=0.12)
+    assert row["p50"] == pytest.approx(0.03 / 1.04**0.5, rel=0.04)
+    assert (row["min"], row["max"]) == (row["p0"], row["p100"])
+
+
+def test_random_roughness_spreads_head_loss_as_hazen_williams_says():
+    table = studies.monte_carlo(one_pipe(), 500, roughness_cv=0.05, quantities="headloss")
+    assert table.loc[0, "std"] / table.loc[0, "mean"] == pytest.approx(1.852 * 0.05, rel=0.1)
+
+
+def test_running_statistics_are_those_of_the_single_values():
+    ranks = [f"p{100 * rank / 40:g}" for rank in range(41)]
+    options = {"demand_cv": 0.3, "quantities": "flow", "statistics": ["mean", "std", *ranks]}
+    row = studies.monte_carlo(one_pipe(), 41, **options).iloc[0]
+    values = row[ranks].to_numpy(float)
+    assert (row["mean"], row["std"]) == pytest.approx((values.mean(), values.std()), rel=1e-9)
+    assert studies.monte_carlo(one_pipe(), 41, seed=1, **options).loc[0, "mean"] != row["mean"]
+
+
+def test_failed_runs_are_rows():
+    table = studies.monte_carlo(one_pipe(demand=1e200), 2, demand_cv=0.1, quantities="flow")
+    assert table["runs"].tolist() == [0, 0, 0]
+    assert [error[:6] for error in table["error"]] == ["", "Run 0:", "Run 1:"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"runs": 0}, "runs must be"),
+        ({"seed": -1}, "seed"),
+        ({"demand_cv": 10}, "Write 10% as 0.1"),
+        ({"demand_cv": 0}, "Nothing varies"),
+        ({"statistics": ["p101"]}, "no statistic"),
+        ({"over_time": "worst"}, "no statistic"),
+        ({"quantities": ["status"]}, "no quantity"),
+        ({"links": ["High1"]}, "also ask for a quantity"),
+    ],
+)
+def test_bad_sampling_is_refused(town, options, message):
+    with pytest.raises(inpnet.InpnetError, match=message):
+        studies.monte_carlo(town, **{"runs": 5, "demand_cv": 0.1, **options})
