@@ -2,12 +2,21 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from inpnet.analysis.notices import Notice
 from inpnet.model.columns import Columns
 
 
 def departures(columns: Columns) -> Iterator[Notice]:
     network = columns.network
+    for pump, valve in _pumps_that_may_stall(columns):
+        yield _notice(
+            "pump into a PRV",
+            pump,
+            f'The constant-power pump "{pump}" feeds only PRV "{valve}", and runs whenever it can '
+            "deliver. EPANET may stall such a pump, depending on which way the pipes are drawn.",
+        )
     reservoirs, junctions = set(network.reservoirs.index), network.junctions.index
     curve_valves = {
         valve
@@ -37,6 +46,24 @@ def departures(columns: Columns) -> Iterator[Notice]:
                 f'The control on valve "{link}" does what it says. In EPANET a control that '
                 "watches a junction cannot switch a GPV or move a PCV.",
             )
+
+
+def _pumps_that_may_stall(columns: Columns) -> Iterator[tuple[str, str]]:
+    """Follow each constant-power pump through pipes in series, to see if they end at a PRV."""
+    powered, kinds = columns("pumps", "curve") == "", columns("valves", "kind")
+    if not (powered.any() and (kinds == "PRV").any()):
+        return
+    start, end = columns.link_ends("start"), columns.link_ends("end")
+    first_pump, first_valve = len(columns.network.pipes), len(start) - len(kinds)
+    for pump in first_pump + np.flatnonzero(powered):
+        link, node = pump, end[pump]
+        while len(touching := np.flatnonzero((start == node) | (end == node))) == 2:
+            link = touching.sum() - link
+            if link >= first_valve and kinds[link - first_valve] == "PRV" and start[link] == node:
+                yield columns.links[pump], columns.links[link]
+            if link >= first_pump:
+                break
+            node = start[link] + end[link] - node
 
 
 def _notice(kind: str, element: str, message: str) -> Notice:

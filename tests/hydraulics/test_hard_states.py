@@ -67,6 +67,7 @@ def test_a_constant_power_pump_feeds_a_prv_however_the_pipes_are_drawn(ends):
     join(network, *ends)
     solution = inpnet.solve(network)
     flow, lift = solution.links.loc["Lift", "flow"], solution.nodes.loc["High", "head"] - 10
+    assert solution.warnings["kind"].tolist() == ["departure: pump into a PRV"]
     assert solution.nodes.loc["Low", "head"] == pytest.approx(61)
     assert 9802 * flow * lift == pytest.approx(15e3, rel=1e-3)
 
