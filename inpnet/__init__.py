@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from inpnet.errors import ConvergenceError, InpnetError, InpnetWarning, ModelError
 
 if TYPE_CHECKING:
-    from inpnet import design, equivalents, plot, studies
+    from inpnet import design, equivalents, plot, report, studies
     from inpnet.analysis.comparison.compare import Comparison, compare
     from inpnet.analysis.fitting import fit_exponential
     from inpnet.analysis.results import Results
@@ -37,6 +37,7 @@ __all__ = [
     "from_wntr",
     "plot",
     "read",
+    "report",
     "simulate",
     "solve",
     "studies",
@@ -65,7 +66,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("design", "equivalents", "plot", "studies"):
+    if name in ("design", "equivalents", "plot", "report", "studies"):
         return import_module(f"inpnet.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'inpnet' has no attribute {name!r}")

@@ -13,7 +13,9 @@ from inpnet.cli.demo import demo
 from inpnet.cli.design import design
 from inpnet.cli.info import info
 from inpnet.cli.reduce import reduce
+from inpnet.cli.report import report
 from inpnet.cli.run import run
+from inpnet.cli.study import study
 
 app = typer.Typer(
     add_completion=False,
@@ -22,9 +24,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, check, info, convert, compare, reduce, demo):
+for command in (run, check, info, convert, compare, reduce, report, demo):
     app.command()(command)
 app.add_typer(design)
+app.add_typer(study)
 
 
 def _show_version(wanted: bool) -> None:

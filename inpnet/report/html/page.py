@@ -1,11 +1,11 @@
 """Fills the page's template, and writes the file."""
 
 import os
+from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from inpnet import __version__
 from inpnet.analysis.results import Results
 from inpnet.analysis.run import simulate
 from inpnet.analysis.summary import Summary, summarise
@@ -108,7 +108,7 @@ def _facts(
     tables = *NODE_TABLES, *LINK_TABLES
     duration = int(results.periods.index[-1])
     return {
-        "version": __version__,
+        "version": version("inpnet"),
         "heading": heading,
         "description": description,
         "counts": {table.noun: len(getattr(network, table.name)) for table in tables},

@@ -93,7 +93,7 @@ def pack_document(document: dict[str, Any]) -> str:
 
 
 def pack_series(series: list[Series]) -> str:
-    """Round to the top three bytes of a float32, which is within 8 parts in a million.
+    """Round to the top three bytes of a float32, which is within one part in 2¹⁶.
 
     Each element's times stand together, and all first bytes come before all second bytes, since
     like bytes compress far better side by side.

@@ -3,6 +3,7 @@
 const MOST_MATCHES = 10;
 const FRAME_MILLISECONDS = 250;
 const DRAG_PIXELS = 4;
+const CROWD = 1000; // with more nodes than this, two sets of colours at once are hard to read
 
 const run = await loadRun();
 const view = { step: 0, scales: {}, chosen: null };
@@ -51,7 +52,8 @@ function showChosen() {
 function connectColouring(group) {
   const quantities = [...Object.values(group.results), ...group.inputs];
   const select = byId(`${group.of}-quantity`);
-  select.append(...optionsFor(quantities));
+  select.append(...optionsFor(quantities), new Option("No colour", "none"));
+  if (group.of === "link" && run.node.ids.length > CROWD) select.value = "none";
   select.onchange = () => {
     view.scales[group.of] = scaleFor(group.of, quantities[select.selectedIndex]);
     showLegend(group.of, view.scales[group.of]);
@@ -76,7 +78,7 @@ function showTip(x, y) {
   map.canvas.style.cursor = element ? "pointer" : "";
   if (!element) return;
   const { quantity } = view.scales[element.group.of];
-  tip.textContent = `${nameOf(element)}: ${quantity.text(element.index, view.step)}`;
+  tip.textContent = nameOf(element) + (quantity ? `: ${quantity.text(element.index, view.step)}` : "");
   tip.style.left = `${Math.max(0, Math.min(x + 12, map.width - tip.offsetWidth))}px`;
   tip.style.top = `${Math.max(0, y - 30)}px`;
 }
@@ -168,5 +170,5 @@ setStep(0);
 const headline = document.querySelector(".headlines button[data-of]");
 if (headline) jumpTo(headline.dataset);
 for (const host of document.querySelectorAll("[data-table]")) new SortableTable(host, run.tables[host.dataset.table]);
-plotTanksAndPumps(run);
 byId("loading").remove();
+setTimeout(() => plotTanksAndPumps(run)); // they are far down the page, so the map goes first

@@ -32,8 +32,11 @@ function classBreaks(values, magnitude, classCount) {
   return [...new Set(inside)].sort((a, b) => a - b);
 }
 
+const UNCOLOURED = { colours: [NO_VALUE], weights: [0.2], classAt: () => 0 };
+
 /** Classes hold for the whole run, so that a colour means the same at every time. */
 function scaleFor(of, quantity) {
+  if (!quantity) return UNCOLOURED;
   const scale = { quantity, classAt: (index, step) => quantity.at(index, step) };
   if (quantity.words) {
     return { ...scale, colours: STATUS_COLOURS, labels: quantity.words, weights: [1, 0, 1] };
@@ -62,6 +65,7 @@ function scaleFor(of, quantity) {
 }
 
 function showLegend(of, { quantity, colours, labels, weights }) {
+  if (!quantity) return byId(`${of}-legend`).replaceChildren();
   const rows = labels.map((label, i) => {
     const swatch = make("i");
     swatch.style.background = colours[i];

@@ -19,7 +19,7 @@ function jumpButton(of, id, className = "id") {
 /** Spell a number with as many decimals as suit `scale`, the size of those beside it. */
 function spell(value, scale = Math.abs(value)) {
   if (!Number.isFinite(value)) return "–";
-  const decimals = scale >= 1000 ? 1 : scale >= 1 || scale < 1e-6 ? 2 : 2 - Math.floor(Math.log10(scale));
+  const decimals = scale >= 1000 ? 1 : scale >= 0.1 || scale < 1e-6 ? 2 : 2 - Math.floor(Math.log10(scale));
   const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
   return value.toLocaleString("en-US", { ...digits, signDisplay: "negative" });
 }

@@ -1,0 +1,44 @@
+import sys
+
+import pytest
+
+
+def test_page_is_named_after_the_model_and_in_its_units(inpnet, model, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    outcome = inpnet("report", model())
+    assert (outcome.status, outcome.out) == (0, "")
+    assert "model.html" in outcome.err
+    page = (tmp_path / "model.html").read_text("utf-8")
+    assert "<h1>One pipe</h1>" in page
+    assert '61.43 <span class="unit">psi' in page
+
+
+def test_options_change_the_run_and_the_heading(inpnet, model, tmp_path):
+    options = "--duration", "5", "--quality", "age", "--title", "A & B"
+    assert inpnet("report", model(), "-o", tmp_path / "a.html", *options).status == 0
+    page = (tmp_path / "a.html").read_text("utf-8")
+    for text in ("<h1>A &amp; B</h1>", "5:00 hours simulated", "Age: mass balance"):
+        assert text in page
+
+
+def test_warnings_are_mentioned(inpnet, model, tmp_path):
+    outcome = inpnet("report", model({"Town 50": "Town 250"}), "-o", tmp_path / "a.html")
+    assert outcome.status == 0
+    assert "1 warning" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("a.pdf", "end in .html"), ("no/a.html", "does not exist"), ("model.inp", "overwrite")],
+)
+def test_bad_destination_is_bad_usage(inpnet, model, tmp_path, name, message):
+    outcome = inpnet("report", model(), "-o", tmp_path / name)
+    assert outcome.status == 2
+    assert message in outcome.err
+
+
+def test_missing_extra_is_named(inpnet, model, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "plotly", None)
+    outcome = inpnet("report", model(), "-o", tmp_path / "a.html")
+    assert outcome.status == 1
+    assert ".[report]" in outcome.err
