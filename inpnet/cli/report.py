@@ -7,7 +7,7 @@ import typer
 
 from inpnet.cli import terminal
 from inpnet.cli.arguments import Encoding, Model, bad_usage, refuse_to_overwrite
-from inpnet.cli.run import Duration, Quality, _check_quality, simulate
+from inpnet.cli.run import Duration, Quality, check_quality, simulate
 
 Output = Annotated[
     Path | None,
@@ -44,7 +44,7 @@ def report(
     require_libraries()
     network = read(model, encoding=encoding)
     if quality is not None:
-        _check_quality(quality, network)
+        check_quality(quality, network)
     results = simulate(network, duration=duration, quality=quality or True)
     untitled = not network.title.strip()
     write_report(network, output, results, title=title or (model.name if untitled else None))

@@ -102,7 +102,7 @@ def run(
     selection = Selection(time, list(dict.fromkeys(nodes or [])), list(dict.fromkeys(links or [])))
     selection.check(network, duration)
     if quality is not None:
-        _check_quality(quality, network)
+        check_quality(quality, network)
     if output:
         _check_room(output, network, duration)
     # Keeping only what will be shown lets a long run of a large model fit in memory.
@@ -130,7 +130,7 @@ def simulate(network: Network, **options: Any) -> Results:
         return simulate(network, progress=progress, **options)
 
 
-def _check_quality(quality: str, network: Network) -> None:
+def check_quality(quality: str, network: Network) -> None:
     from inpnet.analysis.water_quality import QualityRun
     from inpnet.model.validation import validate
 

@@ -7,8 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inpnet.analysis.studies.execution import Progress, run_chunks, split
-from inpnet.analysis.studies.period import NO_SOLUTION, Period, chosen, restore, solved_period
+from inpnet.analysis.studies.execution import Progress, run_chunks
+from inpnet.analysis.studies.period import (
+    NO_SOLUTION,
+    Period,
+    chosen,
+    chunks_of,
+    restore,
+    solved_period,
+)
 from inpnet.hydraulics.compiling import entry, kernel, signed, unsigned
 from inpnet.hydraulics.periods import SOLVE, run_stages
 from inpnet.hydraulics.structs import Floats, Indices, Ints
@@ -35,7 +42,7 @@ def criticality(
     period, engine = solved_period(network, time, min_pressure)
     pipe_ids = engine.elements.link_ids[: period.system.branches.first_pump]
     numbers, names = chosen(pipe_ids, pipes, "pipe"), engine.elements.node_ids.to_numpy()
-    chunks = [numbers[chunk] for chunk in split(len(numbers))]
+    chunks = chunks_of(period, numbers)
     answers = run_chunks(
         period, _test_pipes, chunks, executor=executor, workers=workers, progress=progress
     )

@@ -24,9 +24,9 @@ _CONNECTION_SECONDS = 15
 _own = threading.local()
 
 
-def split(count: int) -> list[range]:
+def split(count: int, shortest: int = 1) -> list[range]:
     """Cut the numbers below `count` into chunks, in a way that depends on nothing else."""
-    size = min(-(-count // _CHUNKS), _LONGEST_CHUNK) or 1
+    size = max(min(-(-count // _CHUNKS), _LONGEST_CHUNK), shortest)
     return [range(first, min(first + size, count)) for first in range(0, count, size)]
 
 
@@ -39,7 +39,7 @@ def run_chunks(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> list[Answer]:
-    """Return `work(model, chunk)` for each chunk. Each thread works on its own copy of the model.
+    """Return `work(model, chunk)` for each chunk. Other threads work on copies of the model.
 
     `executor` is None for local threads, a `concurrent.futures` executor, a Dask client, or the
     address of a Dask scheduler. `progress` is called with the chunks done and their total.
@@ -48,6 +48,8 @@ def run_chunks(
         executor is not None or not isinstance(workers, int) or workers < 1
     ):
         raise InpnetError("`workers` is a count of local threads: 1 or more, and with no executor.")
+    if executor is None and (workers == 1 or len(chunks) < 2):
+        return _run_here(model, work, chunks, progress)
     parcel: Any = pickle.dumps(model, pickle.HIGHEST_PROTOCOL)
     completed: Callable[[Any], Iterator[Any]] = as_completed
     with ExitStack() as stack:
@@ -76,6 +78,20 @@ def run_chunks(
             for future in futures:
                 future.cancel()
             raise
+
+
+def _run_here(
+    model: Model,
+    work: Callable[[Model, Chunk], Answer],
+    chunks: Sequence[Chunk],
+    progress: Progress | None,
+) -> list[Answer]:
+    answers = []
+    for chunk in chunks:
+        answers.append(work(model, chunk))
+        if progress:
+            progress(len(answers), len(chunks))
+    return answers
 
 
 def _work_on(study: str, parcel: bytes, work: Callable[[Any, Any], Any], chunk: Any) -> Any:

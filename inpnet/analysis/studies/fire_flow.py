@@ -9,8 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inpnet.analysis.studies.execution import Progress, run_chunks, split
-from inpnet.analysis.studies.period import NO_SOLUTION, Period, chosen, restore, solved_period
+from inpnet.analysis.studies.execution import Progress, run_chunks
+from inpnet.analysis.studies.period import (
+    NO_SOLUTION,
+    Period,
+    chosen,
+    chunks_of,
+    restore,
+    solved_period,
+)
 from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.hydraulics.compiling import entry, kernel, signed, unsigned
 from inpnet.hydraulics.periods import SOLVE, run_stages
@@ -56,7 +63,7 @@ def fire_flow(
         period.is_customer = np.isin(np.arange(len(junctions)), named)
     _warn_of_low_customers(period, junctions)
     nodes = chosen(junctions, hydrants, "junction")
-    chunks = [(nodes[chunk], float(max_flow)) for chunk in split(len(nodes))]
+    chunks = [(chunk, float(max_flow)) for chunk in chunks_of(period, nodes)]
     answers = run_chunks(
         period, _test_hydrants, chunks, executor=executor, workers=workers, progress=progress
     )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from inpnet.analysis.elements import find
 from inpnet.analysis.engine import Engine
+from inpnet.analysis.studies.execution import split
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.compiling import kernel, unsigned
 from inpnet.hydraulics.ledger import Ledger, Reports, new_ledger
@@ -19,6 +20,7 @@ from inpnet.model.network import Network
 from inpnet.units import clock
 
 NO_SOLUTION = "No balanced solution was found."
+_BRANCH_SOLVES_PER_CHUNK = 20_000
 
 
 class Period(Struct):
@@ -54,6 +56,12 @@ def solved_period(network: Network, time: float, min_pressure: float) -> tuple[P
         min_head=system.nodes.elevation[:junctions] + min_pressure,
     )
     return period, engine
+
+
+def chunks_of(period: Period, cases: Indices) -> list[Indices]:
+    """Make each chunk at least a millisecond's work, or handing it over would cost more."""
+    shortest = -(-_BRANCH_SOLVES_PER_CHUNK // period.system.branches.count)
+    return [cases[chunk] for chunk in split(len(cases), shortest)]
 
 
 def chosen(ids: "pd.Index[Any]", wanted: Iterable[str] | None, noun: str) -> Indices:
