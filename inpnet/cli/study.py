@@ -1,7 +1,7 @@
 """`inpnet study`."""
 
-from __future__ import annotations
-
+from collections.abc import Callable
+from inspect import Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +13,7 @@ from inpnet.cli.run import Duration
 from inpnet.units import Quantity
 
 if TYPE_CHECKING:
+    from inpnet.cli.study_listing import Listing
     from inpnet.model.network import Network
 
 study = typer.Typer(
@@ -31,6 +32,7 @@ def _variation(flag: str, of: str) -> Any:
     return typer.Option(flag, metavar="CV", help=f"Coefficient of variation of {of}, such as 0.1.")
 
 
+Question = Callable[..., "Listing"]
 Words = list[str] | None
 MinPressure = Annotated[
     float,
@@ -84,110 +86,120 @@ Output = Annotated[
 ]
 
 
-@study.command()
+def _command(activity: str) -> Callable[[Question], Question]:
+    """Make a command of a question, by adding the model and the options that all studies share.
+
+    A question takes the network, then the library's arguments on where to run, then its options.
+    """
+
+    def register(question: Question) -> Question:
+        def command(
+            model: Model,
+            *,
+            workers: Workers = None,
+            scheduler: Scheduler = None,
+            output: Output = None,
+            encoding: Encoding = None,
+            as_json: Json = False,
+            **options: Any,
+        ) -> None:
+            if output:
+                _check_output(output, model, options.get("changes"))
+            from inpnet.formats import read
+
+            network = read(model, encoding=encoding)
+            with watching(activity) as progress:
+                running = {"executor": scheduler, "workers": workers, "progress": progress}
+                listing = question(network, running, **options)
+            listing.deliver(model, output, as_json)
+
+        # Typer reads a command's options from its signature.
+        model, *shared, _ = signature(command).parameters.values()
+        _, _, *own = signature(question).parameters.values()
+        command.__signature__ = Signature([model, *own, *shared])  # type: ignore[attr-defined]
+        study.command(question.__name__.replace("_", "-"), help=question.__doc__)(command)
+        return question
+
+    return register
+
+
+@_command("Testing hydrants")
 def fire_flow(
-    model: Model,
+    network: "Network",
+    running: dict[str, Any],
+    *,
     min_pressure: MinPressure,
     hydrants: Hydrants = None,
     customers: Customers = None,
     time: Time = None,
     max_flow: MaxFlow = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    output: Output = None,
-    encoding: Encoding = None,
-    as_json: Json = False,
-) -> None:
+) -> "Listing":
     """Find the flow that each hydrant can give while customers keep their pressure."""
-    network = _open(model, encoding, output)
+    from inpnet import studies
+    from inpnet.cli.study_listing import fire_flow_listing
+
     units = network.units
-    with watching("Testing hydrants") as progress:
-        from inpnet import studies
-        from inpnet.cli.study_listing import fire_flow_listing
-
-        table = studies.fire_flow(
-            network,
-            min_pressure=min_pressure * units.factor(Quantity.PRESSURE),
-            hydrants=hydrants or None,
-            customers=customers or None,
-            time=time or 0,
-            executor=scheduler,
-            workers=workers,
-            progress=progress,
-            **_given(max_flow=max_flow and max_flow * units.factor(Quantity.FLOW)),
-        )
-    fire_flow_listing(table, units).deliver(model, output, as_json)
+    table = studies.fire_flow(
+        network,
+        min_pressure=min_pressure * units.factor(Quantity.PRESSURE),
+        hydrants=hydrants or None,
+        customers=customers or None,
+        time=time or 0,
+        **_given(max_flow=max_flow and max_flow * units.factor(Quantity.FLOW)),
+        **running,
+    )
+    return fire_flow_listing(table, units)
 
 
-@study.command()
+@_command("Closing pipes")
 def criticality(
-    model: Model,
+    network: "Network",
+    running: dict[str, Any],
+    *,
     min_pressure: MinPressure,
     pipes: Pipes = None,
     time: Time = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    output: Output = None,
-    encoding: Encoding = None,
-    as_json: Json = False,
-) -> None:
+) -> "Listing":
     """Close each pipe in turn, and find who loses supply or pressure."""
-    network = _open(model, encoding, output)
-    with watching("Closing pipes") as progress:
-        from inpnet import studies
-        from inpnet.cli.study_listing import criticality_listing
+    from inpnet import studies
+    from inpnet.cli.study_listing import criticality_listing
 
-        table = studies.criticality(
-            network,
-            min_pressure=min_pressure * network.units.factor(Quantity.PRESSURE),
-            pipes=pipes or None,
-            time=time or 0,
-            executor=scheduler,
-            workers=workers,
-            progress=progress,
-        )
-    criticality_listing(table, network.units).deliver(model, output, as_json)
+    table = studies.criticality(
+        network,
+        min_pressure=min_pressure * network.units.factor(Quantity.PRESSURE),
+        pipes=pipes or None,
+        time=time or 0,
+        **running,
+    )
+    return criticality_listing(table, network.units)
 
 
-@study.command()
+@_command("Running scenarios")
 def scenarios(
-    model: Model,
+    network: "Network",
+    running: dict[str, Any],
+    *,
     changes: Changes,
     quantities: Quantities = None,
     statistics: Statistics = None,
     nodes: Nodes = None,
     links: Links = None,
     duration: Duration = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    output: Output = None,
-    encoding: Encoding = None,
-    as_json: Json = False,
-) -> None:
+) -> "Listing":
     """Run each scenario in a table of changes."""
-    if output and output.exists() and changes.exists() and output.samefile(changes):
-        raise bad_usage(f"that would overwrite the changes, {changes}.", "--output")
-    network = _open(model, encoding, output)
-    with watching("Running scenarios") as progress:
-        from inpnet import studies
-        from inpnet.cli.study_listing import statistics_listing
+    from inpnet import studies
+    from inpnet.cli.study_listing import statistics_listing
 
-        table = studies.scenarios(
-            network,
-            changes,
-            duration=duration,
-            executor=scheduler,
-            workers=workers,
-            progress=progress,
-            **_given(quantities=quantities, statistics=statistics, nodes=nodes, links=links),
-        )
-    title = "Each scenario, over its report times"
-    statistics_listing(title, table, network.units).deliver(model, output, as_json)
+    reported = _given(quantities=quantities, statistics=statistics, nodes=nodes, links=links)
+    table = studies.scenarios(network, changes, duration=duration, **reported, **running)
+    return statistics_listing("Each scenario, over its report times", table, network.units)
 
 
-@study.command()
+@_command("Sampling")
 def monte_carlo(
-    model: Model,
+    network: "Network",
+    running: dict[str, Any],
+    *,
     runs: Runs,
     demand_cv: Annotated[float, _variation("--demand-cv", "each junction's demand")] = 0.0,
     roughness_cv: Annotated[float, _variation("--roughness-cv", "each pipe's roughness")] = 0.0,
@@ -198,47 +210,36 @@ def monte_carlo(
     nodes: Nodes = None,
     links: Links = None,
     duration: Duration = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    output: Output = None,
-    encoding: Encoding = None,
-    as_json: Json = False,
-) -> None:
+) -> "Listing":
     """Run the model many times, with random demands and roughness."""
-    network = _open(model, encoding, output)
-    with watching("Sampling") as progress:
-        from inpnet import studies
-        from inpnet.cli.study_listing import statistics_listing
+    from inpnet import studies
+    from inpnet.cli.study_listing import statistics_listing
 
-        table = studies.monte_carlo(
-            network,
-            runs,
-            demand_cv=demand_cv,
-            roughness_cv=roughness_cv,
-            seed=seed,
-            over_time=over_time,
-            duration=duration,
-            executor=scheduler,
-            workers=workers,
-            progress=progress,
-            **_given(quantities=quantities, statistics=statistics, nodes=nodes, links=links),
-        )
+    table = studies.monte_carlo(
+        network,
+        runs,
+        demand_cv=demand_cv,
+        roughness_cv=roughness_cv,
+        seed=seed,
+        over_time=over_time,
+        duration=duration,
+        **_given(quantities=quantities, statistics=statistics, nodes=nodes, links=links),
+        **running,
+    )
     title = f"Each run's {over_time} over time, across the runs"
-    statistics_listing(title, table, network.units).deliver(model, output, as_json)
+    return statistics_listing(title, table, network.units)
 
 
-def _open(model: Path, encoding: str | None, output: Path | None) -> Network:
-    """Read the model, having made sure that a long study will have somewhere to go."""
-    from inpnet.formats import read
-
-    if output:
-        if output.suffix.lower() != ".csv":
-            raise bad_usage(f"{output} must end in .csv.", "--output")
-        if not output.parent.is_dir():
-            raise bad_usage(f"there is no folder {output.parent}.", "--output")
-        if model.exists():
-            refuse_to_overwrite(model, [output], "--output")
-    return read(model, encoding=encoding)
+def _check_output(output: Path, model: Path, changes: Path | None) -> None:
+    """Make sure that a long study will have somewhere to go."""
+    if changes and changes.exists() and output.exists() and output.samefile(changes):
+        raise bad_usage(f"that would overwrite the changes, {changes}.", "--output")
+    if output.suffix.lower() != ".csv":
+        raise bad_usage(f"{output} must end in .csv.", "--output")
+    if not output.parent.is_dir():
+        raise bad_usage(f"there is no folder {output.parent}.", "--output")
+    if model.exists():
+        refuse_to_overwrite(model, [output], "--output")
 
 
 def _given(**options: Any) -> dict[str, Any]:
