@@ -166,8 +166,9 @@ def format_to_write(name: str) -> Format:
         return _FORMATS[suffix]
     if not suffix or Path(name).is_dir():
         return _CSV
+    suffixes = [suffix for suffix, kind in _FORMATS.items() if kind is not _CSV]
     raise InpnetError(
-        f"{name} cannot be written: its name must end in {', '.join(_FORMATS)}, "
+        f"{name} cannot be written: its name must end in {', '.join(suffixes)}, "
         "or have no suffix for a folder of CSV tables."
     )
 

@@ -236,7 +236,7 @@ def test_a_network_built_in_code_uses_no_new_keywords(out):
 def test_nothing_is_written_for_a_bad_network_or_argument(network, out):
     with pytest.raises(inpnet.InpnetError, match="not a flow unit"):
         inpnet.write(network, out, units="buckets")
-    with pytest.raises(inpnet.InpnetError, match="must end in"):
+    with pytest.raises(inpnet.InpnetError, match=r"must end in (?!.*\.csv).*\.xlsx"):
         inpnet.write(network, out.with_suffix(".doc"))
     network.pipes.loc["P1", "diameter"] = -1
     with pytest.raises(inpnet.ModelError, match="P1"):
