@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from inpnet.cli import listing
-from inpnet.formats.results import mass_unit
+from inpnet.cli import listing, terminal
+from inpnet.formats.results import mass_unit, quality_is_all_zero
 from inpnet.units import DAY
 
 if TYPE_CHECKING:
@@ -45,6 +45,10 @@ def show(summary: Summary, results: Results, duration: int) -> None:
     if results.mass_balance is None or not duration:
         return
     name, unit = results.quality_name, results.quality_unit
+    if quality_is_all_zero(results):
+        listing.show_heading("Water quality")
+        terminal.say(f"  {name} is 0 {unit} everywhere, throughout the run.")
+        return
     span = " in the last 24 hours" if duration > DAY else ""
     for extreme, table in _extremes(summary).items():
         rows = table.rename_axis("junction").reset_index()

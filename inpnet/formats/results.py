@@ -5,6 +5,7 @@ The unit also keeps a spreadsheet from taking the ID for a number or a date.
 """
 
 import json
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from inpnet.errors import InpnetError
+from inpnet.errors import InpnetError, InpnetWarning
 from inpnet.extras import require
 from inpnet.formats.atomic import replacing
 from inpnet.formats.csv_text import NUMBER, csv_line, write_csv_folder
@@ -129,6 +130,13 @@ def _write_folder(run: Run, path: Path) -> None:
     files = {f"{name}.csv": _series_lines(run, name) for name in run.series}
     files |= {f"{name}.csv": _lines(table) for name, table in run.tables.items()}
     write_csv_folder(path, files)
+    if stale := [name for name in FILE_NAMES if name not in files and (path / name).exists()]:
+        warnings.warn(
+            f"{path} also holds files that are not from this run: {', '.join(stale)}. "
+            "Delete them, or save in another folder.",
+            InpnetWarning,
+            stacklevel=4,  # the caller of Results.save
+        )
 
 
 def _write_workbook(run: Run, path: Path) -> None:
@@ -217,6 +225,12 @@ def mass_unit(quality_unit: str) -> str:
     ('mg', 'h·L')
     """
     return quality_unit[:-2] if quality_unit.upper().endswith("/L") else f"{quality_unit}·L"
+
+
+def quality_is_all_zero(results: Any) -> bool:
+    """Say whether a run followed a quality of which there was none, anywhere or at any time."""
+    balance = results.mass_balance
+    return balance is not None and not balance.any() and not results.quality.to_numpy().any()
 
 
 def typed_energy(energy: pd.DataFrame, units: Units) -> pd.DataFrame:

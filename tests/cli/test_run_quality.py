@@ -62,3 +62,14 @@ def test_energy_matches_a_hand_calculation(inpnet, model):
     assert pump["kwh_per_mgal"] == pytest.approx(kw / (500 * 60e-6), rel=0.005)
     assert (pump["cost"], answer["demand_charge"]) == pytest.approx((0.2 * kw, 2 * kw), rel=0.005)
     assert "demand charge" in inpnet("run", model(PUMPED)).out
+
+
+def test_a_chemical_that_is_nowhere_takes_one_sentence(inpnet, model, tmp_path):
+    absent = {"Units GPM": "Units GPM\nQuality Chlorine mg/L"}
+    dosed = absent | {"[TIMES]": "[QUALITY]\nLake 1\n[TIMES]"}
+    page = tmp_path / "report.html"
+    for changes, is_absent in (absent, True), (dosed, False):
+        inpnet("report", model(changes), "-o", page)
+        for text in inpnet("run", model(changes)).out, page.read_text("utf-8"):
+            assert ("Chlorine is 0 mg/L everywhere" in text) == is_absent
+            assert ("Chlorine: mass balance" in text) != is_absent

@@ -67,3 +67,13 @@ def test_only_what_was_kept_is_saved(network, tmp_path):
 def test_an_unknown_suffix_is_refused(results, tmp_path):
     with pytest.raises(inpnet.InpnetError, match="name a folder"):
         results.save(tmp_path / "out.csv")
+
+
+def test_an_earlier_runs_files_are_kept_and_named(network, tmp_path):
+    inpnet.simulate(network, quality="age").save(tmp_path)
+    with pytest.warns(inpnet.InpnetWarning, match="run: quality.csv, link_quality.csv, mass_bal"):
+        inpnet.simulate(network).save(tmp_path)
+    with pytest.warns(inpnet.InpnetWarning, match="run: head.csv, demand.csv") as caught:
+        inpnet.simulate(network, keep=["pressure"]).save(tmp_path)
+    assert caught[0].filename == __file__
+    assert (tmp_path / "quality.csv").exists()

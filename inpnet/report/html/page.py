@@ -12,7 +12,7 @@ from inpnet.analysis.summary import Summary, summarise
 from inpnet.errors import InpnetError
 from inpnet.extras import require
 from inpnet.formats.atomic import write_bytes
-from inpnet.formats.results import mass_unit
+from inpnet.formats.results import mass_unit, quality_is_all_zero
 from inpnet.model.network import Network
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
 from inpnet.report.html import payload
@@ -118,5 +118,6 @@ def _facts(
         "summary": summary,
         "units": results.units,
         "Quantity": Quantity,
+        "quality_is_all_zero": quality_is_all_zero(results),
         "mass_unit": mass_unit(results.quality_unit) if results.quality_unit else "",
     }

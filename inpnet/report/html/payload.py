@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from inpnet.analysis.results import Results
-from inpnet.formats.results import QUANTITIES
+from inpnet.formats.results import QUANTITIES, quality_is_all_zero
 from inpnet.model.network import Network
 from inpnet.report.layout import link_paths, node_positions
 
@@ -54,7 +54,7 @@ def series_of(results: Results, rows: slice) -> list[Series]:
         Series("link", "status", "Status", "", np.asarray(codes)),
     ]
     for of, table in (("node", results.quality), ("link", results.link_quality)):
-        if table is not None:
+        if table is not None and not quality_is_all_zero(results):
             name, unit = results.quality_name, results.quality_unit
             series.append(Series(of, "quality", name, unit, table.to_numpy()[rows]))
     return series

@@ -6,7 +6,7 @@ import pandas as pd
 
 from inpnet.analysis.results import Results
 from inpnet.analysis.summary import Summary
-from inpnet.formats.results import typed_energy, typed_events
+from inpnet.formats.results import quality_is_all_zero, typed_energy, typed_events
 from inpnet.model.network import Network
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
 from inpnet.report.html.payload import listed
@@ -82,7 +82,7 @@ def _nodes(network: Network, results: Results) -> Table:
         "highest": _measure("Highest pressure", pressure.max(), Quantity.PRESSURE, units),
         "demand": _measure("Peak demand", results.demand.max(), Quantity.FLOW, units),
     }
-    if results.quality is not None:
+    if results.quality is not None and not quality_is_all_zero(results):
         heading, last = f"{results.quality_name} at the end", results.quality.iloc[-1]
         table["quality"] = _column(heading, "number", last, results.quality_unit)
     return table | _notes(nodes)
