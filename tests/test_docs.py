@@ -69,3 +69,8 @@ def test_links_lead_somewhere(page):
 def test_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_table_of_changes_is_the_fixture():
+    changes = (ROOT / "fixtures/town-changes.csv").read_text("utf-8")
+    assert f"```csv\n{changes}```" in (ROOT / "docs/studies.md").read_text("utf-8")

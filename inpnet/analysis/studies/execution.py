@@ -3,6 +3,7 @@
 import os
 import pickle
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
@@ -10,7 +11,7 @@ from functools import partial
 from typing import Any, TypeVar
 from uuid import uuid4
 
-from inpnet.errors import InpnetError
+from inpnet.errors import InpnetError, InpnetWarning
 from inpnet.extras import require
 
 Model = TypeVar("Model")
@@ -58,6 +59,7 @@ def run_chunks(
         elif isinstance(executor, str):
             executor = stack.enter_context(_connect(executor))
         if hasattr(executor, "scheduler_info"):
+            _warn_if_no_workers(executor)
             # As a task's result, the model goes to each worker once, and outlives the loss of any.
             parcel = executor.submit(bytes, parcel, pure=False)
             completed = partial(require("distributed", "dask").as_completed, loop=executor.loop)
@@ -103,6 +105,13 @@ def _work_on(study: str, parcel: bytes, work: Callable[[Any, Any], Any], chunk: 
 
 def _usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _warn_if_no_workers(client: Any) -> None:
+    """Not an error, since an adaptive cluster starts its workers only once it has work."""
+    if not client.nthreads():
+        message = "The Dask cluster has no workers yet. The study waits until one joins."
+        warnings.warn(message, InpnetWarning, stacklevel=4)
 
 
 def _connect(address: str) -> Any:

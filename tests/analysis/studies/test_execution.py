@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import os
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from importlib.util import find_spec
@@ -123,3 +124,16 @@ def test_progress_reaches_its_total(cases):
 def test_bad_ways_to_run(cases, options):
     with pytest.raises(inpnet.InpnetError, match=r"workers|executor"):
         cases["criticality"][0](**options)
+
+
+def test_a_cluster_without_workers_is_announced(cases):
+    call, _ = cases["criticality"]
+    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(
+            n_workers=0, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=quiet
+        ) as cluster,
+        warnings.catch_warnings(action="error", category=inpnet.InpnetWarning),
+        pytest.raises(inpnet.InpnetWarning, match="no workers yet"),
+    ):
+        call(executor=cluster.scheduler_address)
