@@ -9,7 +9,6 @@ from inpnet.model.columns import Columns
 
 
 def departures(columns: Columns) -> Iterator[Notice]:
-    network = columns.network
     for pump, valve in _pumps_that_may_stall(columns):
         yield _notice(
             "pump into a PRV",
@@ -17,6 +16,30 @@ def departures(columns: Columns) -> Iterator[Notice]:
             f'The constant-power pump "{pump}" feeds only PRV "{valve}", and runs whenever it can '
             "deliver. EPANET may stall such a pump, depending on which way the pipes are drawn.",
         )
+    for valve in _valves_beyond_their_curves(columns):
+        yield _notice(
+            "PCV beyond its curve",
+            valve,
+            f'Valve "{valve}" opens beyond the end of its curve, which is extended to (100, 100). '
+            "EPANET extends it along the line through (1, 1).",
+        )
+    yield from _controls(columns)
+
+
+def _valves_beyond_their_curves(columns: Columns) -> Iterator[str]:
+    network = columns.network
+    for row in np.flatnonzero(columns("valves", "kind") == "PCV"):
+        valve, curve = network.valves.index[row], columns("valves", "curve")[row]
+        actions = [control.action for control in network.controls]
+        actions += [action for rule in network.rules for action in (*rule.then, *rule.otherwise)]
+        settings = [a.value for a in actions if a.link == valve and not isinstance(a.value, str)]
+        settings.append(columns("valves", "setting")[row])
+        if curve and any(network.curves[curve].x[-1] < setting < 100 for setting in settings):
+            yield valve
+
+
+def _controls(columns: Columns) -> Iterator[Notice]:
+    network = columns.network
     reservoirs, junctions = set(network.reservoirs.index), network.junctions.index
     curve_valves = {
         valve

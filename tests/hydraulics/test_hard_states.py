@@ -93,3 +93,15 @@ def test_a_prv_with_a_generous_bypass_converges():
     # A hundredth of the main's length loses this much with half of its flow.
     network.valves.loc["Reducer", "setting"] = upstream - (100 - upstream) / 100 * 0.5**1.852
     assert inpnet.solve(network).links.loc["Reducer", "flow"] == pytest.approx(0.02, rel=1e-3)
+
+
+def test_a_pcv_beyond_its_curve_heads_for_fully_open():
+    network = lake_and(("Town", 0.02))
+    network.add_curve("Short", [(10, 4), (50, 30)], kind="VALVE")
+    sizes = {"diameter": 0.1, "minor_loss": 2.0}
+    network.add_valve("Gate", "Lake", "Town", kind="PCV", setting=75, curve="Short", **sizes)
+    solution = inpnet.solve(network)
+    velocity = solution.links.loc["Gate", "velocity"]
+    loss = 2.0 / 0.65**2 * velocity**2 / (2 * 9.81)  # halfway from 30 % to 100 % of capacity
+    assert solution.links.loc["Gate", "headloss"] == pytest.approx(loss, rel=2e-3)
+    assert solution.warnings["kind"].tolist() == ["departure: PCV beyond its curve"]
