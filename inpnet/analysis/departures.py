@@ -28,7 +28,7 @@ def departures(columns: Columns) -> Iterator[Notice]:
 
 def _valves_beyond_their_curves(columns: Columns) -> Iterator[str]:
     network = columns.network
-    for row in np.flatnonzero(columns("valves", "kind") == "PCV"):
+    for row in np.flatnonzero(columns("valves", "kind") == "PCV").tolist():
         valve, curve = network.valves.index[row], columns("valves", "curve")[row]
         actions = [control.action for control in network.controls]
         actions += [action for rule in network.rules for action in (*rule.then, *rule.otherwise)]
@@ -78,10 +78,10 @@ def _pumps_that_may_stall(columns: Columns) -> Iterator[tuple[str, str]]:
         return
     start, end = columns.link_ends("start"), columns.link_ends("end")
     first_pump, first_valve = len(columns.network.pipes), len(start) - len(kinds)
-    for pump in first_pump + np.flatnonzero(powered):
+    for pump in (first_pump + np.flatnonzero(powered)).tolist():
         link, node = pump, end[pump]
         while len(touching := np.flatnonzero((start == node) | (end == node))) == 2:
-            link = touching.sum() - link
+            link = int(touching.sum()) - link
             if link >= first_valve and kinds[link - first_valve] == "PRV" and start[link] == node:
                 yield columns.links[pump], columns.links[link]
             if link >= first_pump:
