@@ -15,7 +15,7 @@ wntr.sim.EpanetSimulator(network).run_sim()
 def measure(bench: Bench) -> Iterator[Row]:
     python("-m", "inpnet", "demo")  # fills the cache
     for model in bench.models():
-        run = timed(python, "-m", "inpnet", "run", model)
+        run = timed(python, "-m", "inpnet", "run", model, "--quality", "none")
         try:
             ours, theirs = bench.best(run, timed(python, "-c", WNTR_SCRIPT, model), rounds=3)
             in_wntr = beside(theirs, ours)
