@@ -39,6 +39,11 @@ class Catalogue:
     def __len__(self) -> int:
         return len(self.diameter)
 
+    def built(self) -> "Catalogue":
+        """Return this catalogue without its "not built" row."""
+        real = self.diameter > 0
+        return Catalogue(self.diameter[real], self.cost[real], self.roughness[real])
+
 
 CatalogueSource = str | os.PathLike[str] | pd.DataFrame | Catalogue
 

@@ -77,9 +77,7 @@ def design_main(
 
 def buyable(catalogue: CatalogueSource, friction: Friction) -> Catalogue:
     """Load a catalogue without its "not built" row."""
-    sizes = load_catalogue(catalogue, Units(headloss=friction.formula))
-    real = sizes.diameter > 0
-    return Catalogue(sizes.diameter[real], sizes.cost[real], sizes.roughness[real])
+    return load_catalogue(catalogue, Units(headloss=friction.formula)).built()
 
 
 def _sections(sizes: Catalogue, reach: Reaches, head: float) -> pd.DataFrame:

@@ -13,9 +13,10 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from inpnet.analysis.run import simulate
 from inpnet.design.requirements import Requirements
-from inpnet.design.split_losses import Floats, SizeTable
+from inpnet.design.split_losses import SizeTable
 from inpnet.design.split_programme import Plan, Programme
 from inpnet.errors import ConvergenceError, InpnetWarning
+from inpnet.hydraulics.structs import Floats
 from inpnet.model.network import Network
 
 _MOST_REPEATS = 100  # draws of trees already tried, after which few others can be left

@@ -5,9 +5,8 @@ from numpy.typing import NDArray
 
 from inpnet.design.catalogue import Catalogue
 from inpnet.hydraulics import laws
+from inpnet.hydraulics.structs import Floats
 from inpnet.model.network import Network
-
-Floats = NDArray[np.float64]
 
 
 class SizeTable:

@@ -16,9 +16,10 @@ from inpnet.design.requirements import Limit, Requirements, numbers_by_id
 from inpnet.design.result import Design, verified
 from inpnet.design.segments import cut_pipes
 from inpnet.design.split_flows import programme_for, search_flows
-from inpnet.design.split_losses import Floats, SizeTable
+from inpnet.design.split_losses import SizeTable
 from inpnet.design.split_programme import Plan, Programme
 from inpnet.errors import InpnetError, InpnetWarning, name_some
+from inpnet.hydraulics.structs import Floats
 from inpnet.model.network import Network
 
 _LEAST_SHARE = 1e-7  # less of a pipe than this is the programme's rounding
@@ -91,11 +92,11 @@ def _cheapest(
 
 
 def _built(catalogue: Catalogue) -> Catalogue:
-    built = catalogue.diameter > 0
-    if not built.all():
+    built = catalogue.built()
+    if len(built) < len(catalogue):
         message = "A split-pipe design builds every pipe, so the catalogue's size 0 is not used."
         warnings.warn(message, InpnetWarning, stacklevel=3)
-    return Catalogue(catalogue.diameter[built], catalogue.cost[built], catalogue.roughness[built])
+    return built
 
 
 def _given_flows(network: Network, programme: Programme, flows: Limit) -> Floats:

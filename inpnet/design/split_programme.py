@@ -21,8 +21,9 @@ from scipy.optimize import linprog
 
 from inpnet.analysis.results import Results
 from inpnet.design.requirements import Requirements
-from inpnet.design.split_losses import Floats, SizeTable
+from inpnet.design.split_losses import SizeTable
 from inpnet.errors import InpnetError
+from inpnet.hydraulics.structs import Floats
 from inpnet.model.network import Network
 
 _MOST_STEPS = 60
