@@ -95,21 +95,24 @@ def verified(
         *_failures(network, velocity.fillna(0), requirements.max_velocity, 1, Quantity.VELOCITY),
     ]
     if failures:
-        more = len(failures) - _FAILURES_SHOWN
-        lines = failures[:_FAILURES_SHOWN] + [f"... and {more} more"] * (more > 0)
-        heading = "No design was found that meets the limits. In the closest:"
-        raise InpnetError("\n  ".join([heading, *lines]))
+        raise refusal("No design was found that meets the limits. In the closest:", failures)
     _warn_of_drained_tanks(network, results.pressure[network.tanks.index])
     return Design(network, float(cost), pipes_table, _margins(pressure, requirements), **details)
+
+
+def refusal(heading: str, failures: list[str]) -> InpnetError:
+    """Return an error that lists the first failures under a heading, and counts the rest."""
+    more = len(failures) - _FAILURES_SHOWN
+    lines = failures[:_FAILURES_SHOWN] + [f"... and {more} more"] * (more > 0)
+    return InpnetError("\n  ".join([heading, *lines]))
 
 
 def _warn_of_drained_tanks(network: Network, levels: pd.DataFrame) -> None:
     """Small pipes can meet a day's limits by borrowing water that the next day will lack."""
     tanks = network.tanks
     fall = tanks["initial_level"] - levels.iloc[-1]
-    if len(
-        drained := tanks.index[fall > _NOTABLE_FALL * (tanks["max_level"] - tanks["min_level"])]
-    ):
+    drained = tanks.index[fall > _NOTABLE_FALL * (tanks["max_level"] - tanks["min_level"])]
+    if len(drained):
         warnings.warn(
             f"In this design, tank {name_some(drained)} ends well below its first level. Lengthen "
             "the model's duration and size it again, so that the design must also refill it.",

@@ -11,7 +11,7 @@ from inpnet.analysis.simulation import Simulation
 from inpnet.design.friction import Friction, Reaches, require_number
 from inpnet.design.head_sharing import Tree, cheapest_diameters, head_range
 from inpnet.design.requirements import Limit, Requirements
-from inpnet.design.result import Design, verified
+from inpnet.design.result import Design, refusal, verified
 from inpnet.design.tree_flows import refuse_unless_plain_pipes, tree_flows
 from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.hydraulics.structs import Floats, Ints
@@ -20,7 +20,6 @@ from inpnet.model.network import Network
 from inpnet.units import Quantity
 
 _PLACEHOLDER = 1.0  # m, the diameter of every pipe until it is designed
-_FAILURES_SHOWN = 20
 
 
 def design_tree(
@@ -122,11 +121,9 @@ def _refuse_shortfalls(network: Network, shortfall: "pd.Series[float]") -> None:
     if len(failing):
         lines = [
             f'"{node}" is {network.units.show(lack, Quantity.LENGTH)} short of the head it needs'
-            for node, lack in failing.head(_FAILURES_SHOWN).items()
+            for node, lack in failing.items()
         ]
-        more = len(failing) - _FAILURES_SHOWN
-        lines += [f"... and {more} more"] * (more > 0)
-        raise InpnetError("\n  ".join(["No diameters will do. Even with no friction:", *lines]))
+        raise refusal("No diameters will do. Even with no friction:", lines)
 
 
 def _reaches(
