@@ -90,13 +90,13 @@ def _compare_models(
         *explaining.cut_off_nodes(other, names[1]),
     ]
     dry, other_dry = one.head.isna().align(other.head.isna(), join="inner")
-    paths = (
+    first_path, second_path = (
         network.origin.path if network.origin else name
         for network, name in zip((first, second), names, strict=True)
     )
     passed = agree(table) and dry.equals(other_dry)
     changes = _changes(first, second)
-    return Comparison(next(paths), next(paths), passed, tolerances, table, notes, changes)
+    return Comparison(first_path, second_path, passed, tolerances, table, notes, changes)
 
 
 def _changes(first: Network, second: Network) -> list[Difference]:

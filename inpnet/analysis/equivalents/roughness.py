@@ -57,9 +57,8 @@ def convert_headloss(network: Network, formula: str) -> HeadlossConversion:
     old, new = Law(network.options), Law(options)
     roughnesses, unmatched = [], []
     for name, given in pipes_of(network).items():
-        pipe = given._replace(
-            resistance=nan
-        )  # K and n stay; this is about the roughness beside them
+        # K and n stay; this is about the roughness beside them.
+        pipe = given._replace(resistance=nan)
         if isnan(pipe.length + pipe.diameter + pipe.roughness):
             roughnesses.append(nan)
             continue
