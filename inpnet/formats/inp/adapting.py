@@ -12,13 +12,12 @@ import pandas as pd
 
 from inpnet.errors import name_some
 from inpnet.formats.inp.compatibility import usable_report_line
-from inpnet.formats.inp.options import LEAST_PRESSURE_RANGE
+from inpnet.formats.inp.options import least_pressure_range
 from inpnet.formats.inp.rendering import free_text
 from inpnet.formats.inp.sections import LONGEST_ID
 from inpnet.model.columns import Columns
 from inpnet.model.controls import Action, Rule
 from inpnet.model.network import Network
-from inpnet.model.numerals import to_si
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Reference
 from inpnet.units import Quantity
 
@@ -40,7 +39,7 @@ def adapt(original: Network, encoding: str, longest_line: int) -> tuple[Network,
 
 def _adapt_options(network: Network, notices: list[str]) -> None:
     options, units = network.options, network.units
-    least = options.minimum_pressure + to_si(LEAST_PRESSURE_RANGE, units.factor(Quantity.PRESSURE))
+    least = options.minimum_pressure + least_pressure_range(units)
     if options.required_pressure <= least * (1 + 1e-12):
         if options.demand_model == "PDA" and options.required_pressure < least * (1 - 1e-9):
             shown = units.show(least, Quantity.PRESSURE)

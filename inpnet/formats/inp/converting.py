@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from inpnet.formats.inp.options import LEAST_PRESSURE_RANGE
+from inpnet.formats.inp.options import least_pressure_range
 from inpnet.model.control_text import Scope
 from inpnet.model.controls import Premise
 from inpnet.model.network import Network
-from inpnet.model.numerals import is_number, to_si
+from inpnet.model.numerals import is_number
 from inpnet.units import Quantity, Units
 
 # How far from its stated value, in the file's unit, each comparison of a rule really turns.
@@ -50,8 +50,7 @@ def in_units(
     options.flow_units = flow_units
     options.pressure_units = "" if pressure_units == usual else pressure_units
     before, after = (
-        options.minimum_pressure + to_si(LEAST_PRESSURE_RANGE, units.factor(Quantity.PRESSURE))
-        for units in (old, network.units)
+        options.minimum_pressure + least_pressure_range(units) for units in (old, network.units)
     )
     if options.demand_model == "DDA" and options.required_pressure == before:
         options.required_pressure = after  # unused and never given, so it takes the new default

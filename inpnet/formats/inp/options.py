@@ -7,11 +7,15 @@ from inpnet.formats.inp.sections import DETAILS
 from inpnet.formats.inp.settings import INERT, SETTING_SECTIONS, SETTINGS, Setting, find_setting
 from inpnet.formats.inp.source import Rows
 from inpnet.model.numerals import to_si
-from inpnet.units import Quantity
+from inpnet.units import Quantity, Units
 
-LEAST_PRESSURE_RANGE = 0.1  # in the file's pressure unit, whichever that is
 # The other numbers' units depend on these, so these are read first.
 _UNIT_SETTINGS = "flow_units", "pressure_units", "specific_gravity", "wall_order"
+
+
+def least_pressure_range(units: Units) -> float:
+    """EPANET keeps required and minimum pressure 0.1 apart, in whichever unit the file uses."""
+    return to_si(0.1, units.factor(Quantity.PRESSURE))
 
 
 def read_options(reading: Reading) -> dict[str, Rows]:
@@ -72,7 +76,7 @@ def _other_line(reading: Reading, section: str, words: list[str], line: int) -> 
 
 def _settle_pressure_range(reading: Reading) -> None:
     options = reading.network.options
-    least = to_si(LEAST_PRESSURE_RANGE, reading.network.units.factor(Quantity.PRESSURE))
+    least = least_pressure_range(reading.network.units)
     set_at = reading.option_lines
     is_default = "required_pressure" not in set_at or (
         options.required_pressure == least

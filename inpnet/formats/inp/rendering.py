@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from inpnet.formats.inp.options import LEAST_PRESSURE_RANGE
+from inpnet.formats.inp.options import least_pressure_range
 from inpnet.formats.inp.origin import subject_of
 from inpnet.formats.inp.sections import DETAILS, PUMP_KEYWORDS, ROWS, TEXT_SECTIONS, Layout
 from inpnet.formats.inp.series import kind_in_comment
@@ -22,7 +22,7 @@ from inpnet.model.control_text import Scope
 from inpnet.model.controls import Rule
 from inpnet.model.frames import unit_factors
 from inpnet.model.network import Network
-from inpnet.model.numerals import spell_number, to_si
+from inpnet.model.numerals import spell_number
 from inpnet.model.schema import TABLES, Flag, Number, Reference
 from inpnet.model.series import CURVE_AXES
 from inpnet.units import Quantity
@@ -273,12 +273,10 @@ class Renderer:
                 yield setting.name, _line((*setting.label.split(), *value))
 
     def _default(self, setting: Setting) -> list[str]:
-        blank = Network()
         if setting.name == "required_pressure":
-            factor = self.units.factor(Quantity.PRESSURE)
-            least = self.network.options.minimum_pressure + to_si(LEAST_PRESSURE_RANGE, factor)
-            return [spell_number(least, factor)]
-        return setting.spell(blank)
+            least = self.network.options.minimum_pressure + least_pressure_range(self.units)
+            return [spell_number(least, self.units.factor(Quantity.PRESSURE))]
+        return setting.spell(Network())
 
     def _options(self) -> Iterator[tuple[Hashable, Line]]:
         for text in filter(None, map(str.strip, self.network.other_options)):

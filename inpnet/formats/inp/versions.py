@@ -11,12 +11,10 @@ import numpy as np
 
 from inpnet.errors import InpnetError, name_some
 from inpnet.formats.inp.converting import in_units
-from inpnet.formats.inp.options import LEAST_PRESSURE_RANGE
+from inpnet.formats.inp.options import least_pressure_range
 from inpnet.model.controls import Action
 from inpnet.model.network import Network
-from inpnet.model.numerals import to_si
 from inpnet.model.options import Options
-from inpnet.units import Quantity
 
 _LEAST_OPENING = 1e-6
 _SHUT = 1e12  # a loss coefficient that lets next to nothing through
@@ -84,7 +82,7 @@ def _remove_new_in_22(network: Network) -> Iterator[_Loss]:
         yield _Loss("pressure-driven demand", "demands are met at any pressure")
     options.demand_model, options.minimum_pressure = "DDA", 0.0
     options.pressure_exponent = Options().pressure_exponent
-    options.required_pressure = to_si(LEAST_PRESSURE_RANGE, network.units.factor(Quantity.PRESSURE))
+    options.required_pressure = least_pressure_range(network.units)
     for name, keyword in (("head_error", "HEADERROR"), ("flow_change", "FLOWCHANGE")):
         if getattr(options, name):
             yield _Loss(keyword, "ACCURACY alone ends the trials")
