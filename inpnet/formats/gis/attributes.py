@@ -9,6 +9,7 @@ import pandas as pd
 from inpnet.errors import InpnetError
 from inpnet.formats.gis.layer import POINT, RESULT_PREFIX, Layer
 from inpnet.formats.results import LINK_SERIES, NODE_SERIES, QUALITY_SERIES, QUANTITIES
+from inpnet.formats.sheets.headers import with_unit
 from inpnet.model.network import Network
 from inpnet.units import Quantity, clock
 
@@ -27,7 +28,7 @@ def add_results(layers: list[Layer], network: Network, results: Any, time: float
         of_nodes = name not in (*LINK_SERIES, "link_quality")
         if name in QUALITY_SERIES:
             name, label = "quality", getattr(results, "quality_unit", "")
-        field = f"{RESULT_PREFIX}{name} [{label}]" if label else f"{RESULT_PREFIX}{name}"
+        field = with_unit(f"{RESULT_PREFIX}{name}", label)
         by_id = values.dropna().to_dict()
         strangers = set(values.index)
         for layer in layers:

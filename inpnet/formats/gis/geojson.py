@@ -17,6 +17,7 @@ from inpnet.formats.gis.layer import (
     Point,
     check_version,
     joined,
+    plain_tables,
 )
 from inpnet.formats.gis.projection import WGS84, could_be_degrees
 from inpnet.formats.text import decode, read_bytes
@@ -130,10 +131,7 @@ def _read_members(document: dict[str, Any], dataset: Dataset, name: str) -> None
     rest = document.get("inpnet")
     if rest is not None:
         check_version(rest["version"], name)
-        for table, fields in rest["tables"].items():
-            if len({len(cells) for cells in fields.values()}) > 1:
-                raise ValueError
-            dataset.layers.append(Layer(table, None, {k: list(v) for k, v in fields.items()}))
+        dataset.layers += plain_tables(rest["tables"])
         dataset.model_crs = str(rest["crs"]) if rest.get("crs") else None
         dataset.originals = {_point(p[:2]): _point(p[2:]) for p in rest.get("originals", ())}
     if document.get("crs"):  # dropped from the standard in 2016, but GIS programs still write it

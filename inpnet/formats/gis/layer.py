@@ -38,6 +38,16 @@ def all_points(layers: list[Layer]) -> list[Point]:
     return [point for layer in layers for shape in layer.shapes for point in shape]
 
 
+def plain_tables(saved: Any) -> list[Layer]:
+    """Make layers of tables that were saved as JSON. Raises ValueError if one is ragged."""
+    layers = []
+    for name, fields in saved.items():
+        if len({len(cells) for cells in fields.values()}) > 1:
+            raise ValueError
+        layers.append(Layer(name, None, {k: list(v) for k, v in fields.items()}))
+    return layers
+
+
 def check_version(version: object, name: str) -> None:
     if str(version) != str(VERSION):
         raise InpnetError(

@@ -9,7 +9,7 @@ from typing import Any
 
 from inpnet.errors import InpnetError
 from inpnet.formats.atomic import replacing
-from inpnet.formats.gis.layer import VERSION, Dataset, Layer, check_version
+from inpnet.formats.gis.layer import VERSION, Dataset, Layer, check_version, plain_tables
 from inpnet.formats.gis.ogr import blaming, read_layer, write_layer
 from inpnet.formats.gis.projection import add_layer
 from inpnet.formats.sheets.vocabulary import sheet_name
@@ -141,7 +141,4 @@ def _restore(dataset: Dataset, sidecar: dict[str, Any], path: Path) -> None:
             if row is not None and cells and cells[row] == stored:
                 cells[row] = cell
         dataset.layers.append(layer)
-    for title, fields in sidecar["tables"].items():
-        if len({len(cells) for cells in fields.values()}) > 1:
-            raise ValueError
-        dataset.layers.append(Layer(title, None, {k: list(v) for k, v in fields.items()}))
+    dataset.layers += plain_tables(sidecar["tables"])
