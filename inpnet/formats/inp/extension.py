@@ -71,9 +71,9 @@ def as_filed(network: Network, reading: Reading) -> Network | None:
     read_extension(reading, extended)
     if _statements(extended) != _statements(network) or extended.units != network.units:
         return None
-    filed = network.copy()
-    given = network.pipes.index[_given_rows(network)]
-    _set_sizes(filed, _given_rows(network), plain.pipes.loc[given, SIZES].to_numpy().tolist())
+    filed, rows = network.copy(), _given_rows(network)
+    given = network.pipes.index[rows]
+    _set_sizes(filed, rows, plain.pipes.loc[given, SIZES].to_numpy().tolist())
     filed.unknown_sections |= {n: t for n, t in plain.unknown_sections.items() if is_extension(n)}
     return filed
 

@@ -125,8 +125,9 @@ class Fields:
         for row, cell in enumerate(cells):
             if cell not in read:
                 try:
-                    blank = cell is None or is_blank(cell)
-                    read[cell] = nan if cell is None or blank else read_number(cell, self.mark)
+                    read[cell] = (
+                        nan if cell is None or is_blank(cell) else read_number(cell, self.mark)
+                    )
                 except BadWordError as error:
                     self.fault(row, field, error.cause, error.fix)
         # A bad cell reads as 1, which sets off no second complaint.
