@@ -1,5 +1,6 @@
 """Arguments and options that commands share."""
 
+import csv
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -36,6 +37,16 @@ def parse_time(text: str) -> int:
     )
 
 
+def split_items(text: str) -> list[str]:
+    """Split at commas. An item that holds one goes in double quotes.
+
+    >>> split_items('AB, "B,C",CD')
+    ['AB', 'B,C', 'CD']
+    """
+    rows = csv.reader(text.splitlines(), skipinitialspace=True)
+    return [item.strip(" ") for row in rows for item in row if item]
+
+
 def _known_encoding(name: str) -> str:
     try:
         "".encode(name)
@@ -48,7 +59,7 @@ def _known_encoding(name: str) -> str:
 def refuse_to_overwrite(model: Path, targets: Iterable[Path], option: str) -> None:
     """Stop if any file about to be written is the model, under whatever name."""
     for target in targets:
-        if target.exists() and target.samefile(model):
+        if model.exists() and target.exists() and target.samefile(model):
             raise bad_usage(f"that would overwrite the model, {model}.", option)
 
 

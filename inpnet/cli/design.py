@@ -131,8 +131,7 @@ def _read(model: Path, output: Path | None, encoding: str | None) -> Network:
             raise bad_usage(f"{output} must be a file that ends in .inp.", "--output")
         if not output.parent.is_dir():
             raise bad_usage(f"there is no folder {output.parent}.", "--output")
-        if model.exists():
-            refuse_to_overwrite(model, [output], "--output")
+        refuse_to_overwrite(model, [output], "--output")
     return read(model, encoding=encoding)
 
 

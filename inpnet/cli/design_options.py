@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 from collections.abc import Iterable
 from math import isfinite, nan
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from inpnet.cli.arguments import bad_usage, parse_time
+from inpnet.cli.arguments import bad_usage, parse_time, split_items
 from inpnet.units import Quantity
 
 if TYPE_CHECKING:
@@ -73,7 +72,7 @@ def requirements(
         "min_pressure": by_id(min_pressure, junctions, pressure, "--min-pressure"),
         "max_pressure": by_id(max_pressure, junctions, pressure, "--max-pressure"),
         "max_velocity": by_id(max_velocity, network.pipes.index, velocity, "--max-velocity"),
-        "pipes": _items(pipes) if pipes else None,
+        "pipes": split_items("\n".join(pipes)) if pipes else None,
         "times": times or None,
     }
 
@@ -91,7 +90,7 @@ def by_id(
     if not texts:
         return None
     values: dict[str, float] = {}
-    for item in _items(texts):
+    for item in split_items("\n".join(texts)):
         name, _, text = (part.strip() for part in item.rpartition("="))
         try:
             value = float(text)
@@ -109,9 +108,3 @@ def by_id(
         values[name] = value * factor
     overall = dict.fromkeys(ids, values.pop("")) if ids is not None and "" in values else {}
     return overall | values
-
-
-def _items(texts: list[str]) -> list[str]:
-    """Split at commas. An item that holds one goes in double quotes."""
-    rows = csv.reader("\n".join(texts).splitlines(), skipinitialspace=True)
-    return [item.strip(" ") for row in rows for item in row if item]

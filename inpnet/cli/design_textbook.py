@@ -201,7 +201,7 @@ def _friction(units: Units, roughness: float, exponent: float) -> Friction:
 
 
 def _protect(source: Path | None, output: Path | None) -> None:
-    if source and output and source.exists():
+    if source and output:
         refuse_to_overwrite(source, [output], "--output")
 
 

@@ -54,8 +54,7 @@ def reduce(
     if output.suffix.lower() != ".inp":
         raise bad_usage(f"{output} must end in .inp.", "OUTPUT")
     table = output.with_suffix(".replaced.csv")
-    if model.exists():
-        refuse_to_overwrite(model, [output, table], "OUTPUT")
+    refuse_to_overwrite(model, [output, table], "OUTPUT")
     network = read(model, encoding=encoding)
     with watching("Reducing"):
         from inpnet import equivalents

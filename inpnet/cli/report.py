@@ -54,8 +54,7 @@ def report(
 
 
 def _check_output(output: Path, model: Path) -> None:
-    if model.exists():
-        refuse_to_overwrite(model, [output], "--output")
+    refuse_to_overwrite(model, [output], "--output")
     if output.suffix.lower() not in (".html", ".htm"):
         raise bad_usage("the name must end in .html.", "--output")
     if not output.parent.is_dir():

@@ -145,8 +145,7 @@ def _check_output(output: Path, model: Path) -> None:
     """Find out before a long run, not after it, that its results have nowhere to go."""
     from inpnet.formats.results import FILE_NAMES, suffix_of
 
-    if model.exists():
-        refuse_to_overwrite(model, [output, *(output / n for n in FILE_NAMES)], "--output")
+    refuse_to_overwrite(model, [output, *(output / n for n in FILE_NAMES)], "--output")
     if suffix_of(output):
         if not output.parent.is_dir():
             raise bad_usage(f"The folder {output.parent} does not exist.", "--output")

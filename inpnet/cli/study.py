@@ -238,8 +238,7 @@ def _check_output(output: Path, model: Path, changes: Path | None) -> None:
         raise bad_usage(f"{output} must end in .csv.", "--output")
     if not output.parent.is_dir():
         raise bad_usage(f"there is no folder {output.parent}.", "--output")
-    if model.exists():
-        refuse_to_overwrite(model, [output], "--output")
+    refuse_to_overwrite(model, [output], "--output")
 
 
 def _given(**options: Any) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 from dataclasses import dataclass
 from math import isfinite, nan
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from inpnet.cli import terminal
-from inpnet.cli.arguments import bad_usage, refuse_to_overwrite
+from inpnet.cli.arguments import bad_usage, refuse_to_overwrite, split_items
 from inpnet.cli.progress import watching
 from inpnet.methods import METHODS
 from inpnet.units import Quantity
@@ -100,7 +99,7 @@ class Working:
                 raise bad_usage("it cannot go with --steps, which solves only time 0.", option)
         if self.save_as and self.save_as.suffix.lower() not in (".csv", ".md"):
             raise bad_usage("the name must end in .csv or .md.", "--save-steps")
-        if self.save_as and model.exists():
+        if self.save_as:
             refuse_to_overwrite(model, [self.save_as], "--save-steps")
 
     def run(self, network: Network, name: str, as_json: bool) -> None:
@@ -123,7 +122,7 @@ class Working:
     def _solve(self, network: Network) -> Solution:
         flow, length = map(network.units.factor, (Quantity.FLOW, Quantity.LENGTH))
         options: dict[str, Any] = {
-            "loops": [_items(loop) for loop in self.loops] if self.loops else None,
+            "loops": [split_items(loop) for loop in self.loops] if self.loops else None,
             "first_flows": _by_id(self.first_flows, flow, "--first-flows"),
             "first_heads": _by_id(self.first_heads, length, "--first-heads"),
         }
@@ -135,22 +134,12 @@ class Working:
             )
 
 
-def _items(text: str) -> list[str]:
-    """Split at commas. An item that holds one goes in double quotes.
-
-    >>> _items('AB, "B,C",CD')
-    ['AB', 'B,C', 'CD']
-    """
-    rows = csv.reader(text.splitlines(), skipinitialspace=True)
-    return [item.strip(" ") for row in rows for item in row if item]
-
-
 def _by_id(texts: list[str] | None, factor: float, option: str) -> dict[str, float] | None:
     """Read items such as AB=60 into SI values."""
     if not texts:
         return None
     values = {}
-    for item in (item for text in texts for item in _items(text)):
+    for item in (item for text in texts for item in split_items(text)):
         name, _, number = (part.strip(" ") for part in item.rpartition("="))
         try:
             value = float(number)
