@@ -15,6 +15,27 @@ if TYPE_CHECKING:
     from inpnet.analysis.results import Results
     from inpnet.model.network import Network
 
+_WATER_LABELS = {
+    "from_reservoirs": "in from reservoirs",
+    "from_junctions": "in at junctions",
+    "demand": "out to demands",
+    "emitters": "out through emitters",
+    "leakage": "out through leaks",
+    "to_reservoirs": "out to reservoirs",
+    "spilled": "spilled from tanks",
+    "stored": "gained by tanks",
+    "imbalance": "imbalance",
+    "unserved": "demand not served",
+}
+_MASS_LABELS = {
+    "initial": "held at the start",
+    "inflow": "in",
+    "outflow": "out",
+    "reacted": "lost by reaction",
+    "final": "held at the end",
+    "imbalance": "imbalance",
+}
+
 
 @dataclass(frozen=True)
 class Convergence:
@@ -65,6 +86,25 @@ def summarise(network: Network, results: Results, *, count: int = 5) -> Summary:
         lowest_quality=_extremes(quality, "quality", count, highest=False),
         highest_quality=_extremes(quality, "quality", count, highest=True),
     )
+
+
+def water_balance_rows(balance: pd.Series[float]) -> list[tuple[str, str, float]]:
+    """Return the term, label and volume of each row worth showing."""
+    noise = 1e-9 * balance.abs().max()
+    return [
+        (term, label, balance[term])
+        for term, label in _WATER_LABELS.items()
+        if abs(balance[term]) > noise or term in ("demand", "imbalance")
+    ]
+
+
+def mass_balance_rows(balance: pd.Series[float], unit: str) -> list[tuple[str, str, float]]:
+    """Return the term, label and mass of each row. A negative loss by reaction reads as a gain."""
+    rows = {term: (term, label, balance[term]) for term, label in _MASS_LABELS.items()}
+    if balance["reacted"] < 0:
+        gain = "gained by ageing" if unit == "h" else "gained by reaction"
+        rows["reacted"] = "reacted", gain, -balance["reacted"]
+    return list(rows.values())
 
 
 def _convergence(periods: pd.DataFrame) -> Convergence:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from inpnet.analysis.summary import Convergence, summarise
+from inpnet.analysis.summary import Convergence, summarise, water_balance_rows
 from inpnet.cli import energy_listing, listing, quality_listing, terminal
 from inpnet.cli.terminal import counted
 from inpnet.formats.results import typed_energy, typed_events
@@ -19,18 +19,6 @@ if TYPE_CHECKING:
 
 _WARNINGS_OF_A_KIND = 3
 _UNITS = Quantity.FLOW, Quantity.PRESSURE, Quantity.LENGTH, Quantity.VELOCITY, Quantity.VOLUME
-_BALANCE = {
-    "from_reservoirs": "in from reservoirs",
-    "from_junctions": "in at junctions",
-    "demand": "out to demands",
-    "emitters": "out through emitters",
-    "leakage": "out through leaks",
-    "to_reservoirs": "out to reservoirs",
-    "spilled": "spilled from tanks",
-    "stored": "gained by tanks",
-    "imbalance": "imbalance",
-    "unserved": "demand not served",
-}
 
 
 def document(network: Network, results: Results) -> dict[str, Any]:
@@ -121,13 +109,11 @@ def _show_convergence(convergence: Convergence, units: Units) -> None:
 
 
 def _show_balance(balance: pd.Series[float], units: Units, duration: int) -> None:
-    noise = 1e-9 * balance.abs().max()
-    terms = [t for t in _BALANCE if abs(balance[t]) > noise or t in ("demand", "imbalance")]
-    volumes = balance[terms] / units.factor(Quantity.VOLUME)
+    _, labels, volumes = zip(*water_balance_rows(balance), strict=True)
+    typed = [volume / units.factor(Quantity.VOLUME) for volume in volumes]
     span = "" if duration else " over one hour"
     listing.show_heading(f"Water balance{span} [{units.label(Quantity.VOLUME)}]")
-    labels = [_BALANCE[term] for term in terms]
-    listing.show_columns([labels, listing.fixed(volumes.tolist(), 1)], [False, True])
+    listing.show_columns([labels, listing.fixed(typed, 1)], [False, True])
 
 
 def _show_tanks(tanks: pd.DataFrame, units: Units) -> None:

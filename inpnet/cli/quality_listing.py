@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from inpnet.analysis.summary import Summary, mass_balance_rows
 from inpnet.cli import listing, terminal
 from inpnet.formats.results import mass_unit, quality_is_all_zero
 from inpnet.units import DAY
@@ -12,16 +13,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from inpnet.analysis.results import Results
-    from inpnet.analysis.summary import Summary
-
-_BALANCE = {
-    "initial": "held at the start",
-    "inflow": "in",
-    "outflow": "out",
-    "reacted": "lost by reaction",
-    "final": "held at the end",
-    "imbalance": "imbalance",
-}
 
 
 def unit_labels(results: Results) -> dict[str, str]:
@@ -53,12 +44,9 @@ def show(summary: Summary, results: Results, duration: int) -> None:
     for extreme, table in _extremes(summary).items():
         rows = table.rename_axis("junction").reset_index()
         listing.show_table(f"{name}: {extreme}{span}", rows, results.units, unit)
-    balance, labels = results.mass_balance[list(_BALANCE)], dict(_BALANCE)
-    if balance["reacted"] < 0:
-        balance["reacted"] *= -1
-        labels["reacted"] = "gained by ageing" if unit == "h" else "gained by reaction"
+    _, labels, masses = zip(*mass_balance_rows(results.mass_balance, unit), strict=True)
     listing.show_heading(f"{name}: mass balance [{mass_unit(unit)}]")
-    listing.show_columns([list(labels.values()), listing.fixed(balance.tolist(), 0)], [False, True])
+    listing.show_columns([labels, listing.fixed(masses, 0)], [False, True])
 
 
 def _extremes(summary: Summary) -> dict[str, pd.DataFrame]:

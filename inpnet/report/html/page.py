@@ -8,7 +8,7 @@ from typing import Any
 
 from inpnet.analysis.results import Results
 from inpnet.analysis.run import simulate
-from inpnet.analysis.summary import Summary, summarise
+from inpnet.analysis.summary import Summary, mass_balance_rows, summarise, water_balance_rows
 from inpnet.errors import InpnetError
 from inpnet.extras import require
 from inpnet.formats.atomic import write_bytes
@@ -116,6 +116,8 @@ def _facts(
         "over_a_day": duration > DAY,
         "results": results,
         "summary": summary,
+        "water_balance_rows": water_balance_rows,
+        "mass_balance_rows": mass_balance_rows,
         "units": results.units,
         "Quantity": Quantity,
         "quality_is_all_zero": quality_is_all_zero(results),
