@@ -135,7 +135,8 @@ def _results_until(network: Network, time: int) -> Results:
 def _with_formula(
     network: Network, formula: str, flow_units: str | None
 ) -> tuple[Network, dict[str, Any]]:
-    from inpnet.cli.listing import for_json, unit_labels
+    from inpnet.cli import head_error_listing
+    from inpnet.cli.listing import unit_labels
 
     with watching("Converting roughness"):
         from inpnet.equivalents import convert_headloss
@@ -146,28 +147,19 @@ def _with_formula(
     if conversion.unmatched:
         pipes = name_some(conversion.unmatched)
         terminal.warn(f"no {formula} roughness matches pipes {pipes}, so they have the nearest.")
-    node = sizes.max().idxmax()
     return conversion.network, {
         "units": unit_labels(units, Quantity.LENGTH),
-        "head_error": {
-            "largest": for_json(float(sizes[node].max())),
-            "node": node,
-            "time": int(sizes.index[int(sizes[node].argmax())]),
-            "at_first_report": for_json(float(sizes.iloc[0].max())),
-            "report_times": len(sizes),
-        },
+        "head_error": head_error_listing.document(sizes, at_first_report=sizes.iloc[0].max()),
         "unmatched": conversion.unmatched,
     }
 
 
 def _show(summary: dict[str, Any]) -> None:
+    from inpnet.cli import head_error_listing
     from inpnet.cli.listing import show_facts
 
     error, unit = summary["head_error"], summary["units"]["length"]
-    first, largest = (
-        "cut off in one model only" if size is None else f"{size:.4f} {unit}"
-        for size in (error["at_first_report"], error["largest"])
-    )
-    where = f", at {error['node']} at {clock(error['time'])}" * (largest != f"0.0000 {unit}")
+    first = head_error_listing.spell(error["at_first_report"], unit)
+    largest = head_error_listing.spell_largest(error, unit)
     times = terminal.counted(error["report_times"], "report time")
-    show_facts(f"Head error left, over {times}", {"at first": first, "largest": largest + where})
+    show_facts(f"Head error left, over {times}", {"at first": first, "largest": largest})

@@ -12,7 +12,7 @@ from inpnet.cli import terminal
 from inpnet.cli.arguments import Encoding, Json, Model, bad_usage, refuse_to_overwrite
 from inpnet.cli.progress import watching
 from inpnet.cli.run import Duration
-from inpnet.units import Quantity, clock
+from inpnet.units import Quantity
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,35 +78,30 @@ def reduce(
 
 
 def _summary(before: Network, after: Network, errors: pd.DataFrame) -> dict[str, Any]:
-    from inpnet.cli.listing import for_json, unit_labels
+    from inpnet.cli import head_error_listing
+    from inpnet.cli.listing import unit_labels
 
     sizes = errors.abs() / before.units.factor(Quantity.LENGTH)
-    node = sizes.max().idxmax()
     return {
         "units": unit_labels(before.units, Quantity.LENGTH),
         **{
             name: {"before": len(getattr(before, name)), "after": len(getattr(after, name))}
             for name in ("junctions", "pipes")
         },
-        "head_error": {
-            "largest": for_json(float(sizes[node].max())),
-            "node": node,
-            "time": int(sizes.index[int(sizes[node].argmax())]),
-            "mean": for_json(float(sizes.replace(inf, nan).mean().mean())),
-            "report_times": len(sizes),
-        },
+        "head_error": head_error_listing.document(
+            sizes, mean=sizes.replace(inf, nan).mean().mean()
+        ),
     }
 
 
 def _show(summary: dict[str, Any]) -> None:
+    from inpnet.cli import head_error_listing
     from inpnet.cli.listing import show_facts
 
     error, unit = summary["head_error"], summary["units"]["length"]
     counts = {n: "{before:,} to {after:,}".format(**summary[n]) for n in ("junctions", "pipes")}
     show_facts("Reduced", counts)
-    largest = error["largest"]
-    size = "cut off in one model only" if largest is None else f"{largest:.4f} {unit}"
-    where = f", at {error['node']} at {clock(error['time'])}" if size != f"0.0000 {unit}" else ""
+    largest = head_error_listing.spell_largest(error, unit)
     times = terminal.counted(error["report_times"], "report time")
-    facts = {"largest": size + where, "mean": f"{error['mean']:.4f} {unit}"}
+    facts = {"largest": largest, "mean": f"{error['mean']:.4f} {unit}"}
     show_facts(f"Head error at the kept nodes, over {times}", facts)
