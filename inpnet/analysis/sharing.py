@@ -11,7 +11,7 @@ from inpnet.analysis.recording import Recording
 from inpnet.analysis.results import Results
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.ledger import Reports
-from inpnet.hydraulics.system import NEVER
+from inpnet.hydraulics.system import NEVER, has_memory
 
 
 def run_shared(
@@ -23,8 +23,7 @@ def run_shared(
     system, timing = engine.system, engine.system.clock
     steps = timing.duration // timing.report_step  # there is always a solve at each of these
     workers = min(workers, steps // 2)
-    has_memory = len(system.tanks.volume) or len(system.controls.link) or len(system.rules.priority)
-    if workers < 2 or has_memory or engine.quality:
+    if workers < 2 or has_memory(system) or engine.quality:
         return engine.run(keeping, progress)
 
     times, reports = engine.make_room(keeping)

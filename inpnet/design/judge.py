@@ -13,7 +13,7 @@ from inpnet.hydraulics.editing import start_cold
 from inpnet.hydraulics.ledger import Ledger, Reports, new_ledger
 from inpnet.hydraulics.periods import ADVANCE, SOLVE, run_stages
 from inpnet.hydraulics.structs import Codes, Floats, Indices, Ints, Struct, later
-from inpnet.hydraulics.system import CHECK_VALVE, CLOSED, OPEN, PIPE, System
+from inpnet.hydraulics.system import CHECK_VALVE, CLOSED, OPEN, PIPE, System, has_memory
 from inpnet.model.network import Network
 
 HOPELESS = 1e6  # the violation of a design for each junction that it cuts off
@@ -64,7 +64,7 @@ class Judge:
         if catalogue.diameter[0] == 0:
             system.supply.switchable[requirements.pipes] = True
         elevation = system.nodes.elevation[: system.nodes.junction_count]
-        has_memory = len(system.tanks.volume) + len(system.controls.link) + len(system.rules.link)
+        remembers = has_memory(system)
         is_limited = np.isfinite(requirements.max_velocity).any()
         self.costs = np.outer(system.pipes.length[requirements.pipes], catalogue.cost)
         self.costs[:, catalogue.diameter == 0] = 0.0
@@ -79,8 +79,8 @@ class Judge:
             min_head=elevation + requirements.min_pressure,
             max_head=elevation + requirements.max_pressure,
             max_velocity=requirements.max_velocity if is_limited else np.empty(0),
-            times=requirements.times if has_memory else _distinct_times(system, requirements.times),
-            has_memory=has_memory > 0,
+            times=requirements.times if remembers else _distinct_times(system, requirements.times),
+            has_memory=remembers,
             first_state=system.branches.state[: system.branches.first_outlet].copy(),
             first_setting=system.branches.setting.copy(),
             first_head=system.nodes.head.copy(),

@@ -293,3 +293,8 @@ class System(Struct):
     tolerances: Tolerances
     outcome: Outcome
     factor: Factor
+
+
+def has_memory(system: System) -> bool:
+    """Can a period depend on the one before? Then a run must be stepped through in order."""
+    return bool(len(system.tanks.volume) or len(system.controls.link) or len(system.rules.link))
