@@ -80,3 +80,8 @@ def find(ids: "pd.Index[Any]", wanted: Any, noun: str) -> NDArray[np.intp]:
     guess = did_you_mean(unknown, ids)
     hint = f' Did you mean "{guess}"?' if guess else ""
     raise InpnetError(f'There is no {noun} "{unknown}".{hint}')
+
+
+def chosen(ids: "pd.Index[Any]", wanted: Iterable[str] | None, noun: str) -> Indices:
+    """Return the numbers of these IDs, or of all if none are named."""
+    return (np.arange(len(ids)) if wanted is None else find(ids, wanted, noun)).astype(np.uint32)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from inpnet.analysis.elements import Elements, find
+from inpnet.analysis.elements import Elements, chosen
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.ledger import Reports
 from inpnet.hydraulics.structs import Indices
@@ -30,7 +29,7 @@ _RECORDS = {
 @dataclass(frozen=True)
 class Keeping:
     quantities: tuple[str, ...]
-    nodes: NDArray[np.intp]
+    nodes: Indices
     links: Indices
 
     @classmethod
@@ -48,13 +47,10 @@ class Keeping:
         for quantity in quantities:
             if quantity not in _RECORDS:
                 raise InpnetError(f'Cannot keep "{quantity}". Choose from {", ".join(_RECORDS)}.')
-        node_ids, link_ids = elements.node_ids, elements.link_ids
         return cls(
             quantities,
-            np.arange(len(node_ids)) if nodes is None else find(node_ids, nodes, "node"),
-            (np.arange(len(link_ids)) if links is None else find(link_ids, links, "link")).astype(
-                np.uint32
-            ),
+            chosen(elements.node_ids, nodes, "node"),
+            chosen(elements.link_ids, links, "link"),
         )
 
     def new_reports(self, elements: Elements, times: int) -> Reports:
@@ -64,7 +60,7 @@ class Keeping:
             needed = np.zeros(len(elements.node_ids), bool)
             needed[elements.start[links]] = needed[elements.end[links]] = True
             needed[nodes] = False
-            nodes = np.append(nodes, np.flatnonzero(needed))
+            nodes = np.append(nodes, np.flatnonzero(needed)).astype(np.uint32)
         records = set().union(*(_RECORDS[quantity] for quantity in self.quantities))
         node_values = times * len(nodes) * bool(records & {"head", "demand", "quality"})
         link_values = times * len(links) * bool(records & {"flow", "state", "link_quality"})
@@ -75,7 +71,7 @@ class Keeping:
                 "Shorten the duration, lengthen the report step, or keep fewer elements."
             )
         return Reports(
-            nodes=nodes.astype(np.uint32),
+            nodes=nodes,
             links=links,
             head=np.empty(node_values * ("head" in records)),
             demand=np.empty(node_values * ("demand" in records)),

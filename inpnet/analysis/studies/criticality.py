@@ -7,15 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inpnet.analysis.studies.execution import Progress, run_chunks
-from inpnet.analysis.studies.period import (
-    NO_SOLUTION,
-    Period,
-    chosen,
-    chunks_of,
-    restore,
-    solved_period,
-)
+from inpnet.analysis.elements import chosen
+from inpnet.analysis.engine import Progress
+from inpnet.analysis.studies.execution import run_chunks
+from inpnet.analysis.studies.period import NO_SOLUTION, Period, chunks_of, restore, solved_period
 from inpnet.hydraulics.compiling import entry, kernel, signed, unsigned
 from inpnet.hydraulics.periods import SOLVE, run_stages
 from inpnet.hydraulics.structs import Floats, Indices, Ints

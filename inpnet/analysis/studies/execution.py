@@ -11,13 +11,13 @@ from functools import partial
 from typing import Any, TypeVar
 from uuid import uuid4
 
+from inpnet.analysis.engine import Progress
 from inpnet.errors import InpnetError, InpnetWarning
 from inpnet.extras import require
 
 Model = TypeVar("Model")
 Chunk = TypeVar("Chunk")
 Answer = TypeVar("Answer")
-Progress = Callable[[int, int], object]
 
 _CHUNKS = 32  # enough to keep workers evenly busy, and few enough to cost nothing
 _LONGEST_CHUNK = 64

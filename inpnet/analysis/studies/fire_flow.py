@@ -9,15 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inpnet.analysis.studies.execution import Progress, run_chunks
-from inpnet.analysis.studies.period import (
-    NO_SOLUTION,
-    Period,
-    chosen,
-    chunks_of,
-    restore,
-    solved_period,
-)
+from inpnet.analysis.elements import chosen
+from inpnet.analysis.engine import Progress
+from inpnet.analysis.studies.execution import run_chunks
+from inpnet.analysis.studies.period import NO_SOLUTION, Period, chunks_of, restore, solved_period
 from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.hydraulics.compiling import entry, kernel, signed, unsigned
 from inpnet.hydraulics.periods import SOLVE, run_stages

@@ -1,14 +1,10 @@
 """One solved period, on which a study tries change after change."""
 
-from collections.abc import Iterable
 from math import inf
 from numbers import Real
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from inpnet.analysis.elements import find
 from inpnet.analysis.engine import Engine
 from inpnet.analysis.studies.execution import split
 from inpnet.errors import InpnetError
@@ -62,10 +58,6 @@ def chunks_of(period: Period, cases: Indices) -> list[Indices]:
     """Make each chunk at least a millisecond's work, or handing it over would cost more."""
     shortest = -(-_BRANCH_SOLVES_PER_CHUNK // period.system.branches.count)
     return [cases[chunk] for chunk in split(len(cases), shortest)]
-
-
-def chosen(ids: "pd.Index[Any]", wanted: Iterable[str] | None, noun: str) -> Indices:
-    return (np.arange(len(ids)) if wanted is None else find(ids, wanted, noun)).astype(np.uint32)
 
 
 @kernel
