@@ -4,20 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from inpnet.analysis.notices import Notice
+from inpnet.analysis.notices import Notice, departure
 from inpnet.model.columns import Columns
 
 
 def departures(columns: Columns) -> Iterator[Notice]:
     for pump, valve in _pumps_that_may_stall(columns):
-        yield _notice(
+        yield departure(
             "pump into a PRV",
             pump,
             f'The constant-power pump "{pump}" feeds only PRV "{valve}", and runs whenever it can '
             "deliver. EPANET may stall such a pump, depending on which way the pipes are drawn.",
         )
     for valve in _valves_beyond_their_curves(columns):
-        yield _notice(
+        yield departure(
             "PCV beyond its curve",
             valve,
             f'Valve "{valve}" opens beyond the end of its curve, which is extended to (100, 100). '
@@ -49,21 +49,21 @@ def _controls(columns: Columns) -> Iterator[Notice]:
     for control in network.controls:
         link, node = control.action.link, control.node
         if control.enabled and node in reservoirs:
-            yield _notice(
+            yield departure(
                 "reservoir control",
                 link,
                 f'The control on "{link}" acts only while the level of reservoir "{node}" meets '
                 "its condition. In EPANET it always acts.",
             )
         elif not control.enabled and node in junctions:
-            yield _notice(
+            yield departure(
                 "disabled control",
                 link,
                 f'The DISABLED control on "{link}" does not act. EPANET obeys it all the same, '
                 "because it watches a junction.",
             )
         elif link in curve_valves and node in junctions:
-            yield _notice(
+            yield departure(
                 "pressure control on a GPV or PCV",
                 link,
                 f'The control on valve "{link}" does what it says. In EPANET a control that '
@@ -87,7 +87,3 @@ def _pumps_that_may_stall(columns: Columns) -> Iterator[tuple[str, str]]:
             if link >= first_pump:
                 break
             node = start[link] + end[link] - node
-
-
-def _notice(kind: str, element: str, message: str) -> Notice:
-    return Notice(f"departure: {kind}", element, 0, 1, message)

@@ -23,6 +23,11 @@ class Notice(NamedTuple):
     message: str
 
 
+def departure(kind: str, element: str, message: str) -> Notice:
+    """Tell of a part of the model that EPANET treats otherwise. It applies from the start."""
+    return Notice(f"departure: {kind}", element, 0, 1, message)
+
+
 class _Wording(NamedTuple):
     kind: str
     noun: str

@@ -8,7 +8,7 @@ import numpy as np
 
 from inpnet.analysis.elements import find
 from inpnet.analysis.keeping import Keeping
-from inpnet.analysis.notices import Notice
+from inpnet.analysis.notices import Notice, departure
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.structs import Floats
 from inpnet.hydraulics.system import System
@@ -112,4 +112,4 @@ def _departures(columns: Columns) -> Iterator[Notice]:
         else:
             continue
         message = f'The source at reservoir "{node}" {difference}.'
-        yield Notice("departure: reservoir source", node, 0, 1, message)
+        yield departure("reservoir source", node, message)
