@@ -81,10 +81,6 @@ def lower_pumps(columns: Columns) -> tuple[Pumps, Floats]:
     ]
     law, design_flow, shutoff, runout, droop, exponent = np.reshape(fits, (-1, 6)).T
     options, price = columns.network.options, columns("pumps", "price")
-    price_pattern = pattern_numbers(columns, "pumps", "price_pattern")
-    price_pattern[price_pattern == 0] = (
-        columns.numbers("patterns").get(options.price_pattern, -1) + 1
-    )
     pumps = Pumps(
         law=law,
         curve=columns.positions("pumps", "curve"),
@@ -98,7 +94,7 @@ def lower_pumps(columns: Columns) -> tuple[Pumps, Floats]:
         usual_efficiency=options.pump_efficiency,
         efficiency_curve=columns.positions("pumps", "efficiency_curve"),
         price=np.where(price > 0, price, options.energy_price),
-        price_pattern=price_pattern,
+        price_pattern=pattern_numbers(columns, "pumps", "price_pattern", options.price_pattern),
         efficiency=np.zeros(len(watts)),
         kw=np.zeros(len(watts)),
     )

@@ -63,14 +63,12 @@ def _list_incident_branches(nodes: Nodes, branches: Branches) -> None:
 
 def lower_demands(columns: Columns) -> Demands:
     options, tables = columns.network.options, ("junctions", "extra_demands")
-    pattern = np.concatenate([pattern_numbers(columns, table, "pattern") for table in tables])
-    if options.default_pattern in columns.network.patterns:
-        pattern[pattern == 0] = list(columns.network.patterns).index(options.default_pattern) + 1
+    patterns = [pattern_numbers(columns, t, "pattern", options.default_pattern) for t in tables]
     junctions = np.arange(len(columns("junctions", "demand")))
     return Demands(
         node=np.append(junctions, columns.positions("extra_demands", "junction")),
         base=np.concatenate([columns(table, "demand") for table in tables]),
-        pattern=pattern,
+        pattern=np.concatenate(patterns),
         multiplier=options.demand_multiplier,
     )
 

@@ -20,9 +20,10 @@ def lower_curves(curves: Collection[Curve]) -> Curves:
     return Curves(first=starts(xs), x=_joined(xs), y=_joined(ys))
 
 
-def pattern_numbers(columns: Columns, table: str, column: str) -> Indices:
-    """Return each row's pattern, where 0 is the constant pattern that stands for none."""
-    return (columns.positions(table, column) + 1).astype(np.uint32)
+def pattern_numbers(columns: Columns, table: str, column: str, default: str = "") -> Indices:
+    """Return each row's pattern or else the default. 0 is the constant one that stands for none."""
+    own, usual = columns.positions(table, column), columns.numbers("patterns").get(default, -1)
+    return (np.where(own < 0, usual, own) + 1).astype(np.uint32)
 
 
 def starts(groups: Sequence[Collection[object]]) -> Ints:
