@@ -27,13 +27,12 @@ def size_demand_outlets(system: System) -> None:
 
 
 @kernel
-def bound_outlets(system: System) -> bool:
-    """Hold or release each outlet as its flow and pressure require, and say if any switched.
+def bound_outlets(system: System) -> None:
+    """Hold or release each outlet as its flow and pressure require.
 
     An outlet is held dry (CLOSED) or full (ACTIVE) only while both point beyond the bound.
     """
     outlets, branches = system.outlets, system.branches
-    switched = False
     for outlet in range(len(outlets.most)):
         k = branches.first_outlet + outlet
         if not branches.live[k]:
@@ -48,6 +47,4 @@ def bound_outlets(system: System) -> bool:
             state, flow = CLOSED, least
         elif flow >= most - _AT_BOUND and pressure >= outlets.pressure_range:
             state, flow = ACTIVE, most
-        switched |= state != branches.state[k]
         branches.state[k], branches.flow[k] = state, min(max(flow, least), most)
-    return switched
