@@ -66,7 +66,7 @@ def load_catalogue(source: CatalogueSource, units: Units | None = None) -> Catal
         sheet, notices = read_csv(Path(source), _is_known)
         place = str(source)
         for notice in notices:
-            warnings.warn(notice.partition(" If wrong")[0], InpnetWarning, stacklevel=2)
+            warnings.warn(notice, InpnetWarning, stacklevel=2)
     else:
         kind = type(source).__name__
         raise InpnetError(f"A catalogue is the path of a CSV file or a DataFrame, not {kind}.")
@@ -75,7 +75,7 @@ def load_catalogue(source: CatalogueSource, units: Units | None = None) -> Catal
         raise InpnetError(f'{place} has no sizes. List them under "Diameter (mm),Cost ($/m)".')
     fields = Fields(sheet, place, _MEANINGS, _NAMES)
     fields.require("diameter", "cost")
-    _raise_faults(fields)
+    fields.raise_faults()
     return _catalogue(fields, units or Units(), bare_is_si=isinstance(source, pd.DataFrame))
 
 
@@ -102,9 +102,9 @@ def _catalogue(fields: Fields, units: Units, *, bare_is_si: bool) -> Catalogue:
     diameter = measures("diameter", Quantity.PIPE_DIAMETER)
     cost = fields.numbers("cost") / _priced_length(fields)
     roughness = measures("roughness", Quantity.ROUGHNESS)
-    _raise_faults(fields)
+    fields.raise_faults()
     _check_rows(fields, diameter, cost, roughness, units)
-    _raise_faults(fields)
+    fields.raise_faults()
     order = np.argsort(diameter)
     return Catalogue(diameter[order], cost[order], roughness[order])
 
@@ -141,8 +141,3 @@ def _check_rows(
             fields.fault(row, field, cause)
     if not built.any():
         fields.fault(None, "diameter", "no diameter is above 0.")
-
-
-def _raise_faults(fields: Fields) -> None:
-    if fields.faults:
-        raise InpnetError("\n\n".join(map(str, fields.faults[:10])))

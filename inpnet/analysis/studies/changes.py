@@ -32,7 +32,6 @@ _QUANTITIES = {
     "roughness": Quantity.ROUGHNESS,
 }
 _LINK_ORDERS = "status", "setting"
-_FAULTS_SHOWN = 10
 
 
 class Change(NamedTuple):
@@ -50,7 +49,7 @@ def load_changes(source: ChangeSource, network: Network, engine: Engine) -> dict
     is_si = isinstance(source, pd.DataFrame) and not fields.unit("value")
     values = _values(fields, attributes, elements, None if is_si else network)
     factors = fields.numbers("factor").tolist()
-    _raise_faults(fields)
+    fields.raise_faults()
     by_scenario: dict[str, list[Change]] = {}
     rows = zip(names, elements, attributes, values, factors, strict=True)
     for row, (name, element, attribute, value, factor) in enumerate(rows):
@@ -62,7 +61,7 @@ def load_changes(source: ChangeSource, network: Network, engine: Engine) -> dict
                 changes.append(_change(engine, element, attribute, value, factor))
         except InpnetError as error:
             fields.fault(row, "", str(error))
-    _raise_faults(fields)
+    fields.raise_faults()
     return by_scenario
 
 
@@ -100,7 +99,7 @@ def _fields(source: ChangeSource) -> Fields:
         sheet, notices = read_csv(Path(source), lambda text: split_header(text)[0] in _COLUMNS)
         place = str(source)
         for notice in notices:
-            warnings.warn(notice.partition(" If wrong")[0], InpnetWarning, stacklevel=4)
+            warnings.warn(notice, InpnetWarning, stacklevel=4)
     else:
         kind = type(source).__name__
         raise InpnetError(f"The changes are the path of a CSV file or a DataFrame, not {kind}.")
@@ -108,7 +107,7 @@ def _fields(source: ChangeSource) -> Fields:
         raise InpnetError(f'{place}: no rows. List them under "{",".join(_COLUMNS)}".')
     fields = Fields(sheet, place, _COLUMNS, ("value", "factor"))
     fields.require("scenario", "attribute")
-    _raise_faults(fields)
+    fields.raise_faults()
     for header in fields.unknown:
         warnings.warn(f'{place}: the column "{header}" is ignored.', InpnetWarning, stacklevel=4)
     return fields
@@ -172,8 +171,3 @@ def _number(engine: Engine, element: str, attribute: str) -> int | None:
     if number >= len(_column(engine.system, attribute)):
         raise InpnetError(f'"{element}" is not a {noun}, so its {attribute} cannot be changed.')
     return number
-
-
-def _raise_faults(fields: Fields) -> None:
-    if fields.faults:
-        raise InpnetError("\n\n".join(map(str, fields.faults[:_FAULTS_SHOWN])))

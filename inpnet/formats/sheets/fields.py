@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from inpnet.errors import Fault
+from inpnet.errors import Fault, InpnetError
 from inpnet.formats.sheets.decimals import decimal_mark, read_number
 from inpnet.formats.sheets.headers import plain, split_header, unit_factor
 from inpnet.formats.sheets.sheet import Cell, Sheet, cell_text, is_blank
@@ -19,6 +19,7 @@ from inpnet.units import Quantity, Units
 _FLAGS = dict.fromkeys(("YES", "Y", "TRUE", "1"), True) | dict.fromkeys(
     ("NO", "N", "FALSE", "0"), False
 )
+_FAULTS_SHOWN = 10
 
 
 class Fields:
@@ -64,6 +65,11 @@ class Fields:
         view = copy(self)
         view.mark, view.rows = self.mark, [self.rows[row] for row in rows]
         return view
+
+    def raise_faults(self) -> None:
+        """Stop at the faults found so far, for a table that is not part of a model."""
+        if self.faults:
+            raise InpnetError("\n\n".join(map(str, self.faults[:_FAULTS_SHOWN])))
 
     def header(self, field: str) -> str:
         return self.sheet.headers[self._at[field]] if field in self else ""

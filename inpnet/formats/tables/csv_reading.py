@@ -21,7 +21,7 @@ _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping
 def read_csv(
     path: Path, is_known: Callable[[str], bool], encoding: str | None = None
 ) -> tuple[Sheet, list[str]]:
-    """Return a file's table, and notices. `is_known` tells the headers that it may have."""
+    """Return a file's table, and a notice if its encoding is a guess. `is_known` tells headers."""
     file = decode(read_bytes(path), str(path), encoding)
     separator = max(_SEPARATORS, key=lambda each: _headers_found(file.text, each, is_known))
     rows: list[list[str]] = []
@@ -33,7 +33,7 @@ def read_csv(
             f"{path}, row {len(rows) + 1}: this is not CSV ({error}). Look for an unmatched quote."
         ) from None
     sheet = sheet_under_header(rows, is_known, str(path))
-    guess = f"{path} is not UTF-8, and was read as {file.encoding}. If wrong, give its encoding."
+    guess = f"{path} is not UTF-8, and was read as {file.encoding}."
     return replace(sheet, file=str(path), commas_likely=separator == ";"), [guess] * file.guessed
 
 

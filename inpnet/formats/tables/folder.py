@@ -30,8 +30,8 @@ def read_folder(path: Path, encoding: str | None) -> tuple[dict[str, Sheet], lis
         elif name in sheets:
             raise InpnetError(f"{sheets[name].file} and {file} both hold {name}. Move one away.")
         else:
-            sheets[name], more = read_csv(file, partial(is_header, name), encoding)
-            notices += more
+            sheets[name], guesses = read_csv(file, partial(is_header, name), encoding)
+            notices += [f"{guess} If wrong, give its encoding." for guess in guesses]
     return sheets, notices
 
 
