@@ -18,7 +18,6 @@ from inpnet.cli.run import run
 from inpnet.cli.study import study
 
 app = typer.Typer(
-    add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -30,8 +29,8 @@ app.add_typer(design)
 app.add_typer(study)
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
+def _show_version(context: typer.Context, wanted: bool) -> None:
+    if wanted and not context.resilient_parsing:  # the shell would offer it as a completion
         terminal.say(f"inpnet {__version__}")
         raise typer.Exit
 
