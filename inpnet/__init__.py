@@ -7,16 +7,16 @@ from inpnet.errors import ConvergenceError, InpnetError, InpnetWarning, ModelErr
 
 if TYPE_CHECKING:
     from inpnet import design, equivalents, plot, report, studies
-    from inpnet.analysis.comparison.compare import Comparison, compare
-    from inpnet.analysis.fitting import fit_exponential
-    from inpnet.analysis.results import Results
-    from inpnet.analysis.run import simulate, solve
-    from inpnet.analysis.simulation import Simulation
-    from inpnet.analysis.solution import Solution
+    from inpnet.comparison.compare import Comparison, compare
+    from inpnet.equivalents.exponential import fit_exponential
     from inpnet.formats import read, write
     from inpnet.formats.graph import to_networkx
-    from inpnet.formats.wntr_json.objects import from_wntr, to_wntr
+    from inpnet.formats.wntr.objects import from_wntr, to_wntr
     from inpnet.model.network import Network
+    from inpnet.results.results import Results
+    from inpnet.results.solution import Solution
+    from inpnet.simulation.prepared import Simulation
+    from inpnet.simulation.run import simulate, solve
 
 __version__ = "0.1.0"
 
@@ -48,19 +48,19 @@ __all__ = [
 
 # Imported on first use, so that a command loads pandas or numba only if it needs them.
 _HOMES = {
-    "Comparison": "inpnet.analysis.comparison.compare",
-    "compare": "inpnet.analysis.comparison.compare",
+    "Comparison": "inpnet.comparison.compare",
+    "compare": "inpnet.comparison.compare",
     "Network": "inpnet.model.network",
-    "Results": "inpnet.analysis.results",
-    "Simulation": "inpnet.analysis.simulation",
-    "Solution": "inpnet.analysis.solution",
-    "fit_exponential": "inpnet.analysis.fitting",
-    "from_wntr": "inpnet.formats.wntr_json.objects",
+    "Results": "inpnet.results.results",
+    "Simulation": "inpnet.simulation.prepared",
+    "Solution": "inpnet.results.solution",
+    "fit_exponential": "inpnet.equivalents.exponential",
+    "from_wntr": "inpnet.formats.wntr.objects",
     "read": "inpnet.formats",
-    "simulate": "inpnet.analysis.run",
-    "solve": "inpnet.analysis.run",
+    "simulate": "inpnet.simulation.run",
+    "solve": "inpnet.simulation.run",
     "to_networkx": "inpnet.formats.graph",
-    "to_wntr": "inpnet.formats.wntr_json.objects",
+    "to_wntr": "inpnet.formats.wntr.objects",
     "write": "inpnet.formats",
 }
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 import inpnet
-from inpnet.analysis.comparison.methods import compare_methods
+from inpnet.comparison.methods import compare_methods
 from inpnet.methods import METHODS
 
 SIZES = {"up to 150": 150, "151 to 1,000": 1000, "over 1,000": inf}

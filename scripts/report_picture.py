@@ -6,7 +6,7 @@ from pathlib import Path
 from browser import chromium, load
 
 import inpnet
-from inpnet.cli.demo import DEMO
+from inpnet.cli.commands.demo import DEMO
 
 PICTURE = Path(__file__).parents[1] / "docs" / "report.png"
 

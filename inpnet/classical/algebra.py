@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csc_array, sparray
 from scipy.sparse.linalg import splu
 
-from inpnet.hydraulics.structs import Floats
+from inpnet.jit.structs import Floats
 
 
 def solve_sparse(matrix: sparray, rhs: Floats) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from inpnet.hydraulics.structs import Floats
+from inpnet.jit.structs import Floats
 
 
 @dataclass(frozen=True)

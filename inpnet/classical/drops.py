@@ -8,10 +8,10 @@ from math import inf
 
 from inpnet.classical.choices import Choices
 from inpnet.classical.problem import Problem
-from inpnet.hydraulics.compiling import entry, kernel, signed
 from inpnet.hydraulics.losses import branch_loss
-from inpnet.hydraulics.structs import Floats, Indices
 from inpnet.hydraulics.system import System
+from inpnet.jit.decorators import entry, kernel, signed
+from inpnet.jit.structs import Floats, Indices
 
 
 def first_drops(problem: Problem, choices: Choices) -> Floats:

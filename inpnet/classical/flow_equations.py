@@ -12,10 +12,10 @@ from scipy.sparse import csr_array, diags_array, vstack
 
 from inpnet.classical.algebra import solve_sparse
 from inpnet.classical.choices import Choices
+from inpnet.classical.iterations import FlowStep, LoopStep
 from inpnet.classical.loops import find_loops, loop_matrix
 from inpnet.classical.problem import Problem
-from inpnet.classical.working import FlowStep, LoopStep
-from inpnet.hydraulics.structs import Floats
+from inpnet.jit.structs import Floats
 
 
 def linear_theory(problem: Problem, choices: Choices) -> Iterator[FlowStep]:

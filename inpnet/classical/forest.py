@@ -4,9 +4,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 
-from inpnet.hydraulics.compiling import entry, formula, kernel
-from inpnet.hydraulics.structs import Flags, Floats, Indices, Struct
 from inpnet.hydraulics.system import Branches, System
+from inpnet.jit.decorators import entry, formula, kernel
+from inpnet.jit.structs import Flags, Floats, Indices, Struct
 
 
 class Forest(Struct):

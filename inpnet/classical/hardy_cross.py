@@ -13,13 +13,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from inpnet.classical.choices import Choices
+from inpnet.classical.iterations import LoopStep
 from inpnet.classical.loops import Loops, find_loops
 from inpnet.classical.problem import Problem
-from inpnet.classical.working import LoopStep
-from inpnet.hydraulics.compiling import entry, kernel, signed
 from inpnet.hydraulics.losses import branch_loss
-from inpnet.hydraulics.structs import Floats
 from inpnet.hydraulics.system import System
+from inpnet.jit.decorators import entry, kernel, signed
+from inpnet.jit.structs import Floats
 
 _HAND_SWEEPS = 2  # simultaneous corrections are damped only after these
 

@@ -8,9 +8,9 @@ from scipy.sparse import diags_array
 from inpnet.classical.algebra import solve_sparse
 from inpnet.classical.choices import Choices
 from inpnet.classical.drops import first_drops, follow_drops
+from inpnet.classical.iterations import NodeStep
 from inpnet.classical.problem import Problem
-from inpnet.classical.working import NodeStep
-from inpnet.hydraulics.structs import Floats
+from inpnet.jit.structs import Floats
 
 _SHORTENINGS = 30
 

@@ -11,9 +11,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from inpnet.classical.problem import Problem
-from inpnet.hydraulics.compiling import entry, kernel, signed
-from inpnet.hydraulics.structs import Flags, Floats, Indices, Ints, Struct, later
 from inpnet.hydraulics.system import System
+from inpnet.jit.decorators import entry, kernel, signed
+from inpnet.jit.structs import Flags, Floats, Indices, Ints, Struct, later
 
 Route = Sequence[tuple[int, int]]  # each branch in order of travel, and +1 or −1 for its direction
 

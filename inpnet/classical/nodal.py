@@ -16,11 +16,11 @@ from scipy.sparse import csr_array, eye_array
 
 from inpnet.classical.choices import Choices
 from inpnet.classical.drops import first_drops, follow_drop
+from inpnet.classical.iterations import NodeStep
 from inpnet.classical.problem import Problem
-from inpnet.classical.working import NodeStep
-from inpnet.hydraulics.compiling import entry, kernel, signed
-from inpnet.hydraulics.structs import Floats, Indices, Struct
 from inpnet.hydraulics.system import System
+from inpnet.jit.decorators import entry, kernel, signed
+from inpnet.jit.structs import Floats, Indices, Struct
 
 _HAND_SWEEPS = 10  # before groups join in
 

@@ -12,13 +12,13 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from inpnet.classical.forest import Forest, carry_heads, least_resistant_forest, meet_demands
-from inpnet.hydraulics.compiling import entry
+from inpnet.hydraulics.control_valves import holds_head, regulated_node, target_head
 from inpnet.hydraulics.laws import STALL_HEAD
 from inpnet.hydraulics.losses import branch_loss, evaluate_devices, evaluate_pipes, is_held
-from inpnet.hydraulics.regulators import holds_head, regulated_node, target_head
 from inpnet.hydraulics.residuals import continuity_residual, obeys_laws
-from inpnet.hydraulics.structs import Flags, Floats, Indices
 from inpnet.hydraulics.system import ACTIVE, CLOSED, OPEN, OUTLET, System
+from inpnet.jit.decorators import entry
+from inpnet.jit.structs import Flags, Floats, Indices
 
 _CONTINUITY = 1e-9  # m³/s. Tighter than the final test, since a thin pipe turns it into head.
 _IDLE_SHARE = 0.02  # a branch is ranked as if it carried at least this much of its first flow

@@ -6,16 +6,16 @@ import typer
 
 from inpnet import __version__
 from inpnet.cli import terminal
-from inpnet.cli.check import check
-from inpnet.cli.compare import compare
-from inpnet.cli.convert import convert
-from inpnet.cli.demo import demo
-from inpnet.cli.design import design
-from inpnet.cli.info import info
-from inpnet.cli.reduce import reduce
-from inpnet.cli.report import report
-from inpnet.cli.run import run
-from inpnet.cli.study import study
+from inpnet.cli.commands.check import check
+from inpnet.cli.commands.compare import compare
+from inpnet.cli.commands.convert import convert
+from inpnet.cli.commands.demo import demo
+from inpnet.cli.commands.design import design
+from inpnet.cli.commands.info import info
+from inpnet.cli.commands.reduce import reduce
+from inpnet.cli.commands.report import report
+from inpnet.cli.commands.run import run
+from inpnet.cli.commands.study import study
 
 app = typer.Typer(
     no_args_is_help=True,

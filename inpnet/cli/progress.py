@@ -35,7 +35,7 @@ def watching(label: str) -> Iterator[Callable[[float, float], None]]:
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, quit_now))
-        from inpnet.hydraulics.compiling import on_compile
+        from inpnet.jit.decorators import on_compile
 
         stack.enter_context(on_compile(announce_compiling))
         stack.callback(bar.close)
@@ -45,7 +45,7 @@ def watching(label: str) -> Iterator[Callable[[float, float], None]]:
 @contextmanager
 def showing(label: str) -> Iterator[Callable[[float, float], None]]:
     """Yield a `progress(done, total)` callback, for work that deals with Ctrl-C itself."""
-    from inpnet.hydraulics.compiling import on_compile
+    from inpnet.jit.decorators import on_compile
 
     with on_compile(announce_compiling), closing(_Bar(label)) as bar:
         yield bar.update

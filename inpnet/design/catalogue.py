@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from inpnet.errors import InpnetError, InpnetWarning
-from inpnet.formats.sheets.fields import Fields
-from inpnet.formats.sheets.headers import split_header, unit_factor
-from inpnet.formats.sheets.sheet import sheet_of
-from inpnet.formats.tables.csv_reading import read_csv
+from inpnet.formats.tables.csv import read_csv
+from inpnet.formats.tables.fields import Fields
+from inpnet.formats.tables.headers import split_header, unit_factor
+from inpnet.formats.tables.sheet import sheet_of
 from inpnet.units import Quantity, Units
 
 _NAMES = {

@@ -1,6 +1,6 @@
 """What a design must achieve, and which pipes it may change."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from math import inf, isnan
 from numbers import Real
@@ -10,9 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from inpnet.analysis.elements import find
 from inpnet.errors import InpnetError, name_some
 from inpnet.model.network import Network
+from inpnet.results.elements import find
+
+# Called with the share spent, and the best cost so far (infinite if nothing is feasible yet).
+Progress = Callable[[float, float], object]
+
 
 Limit: TypeAlias = "float | Mapping[str, float] | pd.Series[float]"
 

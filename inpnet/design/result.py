@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from inpnet.analysis.run import simulate
 from inpnet.design.catalogue import Catalogue
 from inpnet.design.requirements import Requirements
 from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.formats import write
 from inpnet.model.network import Network
+from inpnet.simulation.run import simulate
 from inpnet.units import Quantity, clock
 
 TOLERANCE = 1e-4  # m of pressure, and m/s

@@ -64,7 +64,7 @@ class Format:
 
 
 _INP = Format("an .inp file", "inp.reader", "inp.writer", ("encoding",), ("version", "drop"))
-_JSON = Format("a JSON file", "wntr_json", "wntr_json", ("encoding",))
+_JSON = Format("a JSON file", "wntr", "wntr", ("encoding",))
 _GIS = Format("a GIS file", "gis", "gis", ("encoding", "units", "crs"), ("crs", "results", "time"))
 _WORKBOOK = Format("a workbook", "tables", "tables", ("units",))
 _CSV = Format("CSV tables", "tables", "tables", ("encoding", "units"))
@@ -136,7 +136,7 @@ def write(
     A network that was read from an .inp file keeps that file's text, but for the lines that
     were edited. The file is replaced only once the new one is whole.
     """
-    from inpnet.formats.inp.converting import in_units
+    from inpnet.model.change_units import in_units
     from inpnet.model.network import Network
     from inpnet.model.validation import validate
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from inpnet.errors import InpnetError
 from inpnet.extras import require
-from inpnet.model.columns import Columns
+from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, Table
 from inpnet.model.validation import validate

@@ -2,7 +2,6 @@
 
 from math import isnan
 
-from inpnet.hydraulics.compiling import formula, kernel
 from inpnet.hydraulics.system import (
     ABOVE,
     AT_CLOCKTIME,
@@ -13,6 +12,7 @@ from inpnet.hydraulics.system import (
     System,
 )
 from inpnet.hydraulics.tanks import seconds_to_volume, volume_at
+from inpnet.jit.decorators import formula, kernel
 from inpnet.units import DAY
 
 

@@ -1,8 +1,8 @@
 """Looking up piecewise-linear curves."""
 
-from inpnet.hydraulics.compiling import kernel
-from inpnet.hydraulics.structs import Floats
 from inpnet.hydraulics.system import Curves
+from inpnet.jit.decorators import kernel
+from inpnet.jit.structs import Floats
 
 
 @kernel

@@ -6,10 +6,10 @@ from math import inf
 
 from numba import float64
 
-from inpnet.hydraulics.compiling import entry, machine_code
-from inpnet.hydraulics.lowering.logic import order_for
-from inpnet.hydraulics.structs import Floats
+from inpnet.hydraulics.build.logic import order_for
 from inpnet.hydraulics.system import BY_USER, CHECK_VALVE, CLOSED, PIPE, System
+from inpnet.jit.decorators import entry, machine_code
+from inpnet.jit.structs import Floats
 
 
 class Checkpoint:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from inpnet.hydraulics.compiling import kernel
 from inpnet.hydraulics.curves import y_at
 from inpnet.hydraulics.laws import TINY_FLOW
 from inpnet.hydraulics.powers import power
-from inpnet.hydraulics.structs import Floats, Struct, later
 from inpnet.hydraulics.system import CLOSED, System
+from inpnet.jit.decorators import kernel
+from inpnet.jit.structs import Floats, Struct, later
 from inpnet.units import HOUR, WATER_WEIGHT
 
 

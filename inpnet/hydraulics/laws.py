@@ -7,8 +7,8 @@ converted to SI.
 
 from math import log, pi, sqrt
 
-from inpnet.hydraulics.compiling import formula, kernel
 from inpnet.hydraulics.powers import log2, power
+from inpnet.jit.decorators import formula, kernel
 from inpnet.units import CUBIC_FOOT, FOOT, GRAVITY, WATER_WEIGHT
 
 HAZEN_WILLIAMS_EXPONENT = 1.852

@@ -7,8 +7,8 @@ subtracted, so the factor keeps full precision when a short wide pipe meets a lo
 (the device of Grassmann, Taksar and Heyman for Markov chains).
 """
 
-from inpnet.hydraulics.compiling import formula, kernel, unsigned
 from inpnet.hydraulics.system import Factor
+from inpnet.jit.decorators import formula, kernel, unsigned
 
 LONG_COLUMN = 24  # from this length on, listing a column's updates would take too much memory
 _ONE = unsigned(1)

@@ -2,17 +2,18 @@
 
 from math import isnan
 
-from inpnet.hydraulics.anchoring import (
+from inpnet.hydraulics.connectivity import float_cut_off_heads, head_below, update_supply
+from inpnet.hydraulics.control_valves import (
     adrift,
     find_anchors,
+    flow_valve_state,
     open_overrun_regulators,
     open_powerless_regulators,
+    pass_set_flows,
+    pressure_valve_state,
 )
-from inpnet.hydraulics.compiling import kernel, signed
 from inpnet.hydraulics.controls import apply_pressure_controls, same_setting
 from inpnet.hydraulics.laws import STALL_HEAD, TINY_FLOW
-from inpnet.hydraulics.regulators import flow_valve_state, pass_set_flows, pressure_valve_state
-from inpnet.hydraulics.supply import float_cut_off_heads, head_below, update_supply
 from inpnet.hydraulics.system import (
     ACTIVE,
     CHECK_VALVE,
@@ -28,6 +29,7 @@ from inpnet.hydraulics.system import (
     System,
 )
 from inpnet.hydraulics.tanks import mark_tanks_nearly_at_limits
+from inpnet.jit.decorators import kernel, signed
 
 # How much a review covers. Each includes those before it.
 PRESSURE_VALVES, ALL_LINKS, LINKS_AND_CONTROLS = range(3)

@@ -3,7 +3,6 @@
 from math import isnan, pi
 
 from inpnet.hydraulics import laws
-from inpnet.hydraulics.compiling import formula, kernel, unsigned
 from inpnet.hydraulics.curves import segment, y_at
 from inpnet.hydraulics.system import (
     ACTIVE,
@@ -21,6 +20,7 @@ from inpnet.hydraulics.system import (
     TCV,
     System,
 )
+from inpnet.jit.decorators import formula, kernel, unsigned
 from inpnet.units import CUBIC_FOOT, FOOT
 
 _BREAKER_SLOPE = 1e-8 * FOOT / CUBIC_FOOT

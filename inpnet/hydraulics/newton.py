@@ -10,7 +10,12 @@ where c is huge.
 """
 
 from inpnet.hydraulics import ldl
-from inpnet.hydraulics.compiling import kernel, signed, unsigned
+from inpnet.hydraulics.control_valves import (
+    holds_head,
+    pass_regulated_flows,
+    regulated_node,
+    target_head,
+)
 from inpnet.hydraulics.laws import STALL_HEAD
 from inpnet.hydraulics.link_states import (
     ALL_LINKS,
@@ -19,12 +24,6 @@ from inpnet.hydraulics.link_states import (
     review_states,
 )
 from inpnet.hydraulics.outlets import bound_outlets
-from inpnet.hydraulics.regulators import (
-    holds_head,
-    pass_regulated_flows,
-    regulated_node,
-    target_head,
-)
 from inpnet.hydraulics.residuals import (
     has_overflowed,
     headloss_residual,
@@ -32,6 +31,7 @@ from inpnet.hydraulics.residuals import (
     refresh_excess,
 )
 from inpnet.hydraulics.system import CONSTANT_POWER, OPEN, System
+from inpnet.jit.decorators import kernel, signed, unsigned
 
 _PINNED = 1e30  # m²/s: ties a regulated node to its target
 _SLACK = 1e-9  # m²/s: lets heads move in a zone where every outlet is held

@@ -3,10 +3,10 @@
 import numpy as np
 
 from inpnet.errors import InpnetError
-from inpnet.hydraulics.compiling import entry, kernel, signed
 from inpnet.hydraulics.ldl import LONG_COLUMN
-from inpnet.hydraulics.structs import Indices, Ints, Struct, later
 from inpnet.hydraulics.system import Branches, Factor, Nodes
+from inpnet.jit.decorators import entry, kernel, signed
+from inpnet.jit.structs import Indices, Ints, Struct, later
 
 _LARGEST_POOL = 2**29
 

@@ -2,10 +2,10 @@
 
 from math import inf
 
-from inpnet.hydraulics.compiling import kernel
 from inpnet.hydraulics.laws import outlet_flow
 from inpnet.hydraulics.powers import power
 from inpnet.hydraulics.system import ACTIVE, CLOSED, DEMAND, OPEN, System
+from inpnet.jit.decorators import kernel
 
 _AT_BOUND = 1e-9  # m³/s
 

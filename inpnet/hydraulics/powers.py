@@ -7,7 +7,7 @@ from math import factorial, floor, log, sqrt
 
 import numpy as np
 
-from inpnet.hydraulics.compiling import formula
+from inpnet.jit.decorators import formula
 
 _MANTISSA_BITS = 52
 _BIAS = 1023

@@ -4,9 +4,9 @@ from math import isfinite
 
 import numpy as np
 
-from inpnet.hydraulics.compiling import formula, kernel, signed, summing_kernel, unsigned
 from inpnet.hydraulics.losses import evaluate_devices, evaluate_pipes
 from inpnet.hydraulics.system import System
+from inpnet.jit.decorators import formula, kernel, signed, summing_kernel, unsigned
 
 _ROUNDING = 2e-15  # of a head. Differences below this say nothing about the flow.
 _LEAST_TOTAL_FLOW = 1e-3  # m³/s, so that a still network has an accuracy to reach

@@ -2,9 +2,9 @@
 
 from math import isnan, nan
 
-from inpnet.hydraulics.compiling import kernel
 from inpnet.hydraulics.laws import TINY_FLOW
 from inpnet.hydraulics.system import ACTIVE, CLOSED, FCV, FIRST_CONTROL, OPEN, PBV, PUMP, System
+from inpnet.jit.decorators import kernel
 from inpnet.units import CUBIC_FOOT, DAY, FOOT
 
 (

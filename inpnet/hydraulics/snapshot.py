@@ -4,9 +4,9 @@ from math import nan
 
 import numpy as np
 
-from inpnet.hydraulics.compiling import kernel, unsigned
-from inpnet.hydraulics.structs import Floats
 from inpnet.hydraulics.system import System
+from inpnet.jit.decorators import kernel, unsigned
+from inpnet.jit.structs import Floats
 
 # These come first. Then come a block for each of NODE_BLOCKS, and one for each of LINK_BLOCKS.
 TIME, ITERATIONS, CONVERGED, CONTINUITY_RESIDUAL, HEADLOSS_RESIDUAL, SCALARS = range(6)

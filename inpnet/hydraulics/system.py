@@ -6,7 +6,7 @@ pressure-driven demand: a branch from its junction to the datum. So every method
 problem, a graph with some fixed heads and a law h(Q) on each branch.
 """
 
-from inpnet.hydraulics.structs import Codes, Flags, Floats, Indices, Ints, Struct, later
+from inpnet.jit.structs import Codes, Flags, Floats, Indices, Ints, Struct, later
 
 # Kinds of branch. Plain integers, because numba compiles enums far more slowly.
 PIPE, CHECK_VALVE, PUMP, PRV, PSV, FCV, PBV, TCV, GPV, PCV, OUTLET = range(11)

@@ -1,9 +1,9 @@
 """Tank geometry, and filling and draining over a step."""
 
-from inpnet.hydraulics.compiling import kernel
 from inpnet.hydraulics.curves import x_at, y_at
 from inpnet.hydraulics.laws import TINY_FLOW
 from inpnet.hydraulics.system import System
+from inpnet.jit.decorators import kernel
 
 
 @kernel

@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpnet.model import schema
-from inpnet.model.columns import Columns
+from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
 from inpnet.model.options import option_columns
+from inpnet.model.patterns_curves import CURVE_AXES
 from inpnet.model.schema import Column, NumberByKind, Table
-from inpnet.model.series import CURVE_AXES
 from inpnet.units import Quantity
 
 _COSMETIC_COLUMNS = {"comment", "tag", "category", "x", "y"}

@@ -12,14 +12,14 @@ from typing import Any
 import pandas as pd
 
 from inpnet.errors import Fault, InpnetError, ModelError
-from inpnet.model.control_text import ControlParser
+from inpnet.model.control_syntax import ControlParser
 from inpnet.model.controls import Control, Rule
 from inpnet.model.frames import build_frame
 from inpnet.model.numerals import BadWordError
 from inpnet.model.options import Options, Times
-from inpnet.model.origin import Origin
+from inpnet.model.patterns_curves import CURVE_AXES, Curve, Pattern
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Column, Flag, Keyword, Table
-from inpnet.model.series import CURVE_AXES, Curve, Pattern
+from inpnet.model.source_map import Origin
 from inpnet.units import Units
 
 _WORD = re.compile(r'"([^"]*)"?|([^ \t\r]+)')

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from inpnet.model.numerals import to_si
 from inpnet.model.schema import Column, Flag, Keyword, Number, Text
 from inpnet.units import (
     CHLORINE_DIFFUSIVITY,
@@ -14,6 +15,7 @@ from inpnet.units import (
     PRESSURE_UNITS,
     WATER_VISCOSITY,
     Quantity,
+    Units,
 )
 
 
@@ -114,3 +116,8 @@ class Times:
 def option_columns(group: type[Options] | type[Times]) -> dict[str, Column]:
     """Return each option's quantity, limits or choices, by field name."""
     return {option.name: option.metadata["column"] for option in fields(group)}
+
+
+def least_pressure_range(units: Units) -> float:
+    """EPANET keeps required and minimum pressure 0.1 apart, in whichever unit the file uses."""
+    return to_si(0.1, units.factor(Quantity.PRESSURE))

@@ -4,7 +4,7 @@ Each takes one step's inflow as a volume and an amount, and the volume wanted ou
 value of what leaves. What does not fit is spilled.
 """
 
-from inpnet.hydraulics.compiling import kernel, signed
+from inpnet.jit.decorators import kernel, signed
 from inpnet.quality.segments import blend, draw, pour
 from inpnet.quality.water import BACK, FIFO, FRONT, LIFO, NONE, Water
 

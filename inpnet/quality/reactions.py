@@ -2,9 +2,9 @@
 
 from math import copysign, pi
 
-from inpnet.hydraulics.compiling import kernel, summing_kernel, unsigned
 from inpnet.hydraulics.powers import power
 from inpnet.hydraulics.system import System
+from inpnet.jit.decorators import kernel, summing_kernel, unsigned
 from inpnet.quality.water import AGE, LITRES, Reactions, Water
 from inpnet.units import CUBIC_FOOT, HOUR
 

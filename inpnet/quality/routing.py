@@ -1,7 +1,7 @@
 """The order in which to visit nodes, so that water can cross many short links in one step."""
 
-from inpnet.hydraulics.compiling import formula, kernel, signed
 from inpnet.hydraulics.system import System
+from inpnet.jit.decorators import formula, kernel, signed
 from inpnet.quality.segments import turn_round
 from inpnet.quality.water import Route, Water
 from inpnet.units import GALLON

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from inpnet.hydraulics.compiling import formula, kernel, signed
+from inpnet.jit.decorators import formula, kernel, signed
 from inpnet.quality.water import BACK, FRONT, NONE, Segments
 
 # A segment smaller than this share of its vessel takes in the next water whatever its value. So a

@@ -5,9 +5,9 @@ feed it, mixes what it gets, and fills the links that it feeds. A node passes on
 that it received, so amounts are conserved even round a loop, or where flows are too small to route.
 """
 
-from inpnet.hydraulics.compiling import entry, formula, kernel, signed, unsigned
-from inpnet.hydraulics.structs import Floats, Indices
 from inpnet.hydraulics.system import System
+from inpnet.jit.decorators import entry, formula, kernel, signed, unsigned
+from inpnet.jit.structs import Floats, Indices
 from inpnet.quality.mixing import mix
 from inpnet.quality.reactions import react, update_rates
 from inpnet.quality.routing import STAGNANT, downstream_node, follow_flows

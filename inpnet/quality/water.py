@@ -4,7 +4,7 @@ A *value* is a concentration [mass/L], an age [h] or a percentage. An *amount* i
 volume [m³]. Every link, and then every tank, is a *vessel* that holds a queue of segments.
 """
 
-from inpnet.hydraulics.structs import Codes, Flags, Floats, Indices, Ints, Struct, later
+from inpnet.jit.structs import Codes, Flags, Floats, Indices, Ints, Struct, later
 
 AGE, TRACE, CHEMICAL = range(3)
 NO_SOURCE, CONCEN, MASS, SETPOINT, FLOWPACED = range(5)

@@ -1,5 +1,5 @@
-"""Showing a model and its results: plots, and the HTML report."""
+"""A simulation as one web page that opens offline."""
 
-from inpnet.report.html.page import write_report
+from inpnet.report.page import write_report
 
 __all__ = ["write_report"]

@@ -5,7 +5,7 @@ from math import inf, nan
 import pytest
 
 import inpnet
-from inpnet.classical import rounds
+from inpnet.classical import driver
 from tests.builders import MAIN, fixture, one_pipe
 
 FLOWS = {"1": 0.04, "2": 0.0, "3": -0.01, "4": -0.02, "5": 0.04, "6": 0.0}
@@ -77,11 +77,11 @@ def test_closed_links_are_refused(options):
         inpnet.solve(network, "hardy-cross", **options)
 
 
-@pytest.mark.parametrize("method", rounds.CLASSICAL_METHODS)
+@pytest.mark.parametrize("method", driver.CLASSICAL_METHODS)
 def test_stopping_short_raises_with_the_residual(method, monkeypatch):
-    hurried = rounds.CLASSICAL_METHODS[method]._replace(most_iterations=1)
-    monkeypatch.setitem(rounds.CLASSICAL_METHODS, method, hurried)
-    monkeypatch.setattr(rounds, "_ITERATIONS_PER_ROUND", 1)
+    hurried = driver.CLASSICAL_METHODS[method]._replace(most_iterations=1)
+    monkeypatch.setitem(driver.CLASSICAL_METHODS, method, hurried)
+    monkeypatch.setattr(driver, "_ITERATIONS_PER_ROUND", 1)
     network = fixture("textbook/two-loops")
     network.options.unbalanced = "CONTINUE"  # which excuses only the default method
     with pytest.raises(inpnet.ConvergenceError) as caught:
@@ -89,7 +89,7 @@ def test_stopping_short_raises_with_the_residual(method, monkeypatch):
     assert 1e-3 < max(caught.value.headloss_residual, caught.value.continuity_residual) < inf
 
 
-@pytest.mark.parametrize("method", rounds.CLASSICAL_METHODS)
+@pytest.mark.parametrize("method", driver.CLASSICAL_METHODS)
 def test_controls_that_undo_each_other_never_converge(method):
     network = one_pipe(demand=0.04)  # 30.2 m of pressure with one pipe open, and 37.3 m with two
     network.add_pipe("Twin", "Lake", "Town", **MAIN, status="CLOSED")

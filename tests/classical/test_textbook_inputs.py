@@ -8,8 +8,7 @@ from scipy.optimize import brentq
 
 import inpnet
 from inpnet.hydraulics import laws
-from inpnet.model.added_columns import misspelt_columns
-from inpnet.model.suspicions import find_suspicions
+from inpnet.model.validation.suspicions import find_suspicions, misspelt_columns
 from inpnet.units import CUBIC_FOOT, FOOT, INCH
 from tests.builders import fixture, one_pipe, quietly
 from tests.physics import pipe_loss

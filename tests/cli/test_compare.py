@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pytest
 
-from inpnet.analysis.engine import Engine
-from inpnet.classical.rounds import CLASSICAL_METHODS
+from inpnet.classical.driver import CLASSICAL_METHODS
 from inpnet.methods import METHODS
+from inpnet.simulation.engine import Engine
 
 TWO_LOOPS = Path(__file__).parents[2] / "fixtures/textbook/two-loops.inp"
 

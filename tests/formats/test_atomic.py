@@ -1,7 +1,7 @@
 import pytest
 
 from inpnet import InpnetError
-from inpnet.formats.atomic import replacing, write_bytes
+from inpnet.formats.files import replacing, write_bytes
 
 
 def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):

@@ -3,7 +3,7 @@ import gzip
 import pytest
 
 import inpnet
-from inpnet.formats import text
+from inpnet.formats import files as text
 from tests.formats.support import SMALL, assert_same_model, read_quietly, saved
 
 ACCENTED = SMALL.replace("J2", "Château")
@@ -72,9 +72,9 @@ def test_missing_files_and_folders(tmp_path):
 @pytest.mark.parametrize(
     ("limit", "message"),
     [
-        ("inpnet.formats.text.MAX_FILE_BYTES", "limit of 4 bytes"),
-        ("inpnet.formats.inp.source.MAX_LINE_LENGTH", "limit of 4 characters"),
-        ("inpnet.formats.inp.elements.MAX_ELEMENTS", "limit of 4 nodes and links"),
+        ("inpnet.formats.files.MAX_FILE_BYTES", "limit of 4 bytes"),
+        ("inpnet.formats.inp.tokenizer.MAX_LINE_LENGTH", "limit of 4 characters"),
+        ("inpnet.formats.inp.reader.elements.MAX_ELEMENTS", "limit of 4 nodes and links"),
     ],
 )
 def test_limits(tmp_path, monkeypatch, limit, message):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import inpnet
-from inpnet.analysis.engine import Engine
 from inpnet.hydraulics import ldl
+from inpnet.simulation.engine import Engine
 from tests.builders import MAIN, quietly
 from tests.physics import assert_balanced
 

@@ -8,11 +8,11 @@ from inpnet.formats.gis.geojson import read_geojson, write_geojson
 from inpnet.formats.gis.geopackage import read_geopackage, write_geopackage
 from inpnet.formats.gis.layer import Dataset, all_points
 from inpnet.formats.gis.projection import in_model_crs, to_wgs84
-from inpnet.formats.gis.reading import from_layers
+from inpnet.formats.gis.reader import from_layers
 from inpnet.formats.gis.shapefile import read_shapefiles, write_shapefiles
-from inpnet.formats.gis.writing import to_layers, undrawn
-from inpnet.formats.sheets import left_out
-from inpnet.formats.sheets.origin import SheetOrigin
+from inpnet.formats.gis.writer import to_layers, undrawn
+from inpnet.formats.tables.source_map import SheetOrigin
+from inpnet.formats.tables.writer import left_out
 from inpnet.model.network import Network
 
 

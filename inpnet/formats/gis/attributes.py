@@ -8,9 +8,9 @@ import pandas as pd
 
 from inpnet.errors import InpnetError
 from inpnet.formats.gis.layer import POINT, RESULT_PREFIX, Layer
-from inpnet.formats.results import LINK_SERIES, NODE_SERIES, QUALITY_SERIES, QUANTITIES
-from inpnet.formats.sheets.headers import with_unit
+from inpnet.formats.tables.headers import with_unit
 from inpnet.model.network import Network
+from inpnet.model.result_schema import LINK_SERIES, NODE_SERIES, QUALITY_SERIES, QUANTITIES
 from inpnet.units import Quantity, clock
 
 

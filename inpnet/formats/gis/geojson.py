@@ -7,7 +7,7 @@ from math import isfinite
 from typing import Any
 
 from inpnet.errors import InpnetError
-from inpnet.formats.atomic import write_bytes
+from inpnet.formats.files import decode, read_bytes, write_bytes
 from inpnet.formats.gis.layer import (
     LINE,
     POINT,
@@ -20,7 +20,6 @@ from inpnet.formats.gis.layer import (
     plain_tables,
 )
 from inpnet.formats.gis.projection import WGS84, could_be_degrees
-from inpnet.formats.text import decode, read_bytes
 
 _Feature = tuple[dict[str, Any], list[Point]]
 

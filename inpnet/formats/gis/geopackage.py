@@ -4,11 +4,10 @@ from pathlib import Path
 
 from inpnet.errors import InpnetError
 from inpnet.extras import require
-from inpnet.formats.atomic import replacing
+from inpnet.formats.files import read_bytes, replacing
 from inpnet.formats.gis.layer import VERSION, Dataset, Layer, check_version
 from inpnet.formats.gis.ogr import blaming, read_layer, write_layer
 from inpnet.formats.gis.projection import add_layer
-from inpnet.formats.text import read_bytes
 
 _ABOUT = "inpnet"
 _SIGNATURE = b"SQLite format 3\0"

@@ -8,12 +8,11 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from inpnet.errors import InpnetError
-from inpnet.formats.atomic import replacing
+from inpnet.formats.files import decode, read_bytes, replacing
 from inpnet.formats.gis.layer import VERSION, Dataset, Layer, check_version, plain_tables
 from inpnet.formats.gis.ogr import blaming, read_layer, write_layer
 from inpnet.formats.gis.projection import add_layer
-from inpnet.formats.sheets.vocabulary import sheet_name
-from inpnet.formats.text import decode, read_bytes
+from inpnet.formats.tables.aliases import sheet_name
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
 
 _LAYERS = (*(table.name for table in (*NODE_TABLES, *LINK_TABLES)), "nodes")

@@ -8,9 +8,9 @@ import numpy as np
 
 from inpnet.errors import name_some
 from inpnet.formats.gis.layer import POINT, Layer, Point
-from inpnet.formats.sheets.headers import plain, split_header
-from inpnet.formats.sheets.sheet import cell_text, is_blank
-from inpnet.formats.sheets.vocabulary import MEANINGS
+from inpnet.formats.tables.aliases import MEANINGS
+from inpnet.formats.tables.headers import plain, split_header
+from inpnet.formats.tables.sheet import cell_text, is_blank
 
 _REACH = 1e-5  # how far a line's end may miss its node, as a share of the map's size
 

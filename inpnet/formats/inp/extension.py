@@ -12,10 +12,10 @@ from math import isnan, nan
 import numpy as np
 
 from inpnet.errors import name_some
-from inpnet.formats.inp.reading import Reading
-from inpnet.formats.inp.source import Source, split_words
-from inpnet.formats.inp.stand_ins import SIZES, stand_in_sizes
-from inpnet.model.columns import Columns
+from inpnet.formats.fallbacks import SIZES, stand_in_sizes
+from inpnet.formats.inp.reader.context import Reading
+from inpnet.formats.inp.tokenizer import Source, split_words
+from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
 from inpnet.model.numerals import BadWordError, parse_number, spell_number, to_si
 from inpnet.model.schema import PIPES, Number

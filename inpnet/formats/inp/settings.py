@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any, ClassVar
 
-from inpnet.model.control_text import match_keyword
+from inpnet.model.control_syntax import match_keyword
 from inpnet.model.network import Network
 from inpnet.model.numerals import (
     BadWordError,

@@ -1,13 +1,19 @@
-"""A model as tables: a folder of CSV files, or an .xlsx workbook."""
+"""A model as tables: a folder of CSV files, or an .xlsx workbook. The GIS formats use them too.
+
+There is a sheet for each of the network's tables, and `patterns`, `curves`, `controls`, `rules`,
+`options`, `times` and `text`. A number's unit is in its header, like `diameter [mm]`, or, where it
+varies by row, in a column of its own, like `setting_unit`.
+"""
 
 from pathlib import Path
 
 from inpnet.errors import InpnetError
 from inpnet.formats import Outcome, ReadOptions, WriteOptions
-from inpnet.formats.sheets import from_sheets, left_out, to_sheets
-from inpnet.formats.sheets.vocabulary import is_header, sheet_name
-from inpnet.formats.tables.folder import read_folder, write_folder
-from inpnet.formats.tables.workbook import check_size, read_workbook, write_workbook
+from inpnet.formats.tables.aliases import is_header, sheet_name
+from inpnet.formats.tables.csv import read_folder, write_folder
+from inpnet.formats.tables.reader import from_sheets
+from inpnet.formats.tables.writer import left_out, to_sheets
+from inpnet.formats.tables.xlsx import check_size, read_workbook, write_workbook
 from inpnet.model.network import Network
 
 

@@ -9,14 +9,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from inpnet.errors import Fault, ModelError
-from inpnet.model.columns import Columns
-from inpnet.model.inspection import Inspection
+from inpnet.model.arrays import Columns
 from inpnet.model.validation.cells import check_cells
+from inpnet.model.validation.context import Inspection
 from inpnet.model.validation.controls import check_controls
 from inpnet.model.validation.elements import check_elements
 from inpnet.model.validation.ids import check_ids
 from inpnet.model.validation.options import check_options
-from inpnet.model.validation.series import check_series
+from inpnet.model.validation.patterns_curves import check_series
 from inpnet.model.validation.structure import check_structure
 from inpnet.model.validation.supply import check_supply
 

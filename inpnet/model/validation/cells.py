@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from inpnet.model.inspection import Inspection
 from inpnet.model.schema import TABLES, Column, Flag, Keyword, Number, Reference, Text
-from inpnet.model.validation.wording import not_a_choice, requirement, unknown, within
+from inpnet.model.validation.context import Inspection, not_a_choice, requirement, unknown, within
 
 _VERBS = {"start": "starts at", "end": "ends at", "junction": "is at"}
 

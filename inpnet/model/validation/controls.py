@@ -4,8 +4,7 @@ from math import isfinite
 from numbers import Real
 
 from inpnet.model.controls import Action, Control, Premise, Rule
-from inpnet.model.inspection import Inspection, advise
-from inpnet.model.validation.wording import unknown
+from inpnet.model.validation.context import Inspection, advise, unknown
 
 _TRIGGERS = "TIME", "CLOCKTIME", "ABOVE", "BELOW"
 _STATUSES = "OPEN", "CLOSED", "ACTIVE"

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from inpnet.model.inspection import Inspection
 from inpnet.model.schema import LINK_TABLES
+from inpnet.model.validation.context import Inspection
 from inpnet.units import Quantity
 
 

@@ -4,9 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from inpnet.model.inspection import Inspection
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, Table
-from inpnet.model.validation.wording import unknown
+from inpnet.model.validation.context import Inspection, unknown
 
 
 def check_ids(inspection: Inspection) -> None:

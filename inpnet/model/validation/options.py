@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from inpnet.model.inspection import Inspection
 from inpnet.model.options import Options, Times, option_columns
 from inpnet.model.schema import Column, Flag, Keyword, Number
-from inpnet.model.validation.wording import not_a_choice, requirement, unknown, within
+from inpnet.model.validation.context import Inspection, not_a_choice, requirement, unknown, within
 from inpnet.units import Quantity
 
 _GROUPS = {"options": option_columns(Options), "times": option_columns(Times)}

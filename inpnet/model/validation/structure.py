@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 from inpnet.limits import MAX_ELEMENTS
+from inpnet.model.arguments import did_you_mean
 from inpnet.model.controls import Control, Rule
-from inpnet.model.inspection import Inspection
 from inpnet.model.options import Options, Times
+from inpnet.model.patterns_curves import Curve, Pattern
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Table
-from inpnet.model.series import Curve, Pattern
-from inpnet.model.suggest import did_you_mean
+from inpnet.model.validation.context import Inspection
 
 _PARTS: dict[str, type] = {
     "title": str,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from inpnet.errors import name_some
-from inpnet.model.inspection import Inspection
+from inpnet.model.validation.context import Inspection
 
 
 def check_supply(inspection: Inspection) -> None:

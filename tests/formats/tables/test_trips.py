@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import inpnet
-from inpnet.formats.tables import workbook
+from inpnet.formats.tables import xlsx
 from inpnet.model.differences import differences
 from inpnet.units import FLOW_UNITS
 from tests.formats.support import EVERY_SECTION, assert_same_model, read_quietly
@@ -104,4 +104,4 @@ def test_a_later_version_is_refused(tmp_path):
 
 def test_too_wide_a_sheet_is_refused():
     with pytest.raises(inpnet.InpnetError, match="16,385 columns"):
-        workbook.check_size("big.xlsx", {"flow": (2, 16_385)})
+        xlsx.check_size("big.xlsx", {"flow": (2, 16_385)})

@@ -1,1 +1,0 @@
-"""Solving and simulating networks, and what comes of it."""

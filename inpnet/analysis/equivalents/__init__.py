@@ -1,1 +1,0 @@
-"""Equivalent pipes: minor losses as length, series, parallel, and whole models reduced."""

@@ -1,0 +1,1 @@
+"""One module for each command. Each parses its arguments and calls the library."""

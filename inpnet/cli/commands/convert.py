@@ -1,0 +1,172 @@
+"""`inpnet convert`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from inpnet.cli import terminal
+from inpnet.cli.options import (
+    Encoding,
+    Json,
+    MinorLosses,
+    Treatment,
+    bad_usage,
+    parse_time,
+    refuse_to_overwrite,
+)
+from inpnet.cli.progress import watching
+from inpnet.errors import name_some
+from inpnet.formats import VERSIONS, Format, format_to_read, format_to_write, read, write
+from inpnet.units import FLOW_UNITS, PRESSURE_UNITS, Quantity, Units, clock
+
+if TYPE_CHECKING:
+    from inpnet.model.network import Network
+    from inpnet.results.results import Results
+
+
+def _one_of(flag: str, choices: Collection[str], help: str) -> Any:
+    def parse(text: str) -> str:
+        if text.upper() not in choices:
+            shown = terminal.printable(text)
+            raise typer.BadParameter(f'"{shown}" is not one of {", ".join(choices)}.')
+        return text.upper()
+
+    return typer.Option(flag, parser=parse, metavar="NAME", help=f"{help}: {', '.join(choices)}.")
+
+
+Source = Annotated[Path, typer.Argument(metavar="IN", help="The model to read.", readable=False)]
+Target = Annotated[Path, typer.Argument(metavar="OUT", help="The file or folder to write.")]
+FlowUnits = Annotated[str | None, _one_of("--units", FLOW_UNITS, "The flow unit")]
+PressureUnits = Annotated[
+    str | None, _one_of("--pressure-units", PRESSURE_UNITS, "The pressure unit")
+]
+Version = Annotated[str | None, _one_of("--version", VERSIONS, "The EPANET to write for")]
+Drop = Annotated[bool, typer.Option("--drop", help="Drop what that version cannot express.")]
+Headloss = Annotated[
+    str | None, _one_of("--headloss", ("H-W", "D-W", "C-M"), "Convert roughness to this formula")
+]
+Crs = Annotated[
+    str | None,
+    typer.Option("--crs", metavar="CRS", help="The model's coordinate system, such as EPSG:27700."),
+]
+Time = Annotated[
+    int | None,
+    typer.Option(
+        "--time", parser=parse_time, metavar="TIME", help="Add this time's results to a GIS file."
+    ),
+]
+
+
+def convert(
+    source: Source,
+    target: Target,
+    units: FlowUnits = None,
+    pressure_units: PressureUnits = None,
+    version: Version = None,
+    drop: Drop = False,
+    headloss: Headloss = None,
+    minor_losses: MinorLosses = Treatment.EXACT,
+    crs: Crs = None,
+    time: Time = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Change a model's format, units, EPANET version or head-loss formula.
+
+    The suffix chooses the format: .inp, .json, .geojson, .gpkg, .shp, .xlsx, or none for a
+    folder of CSV tables.
+    """
+    reader, writer = format_to_read(str(source)), format_to_write(str(target))
+    _protect(source, target)
+    _refuse_unused(reader, writer, version=version, crs=crs, time=time, encoding=encoding)
+    if drop and not version:
+        raise bad_usage("it has no effect without --version.", "--drop")
+
+    read_crs = crs if "crs" in reader.read_options else None
+    read_units = units if "units" in reader.read_options else None
+    network = read(source, encoding=encoding, units=read_units, crs=read_crs)
+    network, error = minor_losses.apply(network), None
+    if headloss and headloss != network.options.headloss:
+        network, error = _with_formula(network, headloss, units)
+    write(
+        network,
+        target,
+        units=units,
+        pressure_units=pressure_units,
+        version=version,
+        drop=drop,
+        crs=crs if "crs" in writer.write_options else None,
+        results=None if time is None else _results_until(network, time),
+        time=time,
+    )
+    terminal.notify(f"Saved {target}.")
+    if as_json:
+        terminal.say_json({"model": str(source), "output": str(target), **(error or {})})
+    elif error:
+        _show(error)
+
+
+def _protect(source: Path, target: Path) -> None:
+    """Tables and shapefiles are several files each, so another name may mean the same ones."""
+    if not source.exists():
+        return
+    refuse_to_overwrite(source, [target], "OUT")
+    folders = [p.parent if p.suffix and not p.is_dir() else p for p in (source, target)]
+    if not folders[1].exists() or not folders[1].samefile(folders[0]):
+        return
+    suffixes = {"" if path.is_dir() else path.suffix.lower() for path in (source, target)}
+    shares_stem = source.stem.lower().startswith(target.stem.lower())
+    if suffixes <= {"", ".csv"} or (suffixes == {".shp"} and shares_stem):
+        raise bad_usage(f"that could overwrite the model, {source}. Use another folder.", "OUT")
+
+
+def _refuse_unused(reader: Format, writer: Format, **given: object) -> None:
+    for name, value in given.items():
+        if value is not None and name not in (*reader.read_options, *writer.write_options):
+            raise bad_usage(f"it has no effect from {reader.noun} to {writer.noun}.", f"--{name}")
+
+
+def _results_until(network: Network, time: int) -> Results:
+    if time > network.times.duration:
+        raise bad_usage(f"the run ends at {clock(network.times.duration)}.", "--time")
+    with watching("Simulating"):
+        from inpnet.simulation.run import simulate
+
+        return simulate(network, time)
+
+
+def _with_formula(
+    network: Network, formula: str, flow_units: str | None
+) -> tuple[Network, dict[str, Any]]:
+    from inpnet.cli.views import head_error
+    from inpnet.cli.views.table import unit_labels
+
+    with watching("Converting roughness"):
+        from inpnet.equivalents import convert_headloss
+
+        conversion = convert_headloss(network, formula)
+        units = Units(flow_units or network.options.flow_units)
+        sizes = conversion.head_error().abs() / units.factor(Quantity.LENGTH)
+    if conversion.unmatched:
+        pipes = name_some(conversion.unmatched)
+        terminal.warn(f"no {formula} roughness matches pipes {pipes}, so they have the nearest.")
+    return conversion.network, {
+        "units": unit_labels(units, Quantity.LENGTH),
+        "head_error": head_error.document(sizes, at_first_report=sizes.iloc[0].max()),
+        "unmatched": conversion.unmatched,
+    }
+
+
+def _show(summary: dict[str, Any]) -> None:
+    from inpnet.cli.views import head_error
+    from inpnet.cli.views.table import show_facts
+
+    error, unit = summary["head_error"], summary["units"]["length"]
+    first = head_error.spell(error["at_first_report"], unit)
+    largest = head_error.spell_largest(error, unit)
+    times = terminal.counted(error["report_times"], "report time")
+    show_facts(f"Head error left, over {times}", {"at first": first, "largest": largest})

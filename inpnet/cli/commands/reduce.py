@@ -1,0 +1,104 @@
+"""`inpnet reduce`."""
+
+from __future__ import annotations
+
+from math import inf, nan
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from inpnet.cli import terminal
+from inpnet.cli.options import Duration, Encoding, Json, Model, bad_usage, refuse_to_overwrite
+from inpnet.cli.progress import watching
+from inpnet.units import Quantity
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from inpnet.model.network import Network
+
+Target = Annotated[Path, typer.Argument(metavar="OUTPUT", help="The .inp file to write.")]
+KeepNodes = Annotated[
+    list[str] | None,
+    typer.Option("--keep-node", metavar="ID", help="Keep this node. May be repeated."),
+]
+KeepLinks = Annotated[
+    list[str] | None,
+    typer.Option("--keep-link", metavar="ID", help="Keep this link. May be repeated."),
+]
+Approximate = Annotated[
+    bool, typer.Option("--approximate", help="Also take steps that change heads.")
+]
+
+
+def reduce(
+    model: Model,
+    output: Target,
+    keep_nodes: KeepNodes = None,
+    keep_links: KeepLinks = None,
+    approximate: Approximate = False,
+    duration: Duration = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Shrink a model with equivalent pipes, and measure the head error.
+
+    Beside OUTPUT goes a CSV table of what replaced what.
+    """
+    from inpnet.formats import read, write
+    from inpnet.formats.tables.csv import write_csv
+    from inpnet.results.export import table_lines
+
+    if output.suffix.lower() != ".inp":
+        raise bad_usage(f"{output} must end in .inp.", "OUTPUT")
+    table = output.with_suffix(".replaced.csv")
+    refuse_to_overwrite(model, [output, table], "OUTPUT")
+    network = read(model, encoding=encoding)
+    with watching("Reducing"):
+        from inpnet import equivalents
+
+        reduction = equivalents.reduce(
+            network,
+            keep_nodes=keep_nodes or (),
+            keep_links=keep_links or (),
+            approximate=approximate,
+        )
+        errors = reduction.head_error(duration=duration)
+    write(reduction.network, output)
+    write_csv(table, table_lines(reduction.replaced, network.units))
+    terminal.notify(f"Saved {output}, and what replaced what in {table}.")
+    summary = _summary(network, reduction.network, errors)
+    if as_json:
+        files = {"model": str(model), "output": str(output), "table": str(table)}
+        terminal.say_json({**files, **summary, "replaced": reduction.replaced.to_dict("records")})
+    else:
+        _show(summary)
+
+
+def _summary(before: Network, after: Network, errors: pd.DataFrame) -> dict[str, Any]:
+    from inpnet.cli.views import head_error
+    from inpnet.cli.views.table import unit_labels
+
+    sizes = errors.abs() / before.units.factor(Quantity.LENGTH)
+    return {
+        "units": unit_labels(before.units, Quantity.LENGTH),
+        **{
+            name: {"before": len(getattr(before, name)), "after": len(getattr(after, name))}
+            for name in ("junctions", "pipes")
+        },
+        "head_error": head_error.document(sizes, mean=sizes.replace(inf, nan).mean().mean()),
+    }
+
+
+def _show(summary: dict[str, Any]) -> None:
+    from inpnet.cli.views import head_error
+    from inpnet.cli.views.table import show_facts
+
+    error, unit = summary["head_error"], summary["units"]["length"]
+    counts = {n: "{before:,} to {after:,}".format(**summary[n]) for n in ("junctions", "pipes")}
+    show_facts("Reduced", counts)
+    largest = head_error.spell_largest(error, unit)
+    times = terminal.counted(error["report_times"], "report time")
+    facts = {"largest": largest, "mean": f"{error['mean']:.4f} {unit}"}
+    show_facts(f"Head error at the kept nodes, over {times}", facts)

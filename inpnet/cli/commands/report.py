@@ -1,0 +1,69 @@
+"""`inpnet report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from inpnet.cli import terminal
+from inpnet.cli.commands.run import simulate
+from inpnet.cli.options import (
+    Duration,
+    Encoding,
+    Model,
+    Quality,
+    bad_usage,
+    check_quality,
+    refuse_to_overwrite,
+)
+
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="The page to write. Default: the model's name with .html, in the current folder.",
+    ),
+]
+Title = Annotated[
+    str | None,
+    typer.Option("--title", metavar="TEXT", help="The page's heading. Default: the model's title."),
+]
+
+
+def report(
+    model: Model,
+    output: Output = None,
+    duration: Duration = None,
+    quality: Quality = None,
+    title: Title = None,
+    encoding: Encoding = None,
+) -> None:
+    """Simulate a model and write one web page with a map, charts and tables.
+
+    The page opens offline, and its numbers are in the units of the model's file.
+    """
+    output = output or Path(f"{model.stem}.html")
+    _check_output(output, model)
+    from inpnet.formats import read
+    from inpnet.report.page import require_libraries, write_report
+
+    require_libraries()
+    network = read(model, encoding=encoding)
+    if quality is not None:
+        check_quality(quality, network)
+    results = simulate(network, duration=duration, quality=quality or True)
+    untitled = not network.title.strip()
+    write_report(network, output, results, title=title or (model.name if untitled else None))
+    if count := len(results.warnings):
+        terminal.warn(f"the run has {terminal.counted(count, 'warning')}; see the report.")
+    terminal.notify(f"Saved the report as {output} ({output.stat().st_size / 1e6:.1f} MB).")
+
+
+def _check_output(output: Path, model: Path) -> None:
+    refuse_to_overwrite(model, [output], "--output")
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise bad_usage("the name must end in .html.", "--output")
+    if not output.parent.is_dir():
+        raise bad_usage(f"the folder {output.parent} does not exist.", "--output")

@@ -1,0 +1,252 @@
+"""`inpnet study`."""
+
+from collections.abc import Callable
+from inspect import Signature, signature
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from inpnet.cli.options import (
+    Duration,
+    Encoding,
+    Json,
+    Model,
+    bad_usage,
+    parse_time,
+    refuse_to_overwrite,
+)
+from inpnet.cli.progress import watching
+from inpnet.units import Quantity
+
+if TYPE_CHECKING:
+    from inpnet.cli.views.study import Listing
+    from inpnet.model.network import Network
+
+study = typer.Typer(
+    name="study",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Answer questions that take many runs: fire flow, pipe closures, what-ifs.",
+)
+
+
+def _repeated(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=f"{text} May be repeated.")
+
+
+def _variation(flag: str, of: str) -> Any:
+    return typer.Option(flag, metavar="CV", help=f"Coefficient of variation of {of}, such as 0.1.")
+
+
+Question = Callable[..., "Listing"]
+Words = list[str] | None
+MinPressure = Annotated[
+    float,
+    typer.Option("--min-pressure", metavar="P", help="What customers need, in the file's units."),
+]
+MaxFlow = Annotated[
+    float | None,
+    typer.Option("--max-flow", metavar="Q", help="Search no higher, in the file's units."),
+]
+Time = Annotated[
+    int | None,
+    typer.Option("--time", metavar="TIME", parser=parse_time, help="Study this time, not 0:00."),
+]
+Hydrants = Annotated[Words, _repeated("--hydrant", "ID", "Test only this junction.")]
+Customers = Annotated[
+    Words, _repeated("--customer", "ID", "Protect this junction, not all those with a demand.")
+]
+Pipes = Annotated[Words, _repeated("--pipe", "ID", "Close only this pipe.")]
+Nodes = Annotated[Words, _repeated("--node", "ID", "Report only this node.")]
+Links = Annotated[Words, _repeated("--link", "ID", "Report only this link.")]
+Quantities = Annotated[
+    Words,
+    _repeated("--quantity", "NAME", "pressure (default), head, demand, flow, velocity, headloss."),
+]
+Statistics = Annotated[
+    Words, _repeated("--statistic", "NAME", "min, mean, max, std, or a percentile such as p5.")
+]
+Changes = Annotated[
+    Path,
+    typer.Argument(
+        metavar="CHANGES",
+        help="A CSV file headed scenario,element,attribute,value,factor.",
+        readable=False,
+    ),
+]
+Runs = Annotated[int, typer.Option("--runs", metavar="N", min=1, help="How many runs to make.")]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seed the random factors.")]
+OverTime = Annotated[
+    str, typer.Option("--over-time", metavar="NAME", help="The statistic that sums up one run.")
+]
+Workers = Annotated[
+    int | None, typer.Option("--workers", metavar="N", min=1, help="Use this many threads.")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
+]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Save the whole table as this .csv file."),
+]
+
+
+def _command(activity: str) -> Callable[[Question], Question]:
+    """Make a command of a question, by adding the model and the options that all studies share.
+
+    A question takes the network, then the library's arguments on where to run, then its options.
+    """
+
+    def register(question: Question) -> Question:
+        def command(
+            model: Model,
+            *,
+            workers: Workers = None,
+            scheduler: Scheduler = None,
+            output: Output = None,
+            encoding: Encoding = None,
+            as_json: Json = False,
+            **options: Any,
+        ) -> None:
+            if output:
+                _check_output(output, model, options.get("changes"))
+            from inpnet.formats import read
+
+            network = read(model, encoding=encoding)
+            with watching(activity) as progress:
+                running = {"executor": scheduler, "workers": workers, "progress": progress}
+                listing = question(network, running, **options)
+            listing.deliver(model, output, as_json)
+
+        # Typer reads a command's options from its signature.
+        model, *shared, _ = signature(command).parameters.values()
+        _, _, *own = signature(question).parameters.values()
+        command.__signature__ = Signature([model, *own, *shared])  # type: ignore[attr-defined]
+        study.command(question.__name__.replace("_", "-"), help=question.__doc__)(command)
+        return question
+
+    return register
+
+
+@_command("Testing hydrants")
+def fire_flow(
+    network: "Network",
+    running: dict[str, Any],
+    *,
+    min_pressure: MinPressure,
+    hydrants: Hydrants = None,
+    customers: Customers = None,
+    time: Time = None,
+    max_flow: MaxFlow = None,
+) -> "Listing":
+    """Find the flow that each hydrant can give while customers keep their pressure."""
+    from inpnet import studies
+    from inpnet.cli.views.study import fire_flow_listing
+
+    units = network.units
+    table = studies.fire_flow(
+        network,
+        min_pressure=min_pressure * units.factor(Quantity.PRESSURE),
+        hydrants=hydrants or None,
+        customers=customers or None,
+        time=time or 0,
+        **_given(max_flow=max_flow and max_flow * units.factor(Quantity.FLOW)),
+        **running,
+    )
+    return fire_flow_listing(table, units)
+
+
+@_command("Closing pipes")
+def criticality(
+    network: "Network",
+    running: dict[str, Any],
+    *,
+    min_pressure: MinPressure,
+    pipes: Pipes = None,
+    time: Time = None,
+) -> "Listing":
+    """Close each pipe in turn, and find who loses supply or pressure."""
+    from inpnet import studies
+    from inpnet.cli.views.study import criticality_listing
+
+    table = studies.criticality(
+        network,
+        min_pressure=min_pressure * network.units.factor(Quantity.PRESSURE),
+        pipes=pipes or None,
+        time=time or 0,
+        **running,
+    )
+    return criticality_listing(table, network.units)
+
+
+@_command("Running scenarios")
+def scenarios(
+    network: "Network",
+    running: dict[str, Any],
+    *,
+    changes: Changes,
+    quantities: Quantities = None,
+    statistics: Statistics = None,
+    nodes: Nodes = None,
+    links: Links = None,
+    duration: Duration = None,
+) -> "Listing":
+    """Run each scenario in a table of changes."""
+    from inpnet import studies
+    from inpnet.cli.views.study import statistics_listing
+
+    reported = _given(quantities=quantities, statistics=statistics, nodes=nodes, links=links)
+    table = studies.scenarios(network, changes, duration=duration, **reported, **running)
+    return statistics_listing("Each scenario, over its report times", table, network.units)
+
+
+@_command("Sampling")
+def monte_carlo(
+    network: "Network",
+    running: dict[str, Any],
+    *,
+    runs: Runs,
+    demand_cv: Annotated[float, _variation("--demand-cv", "each junction's demand")] = 0.0,
+    roughness_cv: Annotated[float, _variation("--roughness-cv", "each pipe's roughness")] = 0.0,
+    seed: Seed = 0,
+    quantities: Quantities = None,
+    over_time: OverTime = "min",
+    statistics: Statistics = None,
+    nodes: Nodes = None,
+    links: Links = None,
+    duration: Duration = None,
+) -> "Listing":
+    """Run the model many times, with random demands and roughness."""
+    from inpnet import studies
+    from inpnet.cli.views.study import statistics_listing
+
+    table = studies.monte_carlo(
+        network,
+        runs,
+        demand_cv=demand_cv,
+        roughness_cv=roughness_cv,
+        seed=seed,
+        over_time=over_time,
+        duration=duration,
+        **_given(quantities=quantities, statistics=statistics, nodes=nodes, links=links),
+        **running,
+    )
+    title = f"Each run's {over_time} over time, across the runs"
+    return statistics_listing(title, table, network.units)
+
+
+def _check_output(output: Path, model: Path, changes: Path | None) -> None:
+    """Make sure that a long study will have somewhere to go."""
+    if changes and changes.exists() and output.exists() and output.samefile(changes):
+        raise bad_usage(f"that would overwrite the changes, {changes}.", "--output")
+    if output.suffix.lower() != ".csv":
+        raise bad_usage(f"{output} must end in .csv.", "--output")
+    if not output.parent.is_dir():
+        raise bad_usage(f"there is no folder {output.parent}.", "--output")
+    refuse_to_overwrite(model, [output], "--output")
+
+
+def _given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}

@@ -1,0 +1,174 @@
+"""Arguments and options that commands share."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterable
+from enum import StrEnum
+from math import isfinite, nan
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from inpnet.cli.progress import watching
+from inpnet.cli.terminal import printable
+from inpnet.errors import InpnetError
+
+if TYPE_CHECKING:
+    from inpnet.model.network import Network
+
+_SHORT_UNITS = {"S": "SECONDS", "M": "MINUTES", "H": "HOURS", "D": "DAYS"}
+
+
+def bad_usage(message: str, option: str) -> typer.BadParameter:
+    return typer.BadParameter(printable(message), param_hint=f"'{option}'")
+
+
+def parse_time(text: str) -> int:
+    """Read a span of time as seconds. A plain number is hours, as in a model's file.
+
+    >>> [parse_time(text) for text in ("1.5", "1:30", "90min", "2 days")]
+    [5400, 5400, 5400, 172800]
+    """
+    from inpnet.model.numerals import BadWordError, parse_hours
+
+    match = re.fullmatch(r"([\d.:]+) *([A-Z]*)", text.strip().upper())
+    # Times count from the start of the run, so a time of day would mislead.
+    if match and match[2] not in ("AM", "PM"):
+        try:
+            return round(3600 * parse_hours([match[1], _SHORT_UNITS.get(match[2], match[2])]))
+        except BadWordError:
+            pass
+    raise typer.BadParameter(
+        f'"{printable(text)}" is not a time since the start. Write it like 6, 6:30, 90min or 2d.'
+    )
+
+
+def split_items(text: str) -> list[str]:
+    """Split at commas. An item that holds one goes in double quotes.
+
+    >>> split_items('AB, "B,C",CD')
+    ['AB', 'B,C', 'CD']
+    """
+    rows = csv.reader(text.splitlines(), skipinitialspace=True)
+    return [item.strip(" ") for row in rows for item in row if item]
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        "".encode(name)
+    except (LookupError, ValueError):
+        message = f'"{printable(name)}" is unknown. Try utf-8, cp1252, cp1250 or gbk.'
+        raise typer.BadParameter(message) from None
+    return name
+
+
+def refuse_to_overwrite(model: Path, targets: Iterable[Path], option: str) -> None:
+    """Stop if any file about to be written is the model, under whatever name."""
+    for target in targets:
+        if model.exists() and target.exists() and target.samefile(model):
+            raise bad_usage(f"that would overwrite the model, {model}.", option)
+
+
+Model = Annotated[
+    Path, typer.Argument(metavar="MODEL", help="The model's .inp file.", readable=False)
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option(
+        "--encoding",
+        metavar="NAME",
+        parser=_known_encoding,
+        help="The file's text encoding, such as cp1250. Detected if not given.",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON for another program to read.")]
+
+
+class Treatment(StrEnum):
+    EXACT = "exact"
+    EQUIVALENT_LENGTH = "equivalent-length"
+
+    def apply(self, network: Network) -> Network:
+        if self is Treatment.EXACT:
+            return network
+        with watching("Converting minor losses"):
+            from inpnet.equivalents import minor_losses_to_length
+
+            return minor_losses_to_length(network)
+
+
+MinorLosses = Annotated[
+    Treatment,
+    typer.Option(
+        "--minor-losses",
+        help="Keep pipes' minor losses, or turn them into length at the flows of time 0.",
+    ),
+]
+
+
+Duration = Annotated[
+    int | None,
+    typer.Option(
+        "--duration",
+        parser=parse_time,
+        metavar="TIME",
+        help="Run this long, whatever the file says. 0 is a single period.",
+    ),
+]
+
+
+Quality = Annotated[
+    str | None,
+    typer.Option(
+        "--quality",
+        metavar="KIND",
+        help="Follow this water quality, whatever the file says: age, trace:NODE or none.",
+    ),
+]
+
+
+def check_quality(quality: str, network: Network) -> None:
+    from inpnet.model.validation import validate
+    from inpnet.simulation.quality import QualityRun
+
+    columns = validate(network)
+    try:
+        QualityRun.choose(columns, quality)
+    except InpnetError as error:
+        raise bad_usage(str(error), "--quality") from error
+
+
+def by_id(
+    texts: list[str] | None, ids: Iterable[str] | None, factor: float, option: str
+) -> dict[str, float] | None:
+    """Read a number for all `ids`, and items that give single IDs another.
+
+    With no `ids`, every item must name its own.
+
+    >>> by_id(["B=25", "20"], ["A", "B"], 1.0, "--min-pressure")
+    {'A': 20.0, 'B': 25.0}
+    """
+    if not texts:
+        return None
+    values: dict[str, float] = {}
+    for item in split_items("\n".join(texts)):
+        name, _, text = (part.strip() for part in item.rpartition("="))
+        try:
+            value = float(text)
+        except ValueError:
+            value = nan
+        if not isfinite(value):
+            raise bad_usage(f'"{item}" is not a number, or an ID=number.', option)
+        if not name and ids is None:
+            raise bad_usage(f'"{item}" needs an ID, as in ID={text}.', option)
+        if name and name in values:
+            raise bad_usage(f'"{name}" is given twice.', option)
+        if name in values or (not name and values and len(texts) == 1):
+            advice = "Use a decimal point, and put the number for all first."
+            raise bad_usage(f'"{item}" is one value too many. {advice}', option)
+        values[name] = value * factor
+    overall = dict.fromkeys(ids, values.pop("")) if ids is not None and "" in values else {}
+    return overall | values

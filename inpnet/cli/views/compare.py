@@ -1,0 +1,178 @@
+"""What `inpnet compare` prints, for two solutions or for every method."""
+
+from collections import Counter
+from math import isnan
+from typing import Any
+
+from inpnet.cli import terminal
+from inpnet.cli.views.table import for_json, show_columns, show_heading, unit_labels
+from inpnet.comparison.compare import Comparison
+from inpnet.comparison.methods import Attempt
+from inpnet.model.differences import Difference
+from inpnet.model.network import Network
+from inpnet.model.patterns_curves import Curve, Pattern
+from inpnet.units import Quantity, Units, clock
+
+_QUANTITIES = {"head": Quantity.LENGTH, "pressure": Quantity.PRESSURE, "flow": Quantity.FLOW}
+_CHANGES_SHOWN = 12  # of each table
+
+
+def show_comparison(
+    comparison: Comparison, network: Network, as_json: bool, of_models: bool
+) -> None:
+    units = network.units
+    rows = _rows(comparison, units)
+    changes = [_change(change, units) for change in comparison.changes]
+    if as_json:
+        document = {name: getattr(comparison, name) for name in ("first", "second", "passed")}
+        document |= {
+            "units": unit_labels(units, *_QUANTITIES.values()),
+            "tolerances": _tolerances(comparison, units),
+            "differences": [{key: for_json(value) for key, value in row.items()} for row in rows],
+            "notes": comparison.notes,
+        }
+        terminal.say_json(document | ({"changes": changes} if of_models else {}))
+        return
+    terminal.say(f"{comparison.first} against {comparison.second}", style="bold")
+    if of_models:
+        _show_changes(changes)
+    if rows:
+        _show_differences(
+            rows, units, ("first", "second") if of_models else ("inpnet", "reference")
+        )
+    if comparison.notes:
+        show_heading("Notes")
+    for note in comparison.notes:
+        terminal.say(f"  - {note}")
+    limits, flow = _tolerances(comparison, units), units.label(Quantity.FLOW)
+    terminal.say()
+    terminal.say(
+        f"{'PASS' if comparison.passed else 'FAIL'}: the tolerances are {limits['head']:.3g} "
+        f"{units.label(Quantity.LENGTH)} of head, and {limits['flow']:.3g} {flow} plus "
+        f"{100 * limits['relative_flow']:g} % of flow.",
+        style="bold",
+    )
+
+
+def _tolerances(comparison: Comparison, units: Units) -> dict[str, float]:
+    tolerances = comparison.tolerances
+    return {
+        "head": for_json(tolerances.head / units.factor(Quantity.LENGTH)),
+        "flow": for_json(tolerances.flow / units.factor(Quantity.FLOW)),
+        "relative_flow": tolerances.relative_flow,
+    }
+
+
+def _rows(comparison: Comparison, units: Units) -> list[dict[str, Any]]:
+    rows: list[Any] = comparison.differences.reset_index().to_dict("records")
+    for row in rows:
+        for key in "first", "second", "difference":
+            row[key] /= units.factor(_QUANTITIES[row["quantity"]])
+    return rows
+
+
+def _show_differences(rows: list[dict[str, Any]], units: Units, sides: tuple[str, str]) -> None:
+    show_heading("Largest differences in the results")
+    headings = ["quantity", "element", "time", *sides, "difference", "beyond tolerance"]
+    cells = [
+        [
+            f"{row['quantity']} [{units.label(_QUANTITIES[row['quantity']])}]",
+            row["element"],
+            clock(row["time"]),
+            f"{row['first']:.6g}",
+            f"{row['second']:.6g}",
+            f"{row['difference']:.3g}",
+            f"{row['beyond']:,} of {row['compared']:,}",
+        ]
+        for row in rows
+    ]
+    show_columns(list(zip(headings, *cells, strict=True)), [False, False, *[True] * 5])
+
+
+def _show_changes(changes: list[dict[str, Any]]) -> None:
+    show_heading("Differences in the models" if changes else "The models are the same.")
+    seen: Counter[str] = Counter()
+    headings, rows = ["table", "id", "column", "first", "second"], []
+    for change in changes:
+        group = "comments, tags and map data" if change["cosmetic"] else change["table"]
+        seen[group] += 1
+        if seen[group] <= _CHANGES_SHOWN:
+            rows.append([change[heading][:60] for heading in headings])
+    if rows:
+        show_columns(list(zip(headings, *rows, strict=True)), [False] * 5)
+    for group, count in seen.items():
+        if count > _CHANGES_SHOWN:
+            terminal.say(f"  ... and {count - _CHANGES_SHOWN:,} more in {group}. --json lists all.")
+
+
+def _change(change: Difference, units: Units) -> dict[str, Any]:
+    first, second = (_spell(side, change.quantity, units) for side in (change.first, change.second))
+    if first == second:  # whole patterns, controls and the like, too long to show
+        second += " (changed)"
+    where = {"table": change.table, "id": str(change.id), "column": change.column}
+    return where | {"first": first, "second": second, "cosmetic": change.cosmetic}
+
+
+def _spell(value: Any, quantity: Quantity, units: Units) -> str:
+    if value is None or value == "" or (isinstance(value, float) and isnan(value)):
+        return "-"
+    if isinstance(value, float):
+        return f"{value / units.factor(quantity):.10g} {units.label(quantity)}".strip()
+    if isinstance(value, Pattern | Curve | list):
+        items: Any = getattr(value, "multipliers", getattr(value, "x", value))
+        return terminal.counted(len(items), "item")
+    return str(value) if isinstance(value, str | int) else type(value).__name__.lower()
+
+
+_VERDICTS = {True: "agrees", False: "DISAGREES", None: "converged"}
+
+
+def show_attempts(attempts: list[Attempt], units: Units, model: str, as_json: bool) -> None:
+    if as_json:
+        terminal.say_json({"model": model, **_document(attempts, units)})
+    else:
+        terminal.say(f"{model} at 0:00", style="bold")
+        _show(attempts, units)
+
+
+def _in_units(attempt: Attempt, units: Units) -> Attempt:
+    return attempt._replace(
+        head_difference=attempt.head_difference / units.factor(Quantity.LENGTH),
+        flow_difference=attempt.flow_difference / units.factor(Quantity.FLOW),
+    )
+
+
+def _document(attempts: list[Attempt], units: Units) -> dict[str, Any]:
+    rows = [_in_units(attempt, units)._asdict() for attempt in attempts]
+    return {
+        "units": unit_labels(units, Quantity.LENGTH, Quantity.FLOW),
+        "methods": [{name: for_json(value) for name, value in row.items()} for row in rows],
+    }
+
+
+def _show(attempts: list[Attempt], units: Units) -> None:
+    headings = [
+        "method",
+        "iterations",
+        "time [ms]",
+        f"head difference [{units.label(Quantity.LENGTH)}]",
+        f"flow difference [{units.label(Quantity.FLOW)}]",
+        "outcome",
+    ]
+    rows = [_cells(_in_units(attempt, units)) for attempt in attempts]
+    show_heading("Methods, and their largest differences from newton")
+    show_columns(list(zip(headings, *rows, strict=True)), [False, True, True, True, True, False])
+
+
+def _cells(attempt: Attempt) -> list[str]:
+    if attempt.failure:
+        return [attempt.method, "-", "-", "-", "-", f"failed: {attempt.failure}"]
+    differences = attempt.head_difference, attempt.flow_difference
+    is_reference = attempt.method == "newton"
+    return [
+        attempt.method,
+        f"{attempt.iterations:,}",
+        f"{1e3 * attempt.seconds:,.2f}",
+        *("-" if is_reference or isnan(value) else f"{value:.1e}" for value in differences),
+        "reference" if is_reference else _VERDICTS[attempt.agrees],
+    ]

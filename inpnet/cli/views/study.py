@@ -1,0 +1,108 @@
+"""A study's table in the file's units: on the terminal, as CSV or as JSON."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from inpnet.cli import terminal
+from inpnet.cli.views.table import fixed, for_json, show_columns, show_heading
+from inpnet.formats.tables.csv import csv_line, write_csv
+from inpnet.model.result_schema import QUANTITIES
+from inpnet.units import Quantity, Units
+
+_ROWS_SHOWN = 40
+_IDS_SHOWN = 3
+_FAILURES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    table: pd.DataFrame
+    units: dict[str, str]  # by column, or by quantity where a row has its own unit
+    worst_first: "pd.Index[Any]"  # the order of rows on the terminal
+
+    def deliver(self, model: Path, output: Path | None, as_json: bool) -> None:
+        if output:
+            rows = ([_spelt(cell) for cell in row] for row in self.table.itertuples(index=False))
+            write_csv(output, map(csv_line, [list(map(self._heading, self.table)), *rows]))
+            terminal.notify(f"Saved {output}.")
+        if as_json:
+            records = [
+                {name: for_json(cell) for name, cell in row.items()}
+                for row in self.table.to_dict("records")
+            ]
+            terminal.say_json({"model": str(model), "units": self.units, "rows": records})
+        else:
+            self._show()
+        self._warn_of_failures()
+
+    def _heading(self, name: Any) -> str:
+        return f"{name} [{self.units[name]}]" if name in self.units else name
+
+    def _show(self) -> None:
+        solved = self.table.loc[self.worst_first].query("error == ''").drop(columns="error")
+        if solved.empty:
+            return
+        shown = solved.head(_ROWS_SHOWN)
+        columns = [[self._heading(name).replace("_", " "), *_cells(shown[name])] for name in shown]
+        show_heading(self.title)
+        show_columns(columns, [pd.api.types.is_numeric_dtype(kind) for kind in shown.dtypes])
+        if hidden := len(solved) - len(shown):
+            terminal.say(f"  ... and {hidden:,} more. --output and --json give every row.")
+
+    def _warn_of_failures(self) -> None:
+        failed = self.table[self.table["error"] != ""]
+        noun = self.table.columns[0]
+        for name, error in failed[[noun, "error"]].head(_FAILURES_SHOWN).itertuples(index=False):
+            terminal.warn(f'{noun} "{name}" failed: {error}' if name else error)
+        if len(failed) > _FAILURES_SHOWN:
+            terminal.warn(f"{len(failed):,} failed in all. --output and --json give every reason.")
+
+
+def fire_flow_listing(table: pd.DataFrame, units: Units) -> Listing:
+    measured = {"flow": Quantity.FLOW, "pressure": Quantity.PRESSURE}
+    table, labels = _converted(table.reset_index(names="hydrant"), measured, units)
+    order = table.sort_values("flow", kind="stable").index
+    return Listing("Available fire flow, least first", table, labels, order)
+
+
+def criticality_listing(table: pd.DataFrame, units: Units) -> Listing:
+    table, labels = _converted(table.reset_index(names="pipe"), {"unserved": Quantity.FLOW}, units)
+    harm = ["unserved", "cut_off_count", "below_pressure_count"]
+    order = table.sort_values(harm, ascending=False).index
+    return Listing("Each pipe closed in turn, worst first", table, labels, order)
+
+
+def statistics_listing(title: str, table: pd.DataFrame, units: Units) -> Listing:
+    names = [name for name in table["quantity"].unique() if name]
+    labels = {name: units.label(QUANTITIES[name]) for name in names}
+    factors = table["quantity"].map({name: units.factor(QUANTITIES[name]) for name in names})
+    statistics = map(str, table.select_dtypes(float))
+    table = table.assign(**{name: table[name] / factors for name in statistics})
+    after_element = list(table).index("element") + 1
+    table.insert(after_element, "unit", [labels.get(name, "") for name in table["quantity"]])
+    return Listing(title, table, labels, table.index)
+
+
+def _converted(
+    table: pd.DataFrame, measured: dict[str, Quantity], units: Units
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    columns = {name: table[name] / units.factor(quantity) for name, quantity in measured.items()}
+    return table.assign(**columns), {name: units.label(each) for name, each in measured.items()}
+
+
+def _spelt(cell: Any) -> Any:
+    return ";".join(cell) if isinstance(cell, tuple) else cell  # no ID in a model has a semicolon
+
+
+def _cells(column: "pd.Series[Any]") -> list[str]:
+    if pd.api.types.is_float_dtype(column):
+        return fixed(column.tolist())
+    return [_some(cell) if isinstance(cell, tuple) else str(cell) for cell in column]
+
+
+def _some(ids: tuple[str, ...]) -> str:
+    return ", ".join(ids[:_IDS_SHOWN]) + ", ..." * (len(ids) > _IDS_SHOWN)

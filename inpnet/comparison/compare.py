@@ -1,0 +1,213 @@
+"""Cross-checking a model against another program, or against another model."""
+
+import os
+import warnings
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from inpnet.comparison import diagnosis
+from inpnet.comparison.references import (
+    Reference,
+    ReferenceFailedError,
+    Submission,
+    choose_reference,
+    names_files,
+    run_reference,
+)
+from inpnet.comparison.tolerances import Answer, Tolerances, agree, gaps
+from inpnet.errors import InpnetError, InpnetWarning
+from inpnet.formats import read
+from inpnet.formats.inp.writer.versions import InexpressibleError
+from inpnet.model.change_units import in_units
+from inpnet.model.differences import Difference, differences
+from inpnet.model.network import Network
+from inpnet.results.results import Results
+from inpnet.simulation.run import simulate
+from inpnet.units import Quantity, clock
+
+Model = Network | str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """How two answers compare, in SI units."""
+
+    first: str
+    second: str
+    passed: bool
+    tolerances: Tolerances
+    differences: pd.DataFrame  # a row each for head, pressure and flow
+    notes: list[str]
+    changes: list[Difference] = field(default_factory=list)  # between two models' inputs
+
+
+def compare(
+    model: Model,
+    other: Model | None = None,
+    *,
+    reference: str | None = None,
+    duration: float | None = None,
+    head_tolerance: float = 0.01,
+    flow_tolerance: float = 1e-4,
+    relative_flow_tolerance: float = 1e-3,
+) -> Comparison:
+    """Compare a model's hydraulics with a reference's, or with those of an `other` model.
+
+    The reference is "epanet-2.2" (wntr's EpanetSimulator; the default), "epanet-2.3" or "wntr".
+    Heads and pressures must agree within `head_tolerance` [m], and flows within `flow_tolerance`
+    [m³/s] plus the relative tolerance.
+    """
+    tolerances = Tolerances(head_tolerance, flow_tolerance, relative_flow_tolerance)
+    if other is None:
+        program = choose_reference(reference or "epanet-2.2")
+        return _CrossCheck(_network(model), program, duration, tolerances).run()
+    if reference is not None:
+        raise InpnetError("Give either a second model or a reference, not both.")
+    return _compare_models(_network(model), _network(other), duration, tolerances)
+
+
+def _network(model: Model) -> Network:
+    return model if isinstance(model, Network) else read(model)
+
+
+def _simulate(network: Network, duration: float | None) -> Results:
+    with warnings.catch_warnings(action="ignore", category=InpnetWarning):
+        return simulate(network, duration, quality=False)
+
+
+def _compare_models(
+    first: Network, second: Network, duration: float | None, tolerances: Tolerances
+) -> Comparison:
+    names = "the first", "the second"
+    results = _simulate(first, duration)
+    one, other = Answer.of(results), Answer.of(_simulate(second, duration))
+    table = gaps(one, other, tolerances)
+    notes = [
+        *diagnosis.unmatched(one, other, names),
+        *diagnosis.first_status_difference(results, other, names),
+        *diagnosis.cut_off_nodes(one, names[0]),
+        *diagnosis.cut_off_nodes(other, names[1]),
+    ]
+    dry, other_dry = one.head.isna().align(other.head.isna(), join="inner")
+    first_path, second_path = (
+        network.origin.path if network.origin else name
+        for network, name in zip((first, second), names, strict=True)
+    )
+    passed = agree(table) and dry.equals(other_dry)
+    changes = _changes(first, second)
+    return Comparison(first_path, second_path, passed, tolerances, table, notes, changes)
+
+
+def _changes(first: Network, second: Network) -> list[Difference]:
+    """Leave out rules that differ only by the shift that a change of units gives thresholds."""
+    changes = differences(first, second)
+    if not any(change.table == "rules" for change in changes):
+        return changes
+    units = first.units
+    alike, _ = in_units(second, units.flow, units.pressure or units.usual_pressure)
+    remaining = {(it.id, it.column) for it in differences(first, alike) if it.table == "rules"}
+    return [it for it in changes if it.table != "rules" or (it.id, it.column) in remaining]
+
+
+class _CrossCheck:
+    """Gives the reference every fair chance to agree, and notes each that it needed."""
+
+    def __init__(
+        self, network: Network, reference: Reference, duration: float | None, tolerances: Tolerances
+    ) -> None:
+        self.network, self.reference, self.tolerances = network, reference, tolerances
+        self.results = _simulate(network, duration)
+        self.duration = int(network.times.duration if duration is None else round(duration))
+        self.ours = Answer.of(self.results)
+        self.notes: list[str] = []
+
+    def run(self) -> Comparison:
+        own_file = Submission.as_filed(self.network)
+        submission, theirs = self._first_answer(own_file)
+        if not self._agrees(theirs) and self.reference.key != "wntr":
+            theirs = self._tightened(submission, theirs)
+        if not self._agrees(theirs) and submission is own_file:
+            theirs = self._unless_misread(theirs)
+        table, passed = gaps(self.ours, theirs, self.tolerances), self._agrees(theirs)
+        self.notes += diagnosis.cut_off_nodes(self.ours, "inpnet")
+        if not passed:
+            self._explain(theirs, table)
+        return Comparison("inpnet", self.reference.name, passed, self.tolerances, table, self.notes)
+
+    def _agrees(self, theirs: Answer) -> bool:
+        """The reference must have a value wherever we do."""
+        for ours, other in (self.ours.head, theirs.head), (self.ours.flow, theirs.flow):
+            if (ours.notna() & other.reindex_like(ours).isna()).to_numpy().any():
+                return False
+        return agree(gaps(self.ours, theirs, self.tolerances))
+
+    def _first_answer(self, own_file: Submission | None) -> tuple[Submission, Answer]:
+        if own_file:
+            try:
+                return own_file, run_reference(self.reference, own_file, self.duration)
+            except ReferenceFailedError as failure:
+                why = f"given the file itself, it {failure}"
+        elif names_files(self.network):
+            why = "the model names files that the reference would read or write"
+        else:
+            why = "the model is not an .inp file as it stands on disk"
+        self.notes.append(f"The reference got inpnet's rewrite of the model, because {why}.")
+        try:
+            rewrite = Submission.rewritten(self.network, self.reference)
+            return rewrite, run_reference(self.reference, rewrite, self.duration)
+        except ReferenceFailedError as failure:
+            problem = f"Given inpnet's rewrite, it {failure}."
+        except InexpressibleError as error:
+            problem = f"It cannot express {'; '.join(error.features)}."
+        except InpnetError as error:
+            problem = f"The model cannot be rewritten for it:\n{error}"
+        hint = "" if self.reference.key == "epanet-2.3" else '\nTry the reference "epanet-2.3".'
+        raise InpnetError(f"{self.reference.name} has no answer to compare. {problem}{hint}")
+
+    def _tightened(self, submission: Submission, loose: Answer) -> Answer:
+        try:
+            tight = run_reference(self.reference, submission, self.duration, tight=True)
+        except ReferenceFailedError:
+            return loose
+        moved = gaps(loose, tight, self.tolerances)
+        if len(tight.head) < len(loose.head) or (agree(moved) and not self._agrees(tight)):
+            return loose
+        head = self.network.units.show(moved["difference"].get("head", 0.0), Quantity.LENGTH)
+        self.notes.append(
+            f"At the file's ACCURACY of {self.network.options.accuracy:g} the reference is only "
+            f"loosely converged. Run again at 1e-05, its heads moved by up to {head}. The figures "
+            "are from that run."
+        )
+        return tight
+
+    def _unless_misread(self, theirs: Answer) -> Answer:
+        try:
+            rewrite = Submission.rewritten(self.network, self.reference)
+            again = run_reference(self.reference, rewrite, self.duration, tight=True)
+        except InpnetError:
+            return theirs
+        if not self._agrees(again):
+            return theirs
+        head = gaps(self.ours, theirs, self.tolerances)["difference"].get("head", 0.0)
+        self.notes.append(
+            "The reference reads the file itself differently, with heads up to "
+            f"{self.network.units.show(head, Quantity.LENGTH)} away. It agrees on inpnet's "
+            "rewrite, and the figures are from that run."
+        )
+        return again
+
+    def _explain(self, theirs: Answer, table: pd.DataFrame) -> None:
+        names = "inpnet", "the reference"
+        self.notes += diagnosis.unmatched(self.ours, theirs, names)
+        if len(theirs.head) < len(self.ours.head):
+            self.notes.append("A reference that stops early has usually failed to balance.")
+        if not table["beyond"].any():
+            return
+        began = int(table["from"].min())
+        self.notes += [
+            f"The answers first part at {clock(began)}.",
+            *diagnosis.first_status_difference(self.results, theirs, names),
+            *diagnosis.departures(self.network, self.results, theirs, self.reference, began),
+            *diagnosis.sensitivity(self.network, self.duration, self.ours, self.tolerances),
+        ]

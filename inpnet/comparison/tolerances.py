@@ -1,0 +1,67 @@
+"""One side of a comparison, and how far two sides are apart."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from inpnet.errors import InpnetError
+from inpnet.results.results import Results
+
+GAP_COLUMNS = "element", "time", "first", "second", "difference", "beyond", "compared", "from"
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Tables of report time by ID, in SI units."""
+
+    head: pd.DataFrame
+    pressure: pd.DataFrame
+    flow: pd.DataFrame
+    closed: pd.DataFrame
+
+    @classmethod
+    def of(cls, results: Results) -> Self:
+        return cls(results.head, results.pressure, results.flow, results.status == "CLOSED")
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    head: float  # m, for pressure too
+    flow: float  # m³/s, to which a share of the flow is added
+    relative_flow: float
+
+    def __post_init__(self) -> None:
+        for value in self.head, self.flow, self.relative_flow:
+            if not isinstance(value, int | float) or not 0 <= value < inf:
+                raise InpnetError(f"A tolerance must be a number, 0 or more, not {value!r}.")
+
+
+def gaps(first: Answer, second: Answer, tolerances: Tolerances) -> pd.DataFrame:
+    """For each quantity: the largest difference, and how many values are beyond tolerance.
+
+    Only the times and IDs in both answers count, and only where both have a value.
+    """
+    rows: dict[str, tuple[Any, ...]] = {}
+    for quantity in "head", "pressure", "flow":
+        one, other = getattr(first, quantity).align(getattr(second, quantity), join="inner")
+        a, b = one.to_numpy(float), other.to_numpy(float)
+        difference = np.abs(a - b)
+        compared = ~np.isnan(difference)
+        if not compared.any():
+            continue
+        allowed: Any = tolerances.head
+        if quantity == "flow":
+            allowed = tolerances.flow + tolerances.relative_flow * np.abs(b)
+        beyond = difference > allowed
+        at = np.unravel_index(np.nanargmax(difference), difference.shape)
+        began = one.index[beyond.any(axis=1)].min()
+        largest = one.columns[at[1]], one.index[at[0]], a[at], b[at], difference[at]
+        rows[quantity] = *largest, beyond.sum(), compared.sum(), began
+    return pd.DataFrame.from_dict(rows, "index", columns=list(GAP_COLUMNS)).rename_axis("quantity")
+
+
+def agree(table: pd.DataFrame) -> bool:
+    return not table.empty and not table["beyond"].any()

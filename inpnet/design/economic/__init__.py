@@ -1,0 +1,1 @@
+"""The textbook economic designs: gravity mains, branched networks and pumping."""

@@ -1,0 +1,141 @@
+"""A pipe's loss as a function of its diameter, and the diameter that gives a loss."""
+
+from dataclasses import KW_ONLY, dataclass
+from math import inf, pi
+from numbers import Real
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from inpnet.errors import InpnetError
+from inpnet.hydraulics import laws
+from inpnet.jit.decorators import entry
+from inpnet.jit.structs import Floats
+from inpnet.model.network import Network
+from inpnet.units import WATER_VISCOSITY
+
+_FORMULAS = ("H-W", "D-W", "C-M", "BETA")
+_HAZEN_WILLIAMS, _DARCY, _MANNING, _BETA = range(len(_FORMULAS))
+_NUDGE = 1e-5  # in ln D, for a central difference
+
+
+def require_number(name: str, value: object, *, zero: bool = False, most: float = inf) -> None:
+    """Refuse anything but a finite number above 0, or from 0 if `zero` is allowed."""
+    number = float(value) if isinstance(value, Real) else inf
+    if not 0 <= number < inf or number > most or (number == 0 and not zero):
+        span = "of 0 or more" if zero else "above 0"
+        limit = f" and at most {most:g}" if most < inf else ""
+        raise InpnetError(f"The {name} must be a number {span}{limit}, not {value!r}.")
+
+
+@dataclass(frozen=True)
+class Friction:
+    """A head-loss formula and its coefficient, in SI units.
+
+    The coefficient is C for "H-W", a roughness height [m] for "D-W", Manning's n for "C-M", and
+    β for "BETA", which is h = β Q² L / Dⁿ with n the `exponent`.
+    """
+
+    formula: str
+    coefficient: float
+    _: KW_ONLY
+    exponent: float = 5.33
+
+    def __post_init__(self) -> None:
+        if self.formula not in _FORMULAS:
+            known = ", ".join(_FORMULAS)
+            raise InpnetError(f"The formula must be one of {known}, not {self.formula!r}.")
+        require_number("friction coefficient", self.coefficient)
+        require_number("exponent of the diameter", self.exponent, most=10)
+        if self.formula == "D-W" and self.coefficient > 0.1:
+            raise InpnetError(f"A roughness height of {self.coefficient:g} m is too great.")
+
+    def apply(self, network: Network) -> None:
+        """Give every pipe this friction at its present diameter.
+
+        No .inp formula is β's, so each pipe gets the Manning's n that has the same loss at every
+        flow. EPANET can then solve the file too.
+        """
+        pipes = network.pipes
+        pipes[["resistance", "exponent"]] = np.nan
+        if self.formula == "BETA":
+            network.options.headloss = "C-M"
+            pipes["roughness"] = [
+                (self.coefficient / size**self.exponent / laws.manning_resistance(1.0, size, 1.0))
+                ** 0.5
+                for size in pipes["diameter"].astype(float)
+            ]
+        else:
+            network.options.headloss = self.formula
+            pipes["roughness"] = float(self.coefficient)
+
+
+@dataclass(frozen=True)
+class Reaches:
+    """Pipes whose flows [m³/s, above 0] are known and whose diameters are to be chosen."""
+
+    flow: Floats
+    length: Floats
+    coefficient: Floats
+    minor_loss: Floats
+    formula: str
+    exponent: float = 5.33
+    viscosity: float = WATER_VISCOSITY
+    colebrook: bool = False
+
+    @classmethod
+    def single(cls, flow: float, length: float, friction: Friction) -> Self:
+        require_number("flow", flow)
+        require_number("length", length)
+        if not isinstance(friction, Friction):
+            raise InpnetError(f'Give friction like Friction("H-W", 120), not {friction!r}.')
+        row = np.array([[flow], [length], [friction.coefficient], [0.0]], float)
+        return cls(row[0], row[1], row[2], row[3], friction.formula, friction.exponent)
+
+    def loss(self, diameter: ArrayLike) -> Floats:
+        """Return each pipe's head loss [m], minor loss included."""
+        columns = self.flow, self.length, diameter, self.coefficient, self.minor_loss
+        rows = np.column_stack(np.broadcast_arrays(*columns))
+        formula = _FORMULAS.index(self.formula)
+        return _losses(rows, formula, float(self.exponent), float(self.viscosity), self.colebrook)
+
+    def steepness(self, diameter: Floats) -> Floats:
+        """Return the n for which h ∝ D⁻ⁿ near each diameter."""
+        narrower, wider = (self.loss(diameter * np.exp(step)) for step in (-_NUDGE, _NUDGE))
+        return np.asarray(np.log(narrower / wider) / (2 * _NUDGE))
+
+    def diameter(self, loss: Floats | float) -> Floats:
+        """Return the diameters [m] that lose `loss`, by Newton's method on ln h against ln D."""
+        diameter = np.sqrt(self.flow * 4 / pi)  # at 1 m/s
+        for _ in range(50):
+            step = np.log(self.loss(diameter) / loss) / self.steepness(diameter)
+            diameter = diameter * np.exp(np.clip(step, -1, 1))
+            if np.abs(step).max() < 1e-11:
+                break
+        return diameter
+
+
+@entry
+def _losses(
+    rows: Floats, formula: int, exponent: float, viscosity: float, colebrook: bool
+) -> Floats:
+    loss = np.empty(len(rows))
+    for at in range(len(rows)):
+        flow, length, diameter, coefficient, minor_loss = rows[at]
+        if formula == _BETA:
+            friction = coefficient * flow**2 * length / diameter**exponent
+        elif formula == _MANNING:
+            friction = laws.manning_resistance(length, diameter, coefficient) * flow**2
+        elif formula == _HAZEN_WILLIAMS:
+            resistance = laws.hazen_williams_resistance(length, diameter, coefficient)
+            friction = resistance * flow**laws.HAZEN_WILLIAMS_EXPONENT
+        else:
+            resistance = laws.darcy_resistance(length, diameter)
+            unit_reynolds = 4 / (pi * diameter * viscosity)
+            relative = min(coefficient / diameter, 1.0)  # the formula has a pole at 3.7
+            friction, _ = laws.darcy_weisbach(
+                flow, resistance, relative, unit_reynolds, 0.0, colebrook
+            )
+        loss[at] = friction + laws.minor_resistance(minor_loss, diameter) * flow**2
+    return loss

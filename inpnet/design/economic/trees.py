@@ -1,0 +1,236 @@
+"""Continuous diameters of least cost for a branched network."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from math import isfinite
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
+
+from inpnet.design.economic.friction import Friction, Reaches, require_number
+from inpnet.design.economic.head_sharing import Tree, cheapest_diameters, head_range
+from inpnet.design.requirements import Limit, Requirements
+from inpnet.design.result import Design, refusal, verified
+from inpnet.errors import InpnetError, InpnetWarning, name_some
+from inpnet.jit.structs import Floats, Ints
+from inpnet.model.network import Network
+from inpnet.model.validation.context import components
+from inpnet.simulation.prepared import Simulation
+from inpnet.units import Quantity
+
+_PLACEHOLDER = 1.0  # m, the diameter of every pipe until it is designed
+
+
+def design_tree(
+    network: Network,
+    *,
+    min_pressure: Limit = 0.0,
+    deliveries: Mapping[str, float] | None = None,
+    unit_cost: float = 1.0,
+    cost_exponent: float = 1.0,
+    friction: Friction | None = None,
+) -> Design:
+    """Return the diameters of least cost Σ c D^α L for the demands and heads at time 0.
+
+    c is `unit_cost` and α is `cost_exponent`, with D and L in m. `deliveries` gives the flow
+    [m³/s] into every reservoir or tank but one. `friction` replaces that of all the pipes.
+    """
+    require_number("unit cost", unit_cost)
+    require_number("cost exponent", cost_exponent, most=10)
+    designed = _blank_copy(network, friction)
+    open_pipes = designed.pipes.index[designed.pipes["status"] != "CLOSED"]
+    limits = Requirements.of(designed, min_pressure=min_pressure, pipes=open_pipes)
+    limits = replace(limits, times=np.zeros(1, np.int64))
+    nodes, table = _nodes(designed, limits), designed.pipes.loc[open_pipes]
+    start, end = (nodes.index.get_indexer(pd.Index(table[side])) for side in ("start", "end"))
+    given = {} if deliveries is None else dict(deliveries)
+    flow = tree_flows(list(nodes.index), (start, end), nodes["demand"].to_numpy(), given)
+
+    tree = _tree(designed, nodes, (start, end), flow)
+    reaches = _reaches(designed, table[flow != 0], np.abs(flow[flow != 0]), friction)
+    sized = cheapest_diameters(tree, reaches, cost_exponent)
+    diameter, loss = np.full(len(flow), sized.min()), np.zeros(len(flow))
+    diameter[flow != 0], loss[flow != 0] = sized, reaches.loss(sized)
+    designed.pipes.loc[open_pipes, "diameter"] = diameter
+    if friction:
+        friction.apply(designed)
+
+    cost = unit_cost * diameter**cost_exponent * table["length"]
+    table = table[["start", "end", "length"]].assign(
+        diameter=diameter, flow=flow, headloss=loss, cost=cost
+    )
+    _check_flows(designed, table["flow"])
+    design = verified(designed, limits, table, float(cost.sum()))
+    _warn_of_assumptions(designed, table.index[flow == 0])
+    return design
+
+
+def _blank_copy(network: Network, friction: Friction | None) -> Network:
+    if not isinstance(network, Network):
+        kind = type(network).__name__
+        raise InpnetError(f"Expected a Network, not {kind}. Use inpnet.read to open a file.")
+    if not isinstance(friction, Friction | None):
+        raise InpnetError(f'Give friction like Friction("H-W", 120), not {friction!r}.')
+    refuse_unless_plain_pipes(network)
+    blank = network.copy()
+    pipes = blank.pipes
+    pipes.loc[(pipes["status"] != "CLOSED") | pipes["diameter"].isna(), "diameter"] = _PLACEHOLDER
+    if friction:
+        friction.apply(blank)
+    return blank
+
+
+def _nodes(network: Network, limits: Requirements) -> pd.DataFrame:
+    """Tabulate each junction's demand and least head, and every other node's fixed head."""
+    # The solver knows how patterns, categories and multipliers add up at time 0.
+    state, junctions = Simulation(network).solve().nodes, network.junctions
+    nodes = pd.DataFrame(index=state.index)
+    nodes["demand"] = state["demand"][junctions.index]
+    nodes["fixed"] = state["head"].drop(junctions.index)
+    nodes["least"] = junctions["elevation"] + limits.min_pressure
+    return nodes.fillna({"least": -np.inf})
+
+
+def _tree(network: Network, nodes: pd.DataFrame, ends: tuple[Ints, Ints], flow: Floats) -> Tree:
+    """Point the pipes downhill, and merge the nodes that a pipe with no flow keeps level."""
+    (start, end), still = ends, flow == 0
+    if still.all():
+        raise InpnetError("No pipe carries any flow at time 0. Give the junctions demands.")
+    level = components(len(nodes), start[still], end[still])
+    _, group = np.unique(level, return_inverse=True)
+    merged = nodes.groupby(group).max()
+    upper, lower = np.where(flow > 0, (start, end), (end, start))[:, ~still]
+    tree = Tree(group[upper], group[lower], merged["fixed"].to_numpy(), merged["least"].to_numpy())
+
+    floor, ceiling = (bound[group] for bound in head_range(tree))
+    free = np.isnan(tree.fixed)[group]
+    if (unbounded := free & np.isinf(floor)).any():
+        raise InpnetError(f"Give a minimum pressure at {name_some(nodes.index[unbounded])}.")
+    if (unbounded := free & np.isinf(ceiling)).any():
+        raise InpnetError(
+            f"Nothing limits the head at {name_some(nodes.index[unbounded])}, where water enters. "
+            "Make the inlet a reservoir, with a negative delivery."
+        )
+    _refuse_shortfalls(network, nodes["fixed"].fillna(nodes["least"]) - ceiling)
+    return tree
+
+
+def _refuse_shortfalls(network: Network, shortfall: "pd.Series[float]") -> None:
+    failing = shortfall[shortfall >= 0].sort_values(ascending=False)
+    if len(failing):
+        lines = [
+            f'"{node}" is {network.units.show(lack, Quantity.LENGTH)} short of the head it needs'
+            for node, lack in failing.items()
+        ]
+        raise refusal("No diameters will do. Even with no friction:", lines)
+
+
+def _reaches(
+    network: Network, pipes: pd.DataFrame, flow: Floats, friction: Friction | None
+) -> Reaches:
+    options = network.options
+    length, roughness, minor = pipes[["length", "roughness", "minor_loss"]].to_numpy(float).T
+    colebrook = options.friction == "COLEBROOK"
+    reaches = Reaches(
+        flow, length, roughness, minor, options.headloss,
+        viscosity=options.viscosity, colebrook=colebrook,
+    )  # fmt: skip
+    if friction is None:
+        return reaches
+    same = np.full(len(flow), friction.coefficient)
+    return replace(reaches, coefficient=same, formula=friction.formula, exponent=friction.exponent)
+
+
+def _check_flows(network: Network, wanted: "pd.Series[float]") -> None:
+    """Pressures alone do not show that each reservoir gets its delivery."""
+    error = (Simulation(network).solve().links["flow"][wanted.index] - wanted).abs()
+    if (wrong := error > 1e-4 * wanted.abs().max()).any():
+        raise InpnetError(
+            f"The flow in {name_some(wanted.index[wrong])} is not the one designed for. Look for "
+            "a check valve, a control, a full or empty tank, or a delivery of 0."
+        )
+
+
+def _warn_of_assumptions(network: Network, still: "pd.Index[str]") -> None:
+    notices = []
+    if len(still):
+        notices.append(f"There is no flow in {name_some(still)}, so the smallest diameter is used.")
+    if network.times.duration:
+        notices.append("The design is for time 0 only. Other times may need larger pipes.")
+    for notice in notices:
+        warnings.warn(notice, InpnetWarning, stacklevel=3)
+
+
+def refuse_unless_plain_pipes(network: Network) -> None:
+    """Refuse whatever makes a flow depend on the diameters, or a head on more than friction."""
+    pipes, junctions = network.pipes, network.junctions
+    obstacles = {
+        "pumps": network.pumps.index,
+        "valves": network.valves.index,
+        "emitters": junctions.index[junctions["emitter"] > 0],
+        "leaks": pipes.index[(pipes["leak_area"] > 0) | (pipes["leak_expansion"] > 0)],
+    }
+    found = [f"{kind} ({name_some(ids)})" for kind, ids in obstacles.items() if len(ids)]
+    found += ["pressure-driven demands"] * (network.options.demand_model == "PDA")
+    if found:
+        raise InpnetError(
+            f"A least-cost tree has only pipes and fixed demands, but this has {', '.join(found)}. "
+            "Size it from a catalogue instead."
+        )
+    if (unmeasured := pipes["length"].isna()).any():
+        raise InpnetError(f"Give a length to {name_some(pipes.index[unmeasured])}.")
+
+
+def tree_flows(
+    nodes: list[str],
+    ends: tuple[Ints, Ints],
+    demand: Floats,
+    deliveries: Mapping[str, float],
+) -> Floats:
+    """Return each pipe's flow from start to end. `demand` is NaN at reservoirs and tanks."""
+    start, end = ends
+    part = components(len(nodes), start, end)
+    if loops := len(start) - len(nodes) + len(np.unique(part)):
+        raise InpnetError(
+            f"The network is not a tree: its open pipes form {loops} loop{'s' * (loops > 1)}. "
+            "Close a pipe in each, or size it from a catalogue instead."
+        )
+    drawn = _with_deliveries(nodes, demand, deliveries)
+    sources = np.flatnonzero(np.isnan(drawn))
+    source_count = np.bincount(part[sources], minlength=len(nodes))[part]
+    if len(rivals := sources[source_count[sources] > 1]):
+        names = name_some(nodes[at] for at in rivals)
+        raise InpnetError(f"Give the flow delivered to all but one of {names}, or none is known.")
+    if len(unfed := np.flatnonzero(source_count == 0)):
+        raise InpnetError(
+            f"Nothing supplies {name_some(nodes[at] for at in unfed)}. Each part of the network "
+            "needs one reservoir or tank whose delivery is not given."
+        )
+
+    root = len(nodes)  # stands above every source, so that one walk covers all parts
+    links = np.append(start, sources), np.append(end, np.full(len(sources), root))
+    graph = sparse.coo_array((np.ones(len(links[0])), links), shape=(root + 1, root + 1))
+    order, parent = breadth_first_order(graph.tocsr(), root, directed=False)
+    beyond = np.append(np.nan_to_num(drawn), 0.0)
+    for node in order[:0:-1]:
+        beyond[parent[node]] += beyond[node]
+    flow = np.where(parent[end] == start, beyond[end], -beyond[start])
+    return np.where(np.abs(flow) > 1e-12 * np.nansum(np.abs(drawn)), flow, 0.0)
+
+
+def _with_deliveries(nodes: list[str], demand: Floats, deliveries: Mapping[str, float]) -> Floats:
+    drawn = demand.copy()
+    stores = {nodes[at]: at for at in np.flatnonzero(np.isnan(demand))}
+    for node, flow in deliveries.items():
+        if node not in stores:
+            raise InpnetError(
+                f'"{node}" is not a reservoir or tank. Deliveries go to {name_some(stores)}.'
+            )
+        if not isinstance(flow, Real) or not isfinite(flow):
+            raise InpnetError(f'The delivery to "{node}" must be a number, not {flow!r}.')
+        drawn[stores[node]] = flow
+    return drawn

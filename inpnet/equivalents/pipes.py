@@ -1,0 +1,130 @@
+"""One pipe at a time: its size, and its loss at any flow."""
+
+from collections.abc import Iterable
+from math import isfinite, isnan, pi
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from inpnet.errors import InpnetError
+from inpnet.hydraulics import laws
+from inpnet.jit.decorators import entry
+from inpnet.jit.structs import Floats
+from inpnet.model.arguments import did_you_mean
+from inpnet.model.network import Network
+from inpnet.model.options import Options
+
+_STILL, _TYPICAL = 1e-3, 1.0  # m/s
+_NOMINAL_BORE = 0.2  # m, for a pipe given by K and n alone
+
+
+class Pipe(NamedTuple):
+    """The columns of a pipe that decide its loss."""
+
+    length: float
+    diameter: float
+    roughness: float
+    minor_loss: float
+    resistance: float  # NaN unless the pipe is given as h = K Qⁿ
+    exponent: float
+
+    def stretched(self, factor: float) -> Self:
+        """Return this pipe with `factor` times the length, and so the friction."""
+        return self._replace(length=self.length * factor, resistance=self.resistance * factor)
+
+    def working_flow(self, flow: float) -> float:
+        """Return the size of `flow`, or the flow at 1 m/s if it is NaN or under 1 mm/s."""
+        area = pi / 4 * (_NOMINAL_BORE if isnan(self.diameter) else self.diameter) ** 2
+        return abs(flow) if abs(flow) >= _STILL * area else _TYPICAL * area
+
+
+def pipes_of(network: Network) -> dict[str, Pipe]:
+    table = network.pipes[list(Pipe._fields)].astype(float)
+    table.loc[table["diameter"].isna(), "minor_loss"] = 0.0  # no bore, so no velocity head
+    return dict(zip(table.index, map(Pipe._make, table.to_numpy().tolist()), strict=True))
+
+
+class Law:
+    """The head-loss formula that a network's options choose."""
+
+    def __init__(self, options: Options) -> None:
+        self._formula, self._viscosity = options.headloss, float(options.viscosity)
+        self._colebrook = options.friction == "COLEBROOK"
+
+    def exponent(self, pipe: Pipe) -> float:
+        """Return n in the friction h = K Qⁿ. Darcy-Weisbach has none, and so gives NaN."""
+        if not isnan(pipe.resistance):
+            return pipe.exponent
+        return {"H-W": laws.HAZEN_WILLIAMS_EXPONENT, "C-M": 2.0}.get(self._formula, np.nan)
+
+    def losses(self, pipe: Pipe, flows: Floats) -> Floats:
+        """Return friction plus minor loss [m] at each flow, with the flow's sign."""
+        return _losses(
+            flows,
+            *pipe._replace(exponent=self.exponent(pipe)),
+            self._formula == "H-W",
+            self._viscosity,
+            self._colebrook,
+        )
+
+    def loss(self, pipe: Pipe, flow: float) -> float:
+        return float(self.losses(pipe, np.array([flow], float))[0])
+
+    def friction(self, pipe: Pipe, flow: float) -> float:
+        return self.loss(pipe._replace(minor_loss=0.0), flow)
+
+
+@entry
+def _losses(
+    flows: Floats,
+    length: float,
+    diameter: float,
+    roughness: float,
+    minor_loss: float,
+    resistance: float,
+    exponent: float,
+    hazen_williams: bool,
+    viscosity: float,
+    colebrook: bool,
+) -> Floats:
+    losses = np.empty_like(flows)
+    minor = laws.minor_resistance(minor_loss, diameter) if minor_loss else 0.0
+    if isnan(exponent):
+        resistance = laws.darcy_resistance(length, diameter)
+        relative, unit_reynolds = roughness / diameter, 4 / (pi * diameter * viscosity)
+        for k in range(len(flows)):
+            losses[k] = laws.darcy_weisbach(
+                flows[k], resistance, relative, unit_reynolds, minor, colebrook
+            )[0]
+        return losses
+    if isnan(resistance) and hazen_williams:
+        resistance = laws.hazen_williams_resistance(length, diameter, roughness)
+    elif isnan(resistance):
+        resistance = laws.manning_resistance(length, diameter, roughness)
+    for k in range(len(flows)):
+        losses[k] = laws.exponential_loss(flows[k], resistance, exponent, minor, 0.0)[0]
+    return losses
+
+
+def known_ids(names: Iterable[str], known: set[str], noun: str) -> list[str]:
+    """Return one ID or several as a list, having checked that each exists."""
+    ids = [str(name) for name in names] if _is_several(names) else [str(names)]
+    for name in ids:
+        if name not in known:
+            guess = did_you_mean(name, known)
+            hint = f' Did you mean "{guess}"?' if guess else ""
+            raise InpnetError(f'There is no {noun} "{name}".{hint}')
+    return ids
+
+
+def _is_several(names: object) -> bool:
+    return isinstance(names, Iterable) and not isinstance(names, str)
+
+
+def finite(value: Any, what: str) -> float:
+    try:
+        if isfinite(number := float(value)):
+            return number
+    except (TypeError, ValueError):
+        pass
+    raise InpnetError(f"{what} must be a finite number, not {value!r}.")

@@ -1,0 +1,181 @@
+"""Reducing a whole model, measuring what that costs, and recovering the heads it removed."""
+
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from inpnet.equivalents.pipes import Law, Pipe, known_ids
+from inpnet.equivalents.skeleton import Skeleton, protected_links, protected_nodes
+from inpnet.equivalents.steps import Demands, Link, Recovery, Step
+from inpnet.errors import InpnetError, InpnetWarning
+from inpnet.jit.structs import Floats
+from inpnet.model.frames import build_frame
+from inpnet.model.network import Network
+from inpnet.model.schema import EXTRA_DEMANDS, LINK_TABLES, NODE_TABLES, VERTICES, Table
+from inpnet.model.validation import validate
+from inpnet.results.results import Results
+from inpnet.simulation.run import simulate
+
+
+class Reduction:
+    """A reduced `network`, and the table of what was `replaced` by what."""
+
+    def __init__(self, original: Network, skeleton: Skeleton) -> None:
+        self._original, self._steps = original, skeleton.steps
+        self.replaced = replacement_table(skeleton.steps)
+        self.network = rebuild(original, skeleton, self.replaced)
+
+    def head_error(self, *, duration: float | None = None) -> pd.DataFrame:
+        """Run both models, and return reduced minus original head [m] by report time and kept node.
+
+        It is 0 where both cut a node off, and infinite where only one does.
+        """
+        return head_error(self._original, self.network, duration)
+
+    def recover_heads(self, results: Results) -> pd.DataFrame:
+        """From the reduced network's results, return every original node's head [m] over time."""
+        if not isinstance(results, Results):
+            raise InpnetError(f"Expected what simulate returns, not {type(results).__name__}.")
+        head, flow = results.head, results.flow
+        nodes, links = _ids(self.network, NODE_TABLES), _ids(self.network, LINK_TABLES)
+        if set(head.columns) != set(nodes) or set(flow.columns) != set(links):
+            raise InpnetError("These results must hold every node and link of the reduced network.")
+        drawn = _demand_at(self._original, head.index.to_numpy())
+        known = Recovery(Law(self._original.options), _by_id(head), _by_id(flow), drawn)
+        for step in reversed(self._steps):
+            step.undo(known)
+        ids = pd.Index(_ids(self._original, NODE_TABLES), dtype=object, name=head.columns.name)
+        return pd.DataFrame(np.column_stack([known.head[id] for id in ids]), head.index, ids)
+
+    def __repr__(self) -> str:
+        old, new = self._original, self.network
+        return (
+            f"<Reduction: {len(old.junctions):,} to {len(new.junctions):,} junctions, "
+            f"{len(old.pipes):,} to {len(new.pipes):,} pipes>"
+        )
+
+
+def reduce(
+    network: Network,
+    *,
+    keep_nodes: Iterable[str] = (),
+    keep_links: Iterable[str] = (),
+    branches: bool = True,
+    series: bool = True,
+    parallel: bool = True,
+    approximate: bool = False,
+) -> Reduction:
+    """Fold branches into demands and merge pipes in series and in parallel, until none is left.
+
+    Only steps that leave every kept head as it was, at all flows, are taken. With `approximate`,
+    so are those that move a demand within a loop or hold only at the run's mean flows.
+    """
+    validate(network)
+    nodes = known_ids(keep_nodes, set(_ids(network, NODE_TABLES)), "node")
+    links = known_ids(keep_links, set(_ids(network, LINK_TABLES)), "link")
+    flows: Any = _run(network, keep=["flow"]).flow.abs().mean().to_dict() if approximate else None
+    skeleton = Skeleton(
+        network, protected_nodes(network) | {*nodes}, protected_links(network) | {*links}, flows
+    )
+    skeleton.shrink(branches=branches, series=series, parallel=parallel)
+    return Reduction(network.copy(), skeleton)
+
+
+def head_error(original: Network, changed: Network, duration: float | None) -> pd.DataFrame:
+    """Return changed minus original head [m] by report time, at the changed network's nodes."""
+    nodes = _ids(changed, NODE_TABLES)
+    before, after = (
+        _run(network, duration, keep=["head"], nodes=nodes).head for network in (original, changed)
+    )
+    return (after - before).fillna(np.inf).mask(before.isna() & after.isna(), 0.0)
+
+
+def _run(network: Network, duration: float | None = None, **keeping: Any) -> Results:
+    with warnings.catch_warnings(action="ignore", category=InpnetWarning):
+        return simulate(network, duration, quality=False, **keeping)
+
+
+def _ids(network: Network, tables: Iterable[Table]) -> list[str]:
+    return [id for table in tables for id in getattr(network, table.name).index]
+
+
+def _by_id(table: pd.DataFrame) -> dict[str, Floats]:
+    return dict(zip(table.columns, np.array(table.to_numpy().T, float, order="C"), strict=True))
+
+
+def _demand_at(network: Network, times: Floats) -> Callable[[Demands], Floats]:
+    """Return the function that sums some base demands at each of these times."""
+    clock, options = network.times.in_effect(), network.options
+    periods = ((times + clock.pattern_start) // clock.pattern_step).astype(int)
+    factors = {
+        id: np.take(pattern.multipliers or [1.0], periods, mode="wrap")
+        for id, pattern in network.patterns.items()
+    }
+
+    def drawn(demands: Demands) -> Floats:
+        total = np.zeros(len(times))
+        for kind, demand in demands.items():
+            total += demand * factors.get(kind.pattern or options.default_pattern, 1.0)
+        return total * options.demand_multiplier
+
+    return drawn
+
+
+def replacement_table(steps: list[Step]) -> pd.DataFrame:
+    """List each removed or changed element, with what stands for it in the reduced network."""
+    final: dict[tuple[str, str], tuple[str, str]] = {}
+    reasons: dict[tuple[str, str], str] = {}
+    for step in reversed(steps):
+        for element, id, by_element, by in step.replacements():
+            final[element, id] = final.get((by_element, by), (by_element, by))
+            reasons[element, id] = type(step).__name__.lower()
+    rows = sorted((*old, reasons[old], *new) for old, new in final.items())
+    return pd.DataFrame(
+        rows, columns=["element", "id", "step", "by_element", "by_id"], dtype=object
+    )
+
+
+def rebuild(network: Network, skeleton: Skeleton, replaced: pd.DataFrame) -> Network:
+    junctions, pipes = (set(replaced["id"][replaced["element"] == e]) for e in ("junction", "pipe"))
+    merged = [link for id, link in skeleton.links.items() if id in pipes]
+    reduced = network.copy()
+    reduced.junctions = reduced.junctions.drop(index=list(junctions))
+    reduced.pipes = reduced.pipes.drop(index=list(pipes - {link.id for link in merged}))
+    _resize(reduced, merged)
+    bends = [(link.id, x, y) for link in merged for x, y in link.vertices]
+    reduced.vertices = _exchange(reduced.vertices, VERTICES, pipes, bends)
+
+    loaded = [id for id in reduced.junctions.index if id in skeleton.loaded]
+    first, extra = [], []
+    for id in loaded:
+        own, *more = [(q, kind.pattern, kind.category) for kind, q in skeleton.demands[id].items()]
+        first.append(own)
+        extra += [(id, *row) for row in more]
+    _assign(reduced.junctions, loaded, ("demand", "pattern", "category"), first)
+    outdated = junctions | skeleton.loaded
+    reduced.extra_demands = _exchange(reduced.extra_demands, EXTRA_DEMANDS, outdated, extra)
+    return reduced
+
+
+def _resize(network: Network, links: list[Link]) -> None:
+    rows = [(link.start, link.end, *link.pipe) for link in links]
+    _assign(network.pipes, [link.id for link in links], ("start", "end", *Pipe._fields), rows)
+
+
+def _assign(frame: pd.DataFrame, ids: list[str], names: tuple[str, ...], rows: list[Any]) -> None:
+    for place, name in enumerate(names):
+        column = frame[name].astype(object if frame[name].dtype.kind == "O" else float)
+        column.loc[ids] = [row[place] for row in rows]
+        frame[name] = column
+
+
+def _exchange(frame: pd.DataFrame, table: Table, owners: set[str], rows: list[Any]) -> pd.DataFrame:
+    """Drop the rows whose first column names one of `owners`, and add `rows`."""
+    kept = frame[~frame[next(iter(table.columns))].isin(owners)].reset_index(drop=True)
+    if not rows:
+        return kept
+    added = build_frame(table, dict(zip(table.columns, zip(*rows, strict=True), strict=True)))
+    return pd.concat([kept, added], ignore_index=True) if len(kept) else added

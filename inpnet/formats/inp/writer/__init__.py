@@ -1,0 +1,85 @@
+"""From a network to an .inp file: by patching its original text where possible, else afresh."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from inpnet.errors import InpnetError, name_some
+from inpnet.formats import WriteOptions
+from inpnet.formats.files import write_bytes
+from inpnet.formats.inp.extension import as_filed, hidden_from_epanet, move_to_extension
+from inpnet.formats.inp.reader import collector_paused, read_source
+from inpnet.formats.inp.reader.context import Reading
+from inpnet.formats.inp.sections import LONGEST_LINE, LONGEST_LINE_20
+from inpnet.formats.inp.source_map import InpOrigin
+from inpnet.formats.inp.writer.epanet_check import bytes_suit_epanet, suits_epanet
+from inpnet.formats.inp.writer.full import compose
+from inpnet.formats.inp.writer.patch import patched
+from inpnet.formats.inp.writer.sanitize import adapt
+from inpnet.formats.inp.writer.versions import for_version
+from inpnet.model.network import Network
+from inpnet.model.validation.suspicions import added_columns
+
+
+def write(network: Network, path: str, options: WriteOptions) -> list[str]:
+    origin = network.origin if isinstance(network.origin, InpOrigin) else None
+    version, notices = options.version or "2.3", list[str]()
+    if options.drop and not options.version:
+        raise InpnetError('"drop" has no effect without a version of EPANET to write for.')
+    if version != "2.3":
+        network, notices = for_version(network, version, options.drop)
+    with collector_paused():
+        # Reading the text again costs less than keeping a spare copy of every network read.
+        reading = read_source(origin.source) if origin else None
+        as_read, data = reading.network if reading else None, None
+        keeps_units = as_read is not None and as_read.units.flow == network.units.flow
+        if origin and reading and keeps_units and version == "2.3":
+            data = _patch(network, origin, reading)
+        if data is None:
+            longest = LONGEST_LINE_20 if version == "2.0" else LONGEST_LINE
+            data, changes = _afresh(network, origin, as_read, longest)
+            notices += changes
+    write_bytes(path, data)
+    notices += [*hidden_from_epanet(network), *_columns_left_out(network)]
+    return [f"{path}: {notice}" for notice in notices]
+
+
+def _columns_left_out(network: Network) -> Iterator[str]:
+    for table, guesses in added_columns(network):
+        guess = next(filter(None, guesses.values()), "")
+        hint = f' Did you mean "{guess}"?' if guess else ""
+        yield f"an .inp file has no place for {name_some(guesses)} of network.{table}.{hint}"
+
+
+def _patch(network: Network, origin: InpOrigin, reading: Reading) -> bytes | None:
+    file = origin.file
+    is_sound = not reading.faults and bytes_suit_epanet(file, origin.source)
+    if is_sound and suits_epanet(reading, file.encoding):
+        filed = as_filed(network, reading)
+        text = patched(origin, reading.network, filed) if filed else None
+        with suppress(UnicodeEncodeError):
+            return None if text is None else file.encode(text)
+    return None
+
+
+def _afresh(
+    network: Network, origin: InpOrigin | None, as_read: Network | None, longest_line: int
+) -> tuple[bytes, list[str]]:
+    """Keep the original's line ends and, if EPANET and the new text allow, its encoding."""
+    newline = origin.file.newline if origin else "\n"
+
+    def encoded(encoding: str) -> tuple[bytes, list[str]]:
+        adapted, notices = adapt(network, encoding, longest_line)
+        move_to_extension(adapted, origin.source if origin else None)
+        text = newline.join(compose(adapted, origin, as_read, longest_line)) + newline
+        return text.encode(encoding), notices
+
+    if origin and not origin.file.is_wide:
+        with suppress(UnicodeEncodeError):
+            return encoded(origin.file.encoding)
+    try:
+        return encoded("utf-8")
+    except UnicodeEncodeError as error:
+        text = ascii(error.object[max(error.start - 20, 0) : error.end])
+        raise InpnetError(f"The network holds text that is not valid Unicode: {text}.") from None

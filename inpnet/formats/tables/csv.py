@@ -1,0 +1,163 @@
+"""CSV files: read as people save them, and written so that text stays text in a spreadsheet."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from inpnet.errors import InpnetError, name_some
+from inpnet.formats.files import decode, read_bytes, replacing
+from inpnet.formats.tables.aliases import is_header, sheet_name
+from inpnet.formats.tables.sheet import HEADER_DEPTH, Sheet, find_header, sheet_under_header
+
+_SEPARATORS = ",;\t|"
+_FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping zeros
+
+
+def read_csv(
+    path: Path, is_known: Callable[[str], bool], encoding: str | None = None
+) -> tuple[Sheet, list[str]]:
+    """Return a file's table, and a notice if its encoding is a guess. `is_known` tells headers."""
+    file = decode(read_bytes(path), str(path), encoding)
+    separator = max(_SEPARATORS, key=lambda each: _headers_found(file.text, each, is_known))
+    rows: list[list[str]] = []
+    try:
+        for row in _rows(file.text, separator):
+            rows.append([_unguarded(cell) for cell in row])
+    except csv.Error as error:
+        raise InpnetError(
+            f"{path}, row {len(rows) + 1}: this is not CSV ({error}). Look for an unmatched quote."
+        ) from None
+    sheet = sheet_under_header(rows, is_known, str(path))
+    guess = f"{path} is not UTF-8, and was read as {file.encoding}."
+    return replace(sheet, file=str(path), commas_likely=separator == ";"), [guess] * file.guessed
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    # A strict reader, which alone notices an unclosed quote, refuses spaces after a closing one.
+    padded = re.search(rf'" +(?:[{separator}\r\n]|$)', text) and text.count('"') % 2 == 0
+    lines = io.StringIO(text, newline="")
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=not padded)
+
+
+def _headers_found(text: str, separator: str, is_known: Callable[[str], bool]) -> int:
+    rows = []
+    with suppress(csv.Error):
+        for row in islice(filter(any, _rows(text, separator)), HEADER_DEPTH):
+            rows.append(row)
+    return find_header(rows, is_known)[1]
+
+
+def _unguarded(cell: str) -> str:
+    if cell[:1] == "=" and (match := _FORCED_TEXT.fullmatch(cell)):
+        return match[1]
+    return as_typed(cell)
+
+
+def read_folder(path: Path, encoding: str | None) -> tuple[dict[str, Sheet], list[str]]:
+    """Read a folder's tables. Naming one of its tables is naming the folder."""
+    if not path.is_dir():
+        read_bytes(path)  # says why, if it cannot be opened
+        if not sheet_name(path.stem):
+            raise InpnetError(
+                f"{path} is not named as one of a model's tables. "
+                "Put nodes.csv and pipes.csv in a folder, and give that folder."
+            )
+        path = path.parent
+    sheets: dict[str, Sheet] = {}
+    notices = []
+    for file in _csv_files(path):
+        if (name := sheet_name(file.stem)) is None:
+            sheets[file.stem] = Sheet([], [], str(file))  # never opened, only mentioned
+        elif name in sheets:
+            raise InpnetError(f"{sheets[name].file} and {file} both hold {name}. Move one away.")
+        else:
+            sheets[name], guesses = read_csv(file, partial(is_header, name), encoding)
+            notices += [f"{guess} If wrong, give its encoding." for guess in guesses]
+    return sheets, notices
+
+
+def write_folder(path: Path, sheets: Mapping[str, Sheet]) -> None:
+    """Write even the empty sheets, so that no table of an earlier model is left behind."""
+    files = {f"{name}.csv": _lines(sheet) for name, sheet in sheets.items()}
+    present = _csv_files(path) if path.is_dir() else []
+    if rivals := [f.name for f in present if sheet_name(f.stem) and f.name not in files]:
+        raise InpnetError(
+            f"{path} already has {name_some(rivals)}, which would be read as part of this model. "
+            "Choose another folder."
+        )
+    write_csv_folder(path, files)
+
+
+def _csv_files(folder: Path) -> list[Path]:
+    try:
+        files = sorted(folder.iterdir())
+    except OSError as error:
+        raise InpnetError(f"{folder} cannot be read: {error.strerror}.") from None
+    return [f for f in files if f.suffix.lower() in (".csv", ".tsv") and f.name[0] not in ".~"]
+
+
+def _lines(sheet: Sheet) -> Iterator[str]:
+    yield csv_line(sheet.headers)
+    yield from (csv_line(row, exact=True) for row in sheet.rows())
+
+
+_FORMULA_OPENERS = "=", "+", "-", "@", "\t", "\r", "'"
+NUMBER = "%.9g"
+
+
+def csv_line(cells: Iterable[Any], *, exact: bool = False) -> str:
+    """Spell one row, with its line ending. Numbers keep nine digits or, if `exact`, all."""
+    return ",".join(_cell(cell, exact) for cell in cells) + "\r\n"
+
+
+def _cell(value: Any, exact: bool) -> str:
+    """Spell a cell. Text is always quoted, so that an ID such as 007 is marked as text."""
+    if isinstance(value, str):
+        return '"' + _inert(value).replace('"', '""') + '"'
+    if value is None or pd.isna(value):
+        return ""
+    if exact:
+        return str(value).removesuffix(".0")
+    return NUMBER % value if isinstance(value, float) else str(value)
+
+
+def _inert(text: str) -> str:
+    """Keep a spreadsheet from running text as a formula. Removing one leading ' undoes this."""
+    return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_OPENERS) else text
+
+
+def as_typed(cell: str) -> str:
+    """Remove the ' that keeps a cell from being a formula."""
+    return cell[1:] if cell[:1] == "'" and _inert(cell[1:]) == cell else cell
+
+
+def write_csv(path: Path, lines: Iterable[str]) -> None:
+    """Replace a file whole with these lines."""
+    with replacing(path) as scratch:
+        _write(scratch, lines)
+
+
+def write_csv_folder(folder: Path, files: Mapping[str, Iterable[str]]) -> None:
+    """Replace these files once all of them are whole, and leave any others alone."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InpnetError(f"cannot make the folder {folder}: {error.strerror}.") from None
+    with ExitStack() as unfinished:
+        for name, lines in files.items():
+            _write(unfinished.enter_context(replacing(folder / name)), lines)
+
+
+def _write(path: Path, lines: Iterable[str]) -> None:
+    # Excel reads m³ and accented IDs rightly only after a byte-order mark.
+    with path.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
+        file.writelines(lines)

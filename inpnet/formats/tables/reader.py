@@ -1,0 +1,145 @@
+"""From sheets to a network."""
+
+from collections.abc import Iterator, Mapping
+
+from inpnet.errors import Fault, InpnetError, name_some
+from inpnet.formats import Outcome
+from inpnet.formats.tables import controls, elements, patterns_curves, settings
+from inpnet.formats.tables.aliases import (
+    COLUMNS,
+    MEANINGS,
+    MIXED_SHEETS,
+    VERSION_OPTION,
+    sheet_name,
+)
+from inpnet.formats.tables.fields import Fields
+from inpnet.formats.tables.sheet import Sheet, is_blank
+from inpnet.formats.tables.source_map import SheetOrigin
+from inpnet.model.arguments import did_you_mean
+from inpnet.model.network import Network
+from inpnet.model.options import Options, Times
+from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Number, Table
+from inpnet.units import FLOW_UNITS
+
+_NUMERIC = {c.name for table in TABLES.values() for c in table if isinstance(c, Number)}
+_NUMERIC |= {"multiplier", "value"}
+_MOST_LOOSE_ENDS = 1000
+
+Parts = dict[Table, list[Fields]]
+
+
+def from_sheets(sheets: Mapping[str, Sheet], path: str, units: str | None = None) -> Outcome:
+    """Read a network from any of its sheets, or from everyday tables of nodes and links.
+
+    A number with no unit of its own is in the flow units that the options name, else in `units`,
+    else in those that the other headers imply.
+    """
+    if units is not None and str(units).upper() not in FLOW_UNITS:
+        raise InpnetError(f'"{units}" is not a flow unit. Use one of {", ".join(FLOW_UNITS)}.')
+    given, notices = _recognise(sheets, path)
+    network, origin = Network(), SheetOrigin(path)
+    options = settings.setting_rows(given["options"], Options)
+    if VERSION_OPTION in options:
+        settings.check_version(options[VERSION_OPTION])
+        for fields in (*given.values(), *options.values()):
+            fields.trims = False  # we wrote these, so every space is meant
+    parts = _sort_rows(given)
+    if not any(len(given[name]) for name in given if name in TABLES or name in MIXED_SHEETS):
+        _require_a_model(options, path)
+
+    network.options.flow_units = (units or settings.implied_flow_units(given.values())).upper()
+    if "headloss" not in options:
+        network.options.headloss = settings.implied_headloss(parts[TABLES["pipes"]])
+    settings.read_options(options, network)
+    settings.read_times(settings.setting_rows(given["times"], Times), network)
+    for table, pieces in parts.items():
+        setattr(network, table.name, elements.read_table(table, pieces, network.units))
+        for fields in pieces:
+            origin.note(table.name, fields)
+    _read_the_rest(given, network, origin)
+
+    notices += _unused(given, parts)
+    if units is None and "flow_units" not in options:
+        notices += _assumed_units(parts, network)
+    network.origin = origin
+    faults = list(dict.fromkeys(fault for fields in given.values() for fault in fields.faults))
+    return Outcome(network, faults, [] if faults else _loose_ends(network, origin), notices)
+
+
+def _recognise(sheets: Mapping[str, Sheet], path: str) -> tuple[dict[str, Fields], list[str]]:
+    """Return the fields of every sheet that a network has, empty if it was not given."""
+    found: dict[str, Fields] = {}
+    notices = []
+    for typed, sheet in sheets.items():
+        place = sheet.file or f'{path}, sheet "{typed}"'
+        if (name := sheet_name(typed)) is None:
+            near = did_you_mean(typed, COLUMNS)
+            hint = f' Did you mean "{near}"?' if near else ""
+            notices.append(f"{place} is not one of a model's tables, and is ignored.{hint}")
+        elif name in found:
+            raise InpnetError(f"{found[name].place} and {place} both hold {name}. Rename one.")
+        else:
+            found[name] = Fields(sheet, place, MEANINGS[name], _NUMERIC)
+    absent = {name: Fields(Sheet([], []), path, {}, ()) for name in COLUMNS if name not in found}
+    return found | absent, notices
+
+
+def _require_a_model(options: Mapping[str, Fields], path: str) -> None:
+    if VERSION_OPTION not in options:
+        raise InpnetError(f'{path} holds no model. It needs tables named "nodes" and "pipes".')
+
+
+def _sort_rows(given: Mapping[str, Fields]) -> Parts:
+    parts: Parts = {table: [] for table in TABLES.values()}
+    for name in (*TABLES, *MIXED_SHEETS):
+        for table, fields in elements.split_by_table(name, given[name]):
+            parts[table] += [fields] if len(fields) else []
+    return parts
+
+
+def _read_the_rest(given: Mapping[str, Fields], network: Network, origin: SheetOrigin) -> None:
+    patterns_curves.read_patterns(given["patterns"], network)
+    patterns_curves.read_curves(given["curves"], network)
+    patterns_curves.read_text(given["text"], network)
+    for name in ("patterns", "curves"):
+        origin.note(name, given[name])
+    controls.read_controls(given["controls"], network)
+    controls.read_rules(given["rules"], network)
+
+
+def _unused(given: Mapping[str, Fields], parts: Parts) -> Iterator[str]:
+    for name, fields in given.items():
+        if fields.unknown:
+            near = next(filter(None, (did_you_mean(h, COLUMNS[name]) for h in fields.unknown)), "")
+            hint = f' Did you mean "{near}"?' if near else ""
+            yield f"{fields.place}: ignored the column {name_some(fields.unknown)}.{hint}"
+    for table, pieces in parts.items():
+        for fields in pieces:
+            if headers := elements.cells_without_a_place(table, fields):
+                yield f"{fields.place}: ignored {name_some(headers)} for each {table.noun}."
+
+
+def _assumed_units(parts: Parts, network: Network) -> Iterator[str]:
+    units = network.units
+    assumed: dict[str, dict[str, None]] = {}
+    for table, pieces in parts.items():
+        measured = [c for c in table if isinstance(c, Number) and units.label(c.quantity)]
+        for fields, column in ((fields, column) for fields in pieces for column in measured):
+            if not fields.unit(column.name) and not all(map(is_blank, fields.cells(column.name))):
+                reading = f'"{fields.header(column.name)}" in {units.label(column.quantity)}'
+                assumed.setdefault(fields.place, {})[reading] = None
+    for place, readings in assumed.items():
+        yield f"{place}: took {', '.join(readings)}. Put a unit in each header to be sure."
+
+
+def _loose_ends(network: Network, origin: SheetOrigin) -> list[Fault]:
+    nodes = {name for table in NODE_TABLES for name in getattr(network, table.name).index.tolist()}
+    faults: list[Fault] = []
+    for table, side in ((table, side) for table in LINK_TABLES for side in ("start", "end")):
+        for link, node in getattr(network, table.name)[side].items():
+            if node not in nodes and len(faults) < _MOST_LOOSE_ENDS:
+                near = did_you_mean(node, nodes)
+                cause = f'{table.noun} "{link}" {side}s at "{node}", which is not a node.'
+                fix = f'Did you mean "{near}"?' if near else "Add it to the nodes."
+                faults.append(origin.place(Fault(cause, fix), table.name, link, side))
+    return faults

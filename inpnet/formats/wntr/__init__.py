@@ -1,0 +1,43 @@
+"""JSON files in wntr's layout. Neither reading nor writing them needs wntr."""
+
+import json
+from typing import Any
+
+from inpnet.errors import InpnetError
+from inpnet.formats import Outcome, ReadOptions, WriteOptions
+from inpnet.formats.files import decode, read_bytes, write_bytes
+from inpnet.formats.wntr.document import from_document, to_document
+from inpnet.model.network import Network
+
+
+def read(name: str, options: ReadOptions) -> Outcome:
+    text = decode(read_bytes(name), name, options.encoding).text
+    try:
+        # wntr writes NaN for what a table left empty.
+        document = json.loads(text, parse_constant=lambda word: None if word == "NaN" else word)
+    except json.JSONDecodeError as error:
+        place = f"{name}, line {error.lineno}, column {error.colno}"
+        raise InpnetError(f"{place}: this is not valid JSON: {error.msg}.") from None
+    except (RecursionError, ValueError):
+        raise InpnetError(f"{name} is nested too deeply, or has too long a number.") from None
+    if isinstance(document, dict) and document.get("type") in ("FeatureCollection", "Feature"):
+        raise InpnetError(f"{name} is GeoJSON. Rename it to end in .geojson.")
+    return from_document(document, name)
+
+
+def write(network: Network, name: str, options: WriteOptions) -> list[str]:
+    document, notices = to_document(network)
+    # ASCII, because wntr opens a file in the system's encoding.
+    write_bytes(name, f"{_spelled(document)}\n".encode("ascii"))
+    return [f"{name}: {notice}" for notice in notices]
+
+
+def _spelled(value: Any, indent: str = "") -> str:
+    """Give each element one line, so that two files can be compared line by line."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = (f"{inner}{json.dumps(key)}: {_spelled(it, inner)}" for key, it in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value:
+        return "[\n" + ",\n".join(inner + json.dumps(it) for it in value) + f"\n{indent}]"
+    return json.dumps(value)

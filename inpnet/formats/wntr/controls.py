@@ -1,0 +1,190 @@
+"""Controls and rules in wntr's words, such as "TANK T1 LEVEL ABOVE 5.5", with SI values."""
+
+import re
+from math import isfinite
+
+from inpnet.formats.wntr.fields import LINK_TYPES, NODE_TYPES
+from inpnet.formats.wntr.records import Record
+from inpnet.formats.wntr.scales import Scales, setting_scale
+from inpnet.units import DAY, HOUR
+
+_RELATIONS = {"IS": "=", "NOT": "<>", "ABOVE": ">", "BELOW": "<"}
+_RELATION_WORDS = {symbol: word for word, symbol in _RELATIONS.items()}
+_TRIGGERS = {">": "ABOVE", ">=": "ABOVE", "<": "BELOW", "<=": "BELOW"}
+_STATUSES = {"OPEN": "OPEN", "OPENED": "OPEN", "CLOSED": "CLOSED", "ACTIVE": "ACTIVE"}
+_TIMES = "TIME", "CLOCKTIME"
+_ATTRIBUTES = {
+    "NODE": ("DEMAND", "HEAD", "LEVEL", "PRESSURE"),
+    "LINK": ("FLOW", "STATUS", "SETTING"),
+    "SYSTEM": _TIMES,
+}
+_TABLES = {"NODE": NODE_TYPES, "LINK": LINK_TYPES}
+_SUBJECTS = {
+    word.upper(): subject
+    for subject, tables in _TABLES.items()
+    for word in (subject, *tables.values())
+}
+
+
+class InexpressibleError(ValueError):
+    """A control or rule that the other side has no words for."""
+
+
+class _Scope:
+    def __init__(self, records: Record, scales: Scales) -> None:
+        self.records, self.scales = records, scales
+
+    def noun(self, subject: str, id: str) -> str:
+        for table, noun in _TABLES[subject].items():
+            if id in self.records[table]:
+                return noun.upper()
+        raise InexpressibleError(f'"{id}" is not a {subject.lower()}')
+
+    def datum(self, node: str) -> float:
+        row = self.records[f"{self.noun('NODE', node).lower()}s"][node]
+        return row.get("elevation", row.get("head"))
+
+    def scale(self, attribute: str, id: str) -> float:
+        if attribute == "SETTING":
+            return setting_scale(self.records["valves"].get(id), self.scales)
+        return self.scales["pressure"] if attribute == "PRESSURE" else 1.0
+
+
+class ControlWriter(_Scope):
+    def control(self, control: Record) -> Record:
+        trigger, node, value = control["trigger"], control["node"], control["value"]
+        if trigger in _TIMES:
+            condition = f"SYSTEM {trigger} IS {_clock(value)}"
+        elif (noun := self.noun("NODE", node)) == "RESERVOIR":
+            raise InexpressibleError("it tests a reservoir")
+        else:
+            attribute = "LEVEL" if noun == "TANK" else "PRESSURE"
+            condition = f"{noun} {node} {attribute} {trigger} {value * self.scale(attribute, node)}"
+        action = self._action(control["action"], speed="BASE_SPEED")
+        return {"type": "simple", "condition": condition, "then_actions": [action]}
+
+    def rule(self, rule: Record) -> Record:
+        clauses = (f"{premise['joiner']} {self._premise(premise)}" for premise in rule["premises"])
+        return {
+            "type": "rule",
+            "name": rule["label"],
+            "condition": " ".join(clauses).partition(" ")[2],
+            "then_actions": [self._action(action) for action in rule["then"]],
+            "else_actions": [self._action(action) for action in rule["otherwise"]],
+            "priority": int(rule["priority"]),
+        }
+
+    def _premise(self, premise: Record) -> str:
+        subject, id, attribute, value = (
+            premise[key] for key in ("subject", "id", "attribute", "value")
+        )
+        relation = _RELATION_WORDS.get(premise["relation"], premise["relation"])
+        if attribute not in _ATTRIBUTES[subject]:
+            raise InexpressibleError(f"it tests {subject} {attribute}")
+        if subject == "SYSTEM":
+            return f"SYSTEM {attribute} {relation} {_clock(value)}"
+        noun = self.noun(subject, id)
+        if attribute == "LEVEL" and noun != "TANK":
+            attribute, value = "HEAD", value + self.datum(id)
+        if attribute != "STATUS":
+            value *= self.scale(attribute, id)
+        return f"{noun} {id} {attribute} {relation} {value}"
+
+    def _action(self, action: Record, speed: str = "SETTING") -> str:
+        link, value = action["link"], action["value"]
+        noun = self.noun("LINK", link)
+        if noun == "PIPE" and not isinstance(value, str):
+            value = "OPEN" if value else "CLOSED"
+        if isinstance(value, str):
+            return f"{noun} {link} STATUS IS {value}"
+        attribute = speed if noun == "PUMP" else "SETTING"
+        return f"{noun} {link} {attribute} IS {value * self.scale('SETTING', link)}"
+
+
+class ControlReader(_Scope):
+    def control(self, condition: str, actions: list[str]) -> Record:
+        premises = self._premises(condition)
+        if len(premises) != 1 or len(actions) != 1:
+            raise InexpressibleError("a simple control has one condition and one action")
+        node, attribute, relation, value = (
+            premises[0][key] for key in ("id", "attribute", "relation", "value")
+        )
+        if attribute in _TIMES and relation == "=":
+            trigger = attribute
+        elif attribute in ("LEVEL", "PRESSURE", "HEAD") and relation in _TRIGGERS:
+            trigger = _TRIGGERS[relation]
+            value -= self.datum(node) if attribute == "HEAD" else 0
+        else:
+            raise InexpressibleError("a simple control tests a time, a level or a pressure")
+        action = self._action(actions[0])
+        if action["value"] == "ACTIVE":
+            raise InexpressibleError("only a rule can make a valve ACTIVE")
+        test = {"trigger": trigger, "value": value, "node": node}
+        return {"action": action, **test, "enabled": True, "comment": ""}
+
+    def rule(
+        self, label: str, condition: str, then: list[str], otherwise: list[str], priority: float
+    ) -> Record:
+        return {
+            "label": "_".join(label.split()),
+            "premises": self._premises(condition),
+            "then": [self._action(text) for text in then],
+            "otherwise": [self._action(text) for text in otherwise],
+            "priority": priority,
+            "enabled": True,
+            "comment": "",
+        }
+
+    def _premises(self, condition: str) -> list[Record]:
+        parts = ["IF", *re.split(r"\s+(AND|OR)\s+", condition.strip(), flags=re.IGNORECASE)]
+        return [
+            {"joiner": joiner.upper(), **self._clause(text)}
+            for joiner, text in zip(parts[::2], parts[1::2], strict=True)
+        ]
+
+    def _action(self, text: str) -> Record:
+        clause = self._clause(text)
+        if clause["attribute"] not in ("STATUS", "SETTING"):
+            raise InexpressibleError("an action sets a link's status or setting")
+        return {"link": clause["id"], "value": clause["value"]}
+
+    def _clause(self, text: str) -> Record:
+        match text.split():
+            case [first, attribute, relation, *rest] if first.upper() == "SYSTEM" and rest:
+                subject, id = "SYSTEM", ""
+            case [noun, id, attribute, relation, word] if noun.upper() in _SUBJECTS:
+                subject, rest = _SUBJECTS[noun.upper()], [word]
+                self.noun(subject, id)
+            case _:
+                raise InexpressibleError(f'"{text}" has no equivalent')
+        attribute = attribute.upper().replace("BASE_SPEED", "SETTING")
+        relation = _RELATIONS.get(relation.upper(), relation)
+        if attribute not in _ATTRIBUTES[subject] or relation not in (*_TRIGGERS, "=", "<>"):
+            raise InexpressibleError(f'"{text}" has no equivalent')
+        value = self._value(attribute, id, " ".join(rest).upper())
+        test = {"attribute": attribute, "relation": relation, "value": value}
+        return {"subject": subject, "id": id, **test}
+
+    def _value(self, attribute: str, id: str, text: str) -> str | float:
+        try:
+            if attribute == "STATUS":
+                return _STATUSES[text]
+            if attribute in _TIMES:
+                return _seconds(text) % DAY if attribute == "CLOCKTIME" else _seconds(text)
+            if isfinite(number := float(text)):
+                return number / self.scale(attribute, id)
+        except (KeyError, ValueError, OverflowError):
+            pass
+        raise InexpressibleError(f'"{text}" is not a {attribute.lower()}')
+
+
+def _clock(seconds: float) -> str:
+    """Use a 24-hour clock, because wntr misreads 12 AM and 12 PM in rules."""
+    minutes, second = divmod(int(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+
+
+def _seconds(text: str) -> int:
+    time, _, half = text.partition(" ")
+    seconds = round(sum(float(part) * HOUR / 60**at for at, part in enumerate(time.split(":"))))
+    return seconds % (12 * HOUR) + {"AM": 0, "PM": 12 * HOUR}[half] if half else seconds

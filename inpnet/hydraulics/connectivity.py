@@ -1,0 +1,240 @@
+"""Which nodes water can reach, and what stands in for the heads of those that it cannot.
+
+A shut link carries exactly nothing, and a zone with no source leaves the equations. It still needs
+a head, so that the links around it can tell whether to reopen.
+"""
+
+from math import inf
+
+from inpnet.hydraulics.laws import STALL_HEAD
+from inpnet.hydraulics.system import (
+    CLOSED,
+    CONSTANT_POWER,
+    DEMAND,
+    HEAD_EXCEEDED,
+    OPEN,
+    PIPE,
+    PUMP,
+    System,
+)
+from inpnet.jit.decorators import formula, kernel, signed, unsigned
+from inpnet.jit.structs import Indices
+
+
+@formula
+def root_of(parent: Indices, member: int) -> int:
+    while parent[member] != member:
+        parent[member] = parent[parent[member]]
+        member = parent[member]
+    return member
+
+
+@kernel
+def join(parent: Indices, one: int, other: int) -> None:
+    one, other = root_of(parent, one), root_of(parent, other)
+    parent[max(one, other)] = min(one, other)
+
+
+@kernel
+def find_districts(system: System) -> None:
+    """List the gates, and number the districts that all other links make."""
+    nodes, branches, supply = system.nodes, system.branches, system.supply
+    district = supply.district
+    for i in range(nodes.count):
+        district[i] = i
+    supply.gate_count = 0
+    for k in range(branches.first_outlet):
+        if supply.switchable[k] or branches.state[k] <= CLOSED or not branches.live[k]:
+            supply.gates[supply.gate_count] = k
+            supply.gate_count += 1
+        else:
+            join(district, branches.start[k], branches.end[k])
+    count = 0
+    for i in range(nodes.count):  # a parent comes before its children, so it is renumbered first
+        if district[i] == i:
+            supply.has_store[count], supply.dry[count] = False, nodes.cut_off[i]
+            district[i] = count
+            count += 1
+        else:
+            district[i] = district[district[i]]
+        if i >= nodes.junction_count:
+            supply.has_store[district[i]] = True
+    supply.district_count = count
+
+
+@kernel
+def find_floors(system: System) -> None:
+    """Note the lowest head at which water can leave each district through an outlet."""
+    supply, outlets, branches = system.supply, system.outlets, system.branches
+    for district in range(supply.district_count):
+        supply.floor[district] = inf
+    for outlet in range(len(outlets.most)):
+        if outlets.most[outlet] > 0:
+            district = supply.district[branches.start[branches.first_outlet + outlet]]
+            supply.floor[district] = min(supply.floor[district], outlets.threshold[outlet])
+
+
+@kernel
+def update_supply(system: System) -> None:
+    """Follow the links' states: which nodes are cut off, and which branches carry water."""
+    nodes, branches, supply = system.nodes, system.branches, system.supply
+    if _find_dry_districts(system):
+        supply.cut_off_count = 0
+        for i in range(nodes.junction_count):
+            nodes.cut_off[i] = supply.dry[supply.district[i]]
+            if nodes.cut_off[i]:
+                supply.cut_off[supply.cut_off_count] = i
+                supply.cut_off_count += 1
+        for k in range(branches.first_outlet):
+            _update_link(system, k)
+        fix_demands(system)
+    else:
+        for gate in range(supply.gate_count):
+            _update_link(system, signed(supply.gates[gate]))
+
+
+@kernel
+def fix_demands(system: System) -> None:
+    """Decide how each junction's request is met: in full, through its outlet, or not at all."""
+    nodes, branches, outlets = system.nodes, system.branches, system.outlets
+    for i in range(unsigned(nodes.junction_count)):
+        nodes.demand[i] = 0.0 if nodes.cut_off[i] else nodes.requested[i]
+    for outlet in range(len(outlets.most)):
+        k = branches.first_outlet + outlet
+        junction = branches.start[k]
+        live = outlets.most[outlet] > 0 and not nodes.cut_off[junction]
+        if not live:
+            branches.flow[k] = 0.0
+        elif not branches.live[k]:
+            branches.state[k] = OPEN
+            branches.flow[k] = min(branches.first_flow[k], outlets.most[outlet])
+        branches.live[k] = live
+        if live and outlets.purpose[outlet] == DEMAND:
+            nodes.demand[junction] = 0.0
+
+
+@formula
+def _update_link(system: System, k: int) -> None:
+    branches = system.branches
+    live = branches.state[k] > CLOSED and not system.nodes.cut_off[branches.start[k]]
+    if live != branches.live[k]:
+        system.pipes.are_current = False
+    if not live:
+        branches.flow[k] = 0.0
+    elif not branches.live[k]:  # Newton's method starts badly from zero flow
+        head, flow = system.nodes.head, branches.first_flow[k]
+        if branches.kind[k] == PUMP:
+            flow *= branches.setting[k]
+        elif branches.kind[k] == PIPE and head[branches.start[k]] < head[branches.end[k]]:
+            flow = -flow
+        branches.flow[k] = flow
+    branches.live[k] = live
+
+
+@kernel
+def _find_dry_districts(system: System) -> bool:
+    """Join districts into zones, mark those with no source, and say if the marks have changed."""
+    branches, supply = system.branches, system.supply
+    zone, fed, count = supply.zone, supply.anchored, supply.district_count
+    for district in range(count):
+        zone[district], fed[district] = district, False
+    for gate in range(supply.gate_count):
+        k = supply.gates[gate]
+        if branches.state[k] > CLOSED:
+            join(zone, supply.district[branches.start[k]], supply.district[branches.end[k]])
+    for district in range(count):
+        zone[district] = zone[zone[district]]
+        fed[zone[district]] |= supply.has_store[district]
+    _total_unfed_zones(system)
+    changed = False
+    for district in range(count):
+        root = zone[district]
+        # Water that is forced in at junctions feeds a zone too, if it has a way out.
+        dry = not (fed[root] or (supply.zone_demand[root] < 0 and supply.zone_floor[root] < inf))
+        changed |= dry != supply.dry[district]
+        supply.dry[district] = dry
+    return changed
+
+
+@kernel
+def _total_unfed_zones(system: System) -> None:
+    nodes, supply = system.nodes, system.supply
+    all_fed, all_known = True, True
+    for district in range(supply.district_count):
+        supply.zone_demand[district], supply.zone_floor[district] = 0.0, inf
+        root = supply.zone[district]
+        supply.zone_floor[root] = min(supply.zone_floor[root], supply.floor[district])
+        all_fed &= supply.anchored[root]
+        all_known &= supply.anchored[root] or supply.dry[district]
+    if all_fed:
+        return
+    for place in range(supply.cut_off_count if all_known else nodes.junction_count):
+        i = signed(supply.cut_off[place]) if all_known else place
+        if not (system.outlets.pressure_range > 0 and nodes.requested[i] > 0):
+            supply.zone_demand[supply.zone[supply.district[i]]] += nodes.requested[i]
+
+
+@kernel
+def float_cut_off_heads(system: System, lenient: bool) -> None:
+    """Give each cut-off zone the head that it would drift to if shut links leaked a little.
+
+    A zone with demand sinks far down and one with inflow rises far up. One with outlets drains to
+    the lowest, and any other settles at the mean head around it.
+
+    Emitters that draw water in can shut their zone's supply, which then reopens for ever. A
+    lenient review leaves such a zone at the heads that shut it.
+    """
+    nodes, supply = system.nodes, system.supply
+    for _ in range(3 if supply.cut_off_count else 0):  # cut-off zones may border each other
+        _sum_surrounding_heads(system)
+        for place in range(supply.cut_off_count):
+            i = supply.cut_off[place]
+            zone = supply.zone[supply.district[i]]
+            if lenient and _may_draw_in(system, zone):
+                continue
+            if supply.zone_demand[zone] != 0:
+                nodes.head[i] = -STALL_HEAD if supply.zone_demand[zone] > 0 else STALL_HEAD
+            elif supply.zone_floor[zone] < inf:
+                nodes.head[i] = supply.zone_floor[zone]
+            elif supply.zone_ties[zone] > 0:
+                nodes.head[i] = supply.zone_head[zone] / supply.zone_ties[zone]
+
+
+@kernel
+def head_below(system: System, k: int) -> float:
+    """Return the head that a check valve, PRV or PSV sees at its outlet.
+
+    An idle zone that is cut off looks empty, so the valve opens and gives it a head.
+    """
+    nodes, supply, end = system.nodes, system.supply, system.branches.end[k]
+    if nodes.cut_off[end] and not nodes.cut_off[system.branches.start[k]]:
+        zone = supply.zone[supply.district[end]]
+        if nodes.head[end] < STALL_HEAD / 4 and not _may_draw_in(system, zone):
+            return -STALL_HEAD
+    return nodes.head[end]
+
+
+@kernel
+def _may_draw_in(system: System, zone: int) -> bool:
+    return system.supply.zone_floor[zone] < inf and system.outlets.least[0] < 0
+
+
+@kernel
+def _sum_surrounding_heads(system: System) -> None:
+    branches, supply, head = system.branches, system.supply, system.nodes.head
+    for zone in range(supply.district_count):
+        supply.zone_head[zone] = supply.zone_ties[zone] = 0.0
+    for gate in range(supply.gate_count):
+        k = supply.gates[gate]
+        start, end = branches.start[k], branches.end[k]
+        upper, lower = supply.zone[supply.district[start]], supply.zone[supply.district[end]]
+        if upper != lower:
+            stalled = (
+                branches.state[k] == HEAD_EXCEEDED
+                and system.pumps.law[k - branches.first_pump] == CONSTANT_POWER
+            )
+            push = STALL_HEAD if stalled else 0.0
+            supply.zone_head[upper] += head[end] - push
+            supply.zone_head[lower] += head[start] + push
+            supply.zone_ties[upper] += 1
+            supply.zone_ties[lower] += 1

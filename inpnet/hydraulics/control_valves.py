@@ -1,0 +1,207 @@
+"""PRVs, PSVs and FCVs: when they regulate, and what they then pass.
+
+An active PRV, PSV or FCV passes a flow that does not depend on the head across it. So each of its
+sides needs an anchor: a fixed or regulated head, or an outlet. Without one, demands alone decide
+the flow, and the valve has to stand open.
+"""
+
+from math import inf, isnan
+
+from inpnet.hydraulics.connectivity import head_below, join, root_of
+from inpnet.hydraulics.laws import STALL_HEAD
+from inpnet.hydraulics.losses import is_held
+from inpnet.hydraulics.system import ACTIVE, CLOSED, FCV, OPEN, PRV, PSV, System
+from inpnet.jit.decorators import formula, kernel, signed
+
+
+@formula
+def holds_head(system: System, k: int) -> bool:
+    """Is this a PRV or PSV that is fixing a node's head now?"""
+    branches = system.branches
+    return branches.state[k] == ACTIVE and branches.live[k] and PRV <= branches.kind[k] <= PSV
+
+
+@formula
+def regulated_node(system: System, k: int) -> int:
+    branches = system.branches
+    return branches.end[k] if branches.kind[k] == PRV else branches.start[k]
+
+
+@formula
+def target_head(system: System, k: int) -> float:
+    return system.nodes.elevation[regulated_node(system, k)] + system.branches.setting[k]
+
+
+@kernel
+def pass_regulated_flows(system: System, extrapolate: bool) -> None:
+    """Give each active PRV and PSV the flow that balances the node it regulates.
+
+    The valve's other side sees that flow only in the next trial. Where pipes bypass the valve this
+    converges slowly, and a secant through the last two trials hurries it.
+    """
+    nodes, branches = system.nodes, system.branches
+    for k in branches.regulators:
+        if holds_head(system, k):
+            node = regulated_node(system, k)
+            surplus = -nodes.demand[node]
+            for place in range(nodes.first_incident[node], nodes.first_incident[node + 1]):
+                other = nodes.incident[place]
+                surplus += branches.flow[other] * (1 if branches.end[other] == node else -1)
+            valve, flow = k - branches.first_valve, branches.flow[k]
+            correction = -surplus if branches.kind[k] == PRV else surplus
+            gain = (flow - branches.tried_flow[valve]) / (
+                branches.tried_correction[valve] - correction
+            )
+            branches.tried_flow[valve], branches.tried_correction[valve] = flow, correction
+            if extrapolate and gain > 1.2:  # but no great leap unless it is small beside the flow
+                correction *= min(gain, max(30.0, abs(flow / correction) / 2), 1e5)
+            branches.flow[k] += correction
+
+
+@kernel
+def pressure_valve_state(system: System, k: int) -> int:
+    """Return the state that a PRV or PSV should take at the present heads and flow."""
+    branches, head = system.branches, system.nodes.head
+    state, flow, margin = branches.state[k], branches.flow[k], system.tolerances.state_head
+    if isnan(branches.setting[k]):
+        return state
+    if state != CLOSED and flow < -system.tolerances.state_flow:
+        return CLOSED
+    # A PSV is a PRV seen in a mirror, so measure from the target towards the throttled side.
+    upstream, downstream = head[branches.start[k]], head_below(system, k)
+    target = target_head(system, k)
+    if branches.kind[k] == PRV:
+        in_hand, overshoot = upstream - target, downstream - target
+    else:
+        in_hand, overshoot = target - downstream, target - upstream
+    if state == ACTIVE:
+        return OPEN if in_hand - branches.minor[k] * flow * flow < -margin else ACTIVE
+    if state == OPEN:
+        return ACTIVE if overshoot >= margin else OPEN
+    if upstream - downstream <= margin or overshoot >= -margin:
+        return CLOSED
+    return OPEN if in_hand < -margin else ACTIVE
+
+
+@kernel
+def flow_valve_state(system: System, k: int) -> int:
+    """An FCV that lacks the head to pass its setting stands open."""
+    branches, head, tolerances = system.branches, system.nodes.head, system.tolerances
+    state, flow = branches.state[k], branches.flow[k]
+    if isnan(branches.setting[k]) or not branches.live[k]:
+        return state
+    drop = head[branches.start[k]] - head[branches.end[k]]
+    if drop < -tolerances.state_head or flow < -tolerances.state_flow:
+        return OPEN
+    if state == ACTIVE:
+        return OPEN if drop < branches.minor[k] * flow * flow - tolerances.state_head else ACTIVE
+    return ACTIVE if flow > branches.setting[k] + tolerances.continuity else OPEN
+
+
+@kernel
+def pass_set_flows(system: System) -> None:
+    branches = system.branches
+    for k in branches.regulators:
+        if branches.kind[k] == FCV and branches.state[k] == ACTIVE and branches.live[k]:
+            branches.flow[k] = branches.setting[k]
+
+
+_MOST_SWITCHES = 16
+
+
+@kernel
+def open_powerless_regulators(system: System) -> None:
+    """Open active valves until all the rest are anchored.
+
+    Of two in series, the one that has just become active goes on regulating if it can, because its
+    limit is the one that was passed.
+    """
+    branches, supply = system.branches, system.supply
+    valves = branches.regulators
+    for k in valves:
+        supply.gave_way[k] = False
+    while find_anchors(system):
+        chosen = -1
+        for k in valves:
+            if adrift(system, k, True) >= 0 or adrift(system, k, False) >= 0:
+                chosen = k
+                if supply.state_before[k] != ACTIVE:
+                    chosen = _rival_of(system, k)
+                    supply.gave_way[chosen] = chosen != k
+                    break
+        if chosen < 0:
+            return
+        branches.state[chosen] = OPEN
+        if supply.state_before[chosen] != ACTIVE:  # so its rivals gave way for nothing
+            for k in valves:
+                if supply.gave_way[k]:
+                    branches.state[k], supply.gave_way[k] = ACTIVE, False
+
+
+@kernel
+def open_overrun_regulators(system: System) -> None:
+    """Give up on a PSV or FCV that starves a fixed demand whenever it regulates.
+
+    Either the heads below it sink without limit, or what else fed that demand keeps running dry.
+    """
+    branches, switches = system.branches, system.supply.switches
+    for k in branches.regulators:
+        if PSV <= branches.kind[k] <= FCV and branches.state[k] == ACTIVE and branches.live[k]:
+            if system.nodes.head[branches.end[k]] < -STALL_HEAD:
+                switches[k] += _MOST_SWITCHES // 2
+            if switches[k] >= _MOST_SWITCHES:
+                branches.state[k] = OPEN
+
+
+@kernel
+def find_anchors(system: System) -> bool:
+    """Group the districts that no active valve parts, and mark the groups with a fixed head.
+
+    Return False if no valve is active.
+    """
+    branches, supply = system.branches, system.supply
+    group, any_active = supply.representative, False
+    for k in branches.regulators:
+        any_active |= branches.live[k] and is_held(system, k)
+    if not any_active:
+        return False
+    for district in range(supply.district_count):
+        group[district], supply.anchored[district] = district, False
+    for gate in range(supply.gate_count):
+        k = signed(supply.gates[gate])
+        if branches.live[k] and not is_held(system, k):
+            join(group, supply.district[branches.start[k]], supply.district[branches.end[k]])
+    for district in range(supply.district_count):
+        group[district] = root_of(group, group[district])
+        supply.anchored[group[district]] |= (
+            supply.has_store[district] or supply.floor[district] < inf
+        )
+    for k in branches.regulators:
+        if holds_head(system, k):
+            supply.anchored[group[supply.district[regulated_node(system, k)]]] = True
+    return True
+
+
+@kernel
+def adrift(system: System, k: int, upstream: bool) -> int:
+    """Return the unanchored group on one side of an active valve, or -1."""
+    branches, supply = system.branches, system.supply
+    if not (branches.live[k] and is_held(system, k)):
+        return -1
+    group = supply.representative[
+        supply.district[branches.start[k] if upstream else branches.end[k]]
+    ]
+    return -1 if supply.anchored[group] else group
+
+
+@kernel
+def _rival_of(system: System, newcomer: int) -> int:
+    """Return a valve already active in series with a newly active one, or else the newcomer."""
+    above, below = adrift(system, newcomer, True), adrift(system, newcomer, False)
+    for k in system.branches.regulators:
+        if system.supply.state_before[k] == ACTIVE and (
+            (above >= 0 and adrift(system, k, False) == above)
+            or (below >= 0 and adrift(system, k, True) == below)
+        ):
+            return k
+    return newcomer

@@ -1,0 +1,214 @@
+"""What a run writes down as it goes."""
+
+from math import nan
+
+import numpy as np
+
+from inpnet.hydraulics.controls import same_setting
+from inpnet.hydraulics.energy import Energy, no_energy
+from inpnet.hydraulics.system import BY_HYDRAULICS, CLOSED, DEMAND, LEAK, System
+from inpnet.hydraulics.warnings import KINDS, NO_TROUBLE
+from inpnet.jit.decorators import kernel, signed, summing_kernel, unsigned
+from inpnet.jit.structs import Codes, Flags, Floats, Indices, Ints, Struct, later
+
+
+class Reports(Struct):
+    """One row per report time of the chosen elements. An empty array is a quantity not kept."""
+
+    count: int = later()
+    nodes: Indices = later()
+    links: Indices = later()
+    head: Floats = later()
+    demand: Floats = later()
+    flow: Floats = later()
+    state: Codes = later()
+
+
+class Periods(Struct):
+    count: int = later()
+    time: Ints
+    iterations: Ints
+    continuity_residual: Floats
+    headloss_residual: Floats
+    converged: Flags
+
+
+class Events(Struct):
+    count: int = later()
+    time: Ints
+    link: Ints
+    state_before: Codes
+    state: Codes
+    setting: Floats
+    cause: Ints
+
+
+class Troubles(Struct):
+    """For each element and kind of trouble: in how many periods, and when first."""
+
+    periods: Indices
+    first_time: Ints
+
+
+class Volumes(Struct):
+    from_reservoirs: float = later()
+    from_junctions: float = later()
+    demand: float = later()
+    emitters: float = later()
+    leakage: float = later()
+    to_reservoirs: float = later()
+    to_tanks: float = later()
+    stored: float = later()
+    spilled: float = later()
+    unserved: float = later()
+
+
+class Ledger(Struct):
+    reports: Reports
+    periods: Periods
+    events: Events
+    node_troubles: Troubles
+    link_troubles: Troubles  # of pumps and valves
+    volumes: Volumes
+    energy: Energy
+    last_state: Codes
+    last_setting: Floats
+    snapshot: Floats = later()
+
+
+def new_ledger(system: System, reports: Reports) -> Ledger:
+    """Open a ledger with room for a batch of periods."""
+    branches = system.branches
+    periods, events = 256, 1024 + branches.first_outlet
+
+    def troubles(elements: int) -> Troubles:
+        size = elements * KINDS
+        return Troubles(periods=np.zeros(size, np.uint32), first_time=np.zeros(size, np.int64))
+
+    return Ledger(
+        reports=reports,
+        periods=Periods(
+            time=np.empty(periods, np.int64),
+            iterations=np.empty(periods, np.int64),
+            continuity_residual=np.empty(periods),
+            headloss_residual=np.empty(periods),
+            converged=np.empty(periods, bool),
+        ),
+        events=Events(
+            time=np.empty(events, np.int64),
+            link=np.empty(events, np.int64),
+            state_before=np.empty(events, np.int8),
+            state=np.empty(events, np.int8),
+            setting=np.empty(events),
+            cause=np.empty(events, np.int64),
+        ),
+        node_troubles=troubles(system.nodes.junction_count),
+        link_troubles=troubles(branches.first_outlet - branches.first_pump),
+        volumes=Volumes(),
+        energy=no_energy(len(system.pumps.law)),
+        last_state=branches.state.copy(),
+        last_setting=branches.setting.copy(),
+    )
+
+
+@kernel
+def has_room(system: System, ledger: Ledger) -> bool:
+    periods, events = ledger.periods, ledger.events
+    spare_events = len(events.time) - events.count
+    return periods.count < len(periods.time) and spare_events >= system.supply.gate_count
+
+
+@kernel
+def record_period(system: System, ledger: Ledger) -> None:
+    periods, outcome, clock = ledger.periods, system.outcome, system.clock
+    row = periods.count
+    periods.time[row], periods.iterations[row] = clock.time, outcome.iterations
+    periods.continuity_residual[row] = outcome.continuity_residual
+    periods.headloss_residual[row] = outcome.headloss_residual
+    periods.converged[row] = outcome.converged
+    periods.count += 1
+    _record_events(system, ledger)
+    if outcome.troubled:
+        _tally(ledger.node_troubles, system.nodes.trouble, signed(0), clock.time)
+        _tally(
+            ledger.link_troubles, system.branches.trouble, system.branches.first_pump, clock.time
+        )
+    if clock.next_report <= min(clock.time, clock.duration):
+        _record_report(system, ledger.reports)
+        clock.next_report += clock.report_step
+
+
+@kernel
+def _record_report(system: System, reports: Reports) -> None:
+    nodes, branches = system.nodes, system.branches
+    width = unsigned(len(reports.nodes))
+    row = unsigned(reports.count) * width
+    for column in range(width if len(reports.head) else unsigned(0)):
+        i = reports.nodes[column]
+        reports.head[row + column] = nan if nodes.cut_off[i] else nodes.head[i]
+    for column in range(width if len(reports.demand) else unsigned(0)):
+        reports.demand[row + column] = nodes.outflow[reports.nodes[column]]
+    width = unsigned(len(reports.links))
+    row = unsigned(reports.count) * width
+    for column in range(width if len(reports.flow) else unsigned(0)):
+        reports.flow[row + column] = branches.flow[reports.links[column]]
+    for column in range(width if len(reports.state) else unsigned(0)):
+        reports.state[row + column] = branches.state[reports.links[column]]
+    reports.count += 1
+
+
+@kernel
+def _record_events(system: System, ledger: Ledger) -> None:
+    branches, events = system.branches, ledger.events
+    for gate in range(system.supply.gate_count):
+        k = system.supply.gates[gate]
+        state, setting = branches.state[k], branches.setting[k]
+        was = ledger.last_state[k]
+        if max(state, CLOSED) != max(was, CLOSED) or not same_setting(
+            setting, ledger.last_setting[k]
+        ):
+            row = events.count
+            events.time[row], events.link[row] = system.clock.time, k
+            events.cause[row] = branches.cause[k]
+            events.state_before[row], events.state[row], events.setting[row] = was, state, setting
+            events.count += 1
+        ledger.last_state[k], ledger.last_setting[k] = state, setting
+        branches.cause[k] = BY_HYDRAULICS
+
+
+@kernel
+def _tally(troubles: Troubles, codes: Codes, first: int, time: int) -> None:
+    for element in range(len(troubles.periods) // KINDS):
+        code = codes[unsigned(first + element)]
+        if code != NO_TROUBLE:
+            place = element * KINDS + code
+            if troubles.periods[place] == 0:
+                troubles.first_time[place] = time
+            troubles.periods[place] += 1
+
+
+@summing_kernel
+def record_volumes(system: System, volumes: Volumes, seconds: int) -> None:
+    """Add what the present flows move in this time to the water balance."""
+    nodes, branches, outlets = system.nodes, system.branches, system.outlets
+    drawn, injected, asked = 0.0, 0.0, 0.0
+    for i in range(unsigned(nodes.junction_count)):
+        drawn += max(nodes.demand[i], 0.0)
+        injected += max(-nodes.demand[i], 0.0)
+        asked += max(nodes.requested[i], 0.0)
+    for outlet in range(len(outlets.most)):
+        flow = branches.flow[branches.first_outlet + outlet]
+        if outlets.purpose[outlet] == DEMAND:
+            drawn += flow
+        elif outlets.purpose[outlet] == LEAK:
+            volumes.leakage += flow * seconds
+        else:
+            volumes.emitters += flow * seconds
+    volumes.demand += drawn * seconds
+    volumes.from_junctions += injected * seconds
+    volumes.unserved += max(asked - drawn, 0.0) * seconds * system.outcome.troubled
+    for i in range(nodes.junction_count, nodes.first_tank):
+        volumes.from_reservoirs += max(-nodes.inflow[i], 0.0) * seconds
+        volumes.to_reservoirs += max(nodes.inflow[i], 0.0) * seconds
+    for i in range(nodes.first_tank, nodes.count):
+        volumes.to_tanks += nodes.inflow[i] * seconds

@@ -1,0 +1,1 @@
+"""Compiling with numba: decorators, the cache, and structs shared with Python."""

@@ -1,0 +1,218 @@
+"""A network's tables as plain arrays, shared by validation and by whatever follows it.
+
+Hashing IDs is the larger part of checking a network, and the edits between two solves seldom touch
+them. Tables are edited in place, so nothing announces a change. So each cached result keeps a copy
+of the arrays that it came from, and is given again only if they match address for address. The
+copy keeps its strings alive and strings are immutable, so the same address means the same text.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
+from itertools import count, repeat
+from math import isnan, nan
+from numbers import Real
+from typing import TYPE_CHECKING, Any, TypeVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pandas.api.types import infer_dtype
+
+from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Column, Reference, Text
+
+if TYPE_CHECKING:
+    from inpnet.model.network import Network
+
+# For each type of column: the numpy kinds and the pandas inference that show a whole array to be
+# of that type, the types that a single cell may have, and what stands for an empty cell.
+_TYPES: dict[type, tuple[str, str, tuple[type, ...], Any]] = {
+    float: ("fiu", "floating", (Real,), nan),
+    bool: ("b", "boolean", (bool, np.bool_), False),
+    object: ("", "string", (str,), ""),
+}
+_FEW_ROWS = 200  # up to here, copying a whole table is quicker than asking pandas for each column
+_ID_TABLES = {"nodes": NODE_TABLES, "links": LINK_TABLES, "junctions": (TABLES["junctions"],)}
+# Kept beside the networks, so that copying or pickling one does not take its memo along.
+_MEMOS: WeakKeyDictionary[Network, Memo] = WeakKeyDictionary()
+
+
+class Columns:
+    """Reads each column once, and resolves each reference once. Do not write to the arrays.
+
+    Nodes are numbered junctions, reservoirs, tanks; links are numbered pipes, pumps, valves.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.memo = _MEMOS.setdefault(network, Memo())
+        self._ids: dict[str, list[NDArray[Any]]] = {}
+        self._small_tables: dict[str, dict[str, NDArray[Any]]] = {}
+        self._numbers: dict[str, dict[str, int]] = {}
+        self._values: dict[tuple[str, str], NDArray[Any]] = {}
+        self._mistyped: dict[tuple[str, str], list[int]] = {}
+        self._positions: dict[tuple[str, str], NDArray[np.intp]] = {}
+
+    def __call__(self, table: str, column: str) -> NDArray[Any]:
+        """Return a column in its declared type, with its default wherever a cell is empty."""
+        key = table, column
+        if key not in self._values:
+            cells = self._cells(table, column)
+            if self._is_long_text(table, column, cells):
+                self._values[key], self._mistyped[key] = cells, []
+            else:
+                self._values[key], self._mistyped[key] = _convert(cells, TABLES[table][column])
+        return self._values[key]
+
+    def mistyped(self, table: str, column: str) -> list[int]:
+        """Return the rows whose cell is of the wrong type, and so was read as empty."""
+        self(table, column)
+        return self._mistyped[table, column]
+
+    def blank(self, table: str, column: str) -> NDArray[np.bool_]:
+        """Return whether each cell of a column of text is empty."""
+        cells = self(table, column)
+        return self.memo.recall(("blank", table, column), [cells], lambda: cells == "")
+
+    def positions(self, table: str, column: str) -> NDArray[np.intp]:
+        """Return the number of what each row refers to, or -1 for nothing."""
+        if (table, column) not in self._positions:
+            reference = TABLES[table][column]
+            assert isinstance(reference, Reference)
+            among, ids = reference.to, self(table, column)
+            inputs = ids, *self.id_arrays(among)
+            found = self.memo.recall(
+                ("positions", table, column), inputs, lambda: self.find(among, ids)
+            )
+            self._positions[table, column] = found.copy()
+        return self._positions[table, column]
+
+    def find(self, among: str, ids: NDArray[Any]) -> NDArray[np.intp]:
+        """Return the number of each ID among the "nodes", "links", "curves"..., or -1."""
+        found = map(self.numbers(among).get, ids.tolist(), repeat(-1))
+        return np.fromiter(found, np.intp, len(ids))
+
+    def numbers(self, among: str) -> dict[str, int]:
+        """Return the number of each of the "nodes", "links"... A repeated ID has its first."""
+        if among not in self._numbers:
+            ids = self.id_arrays(among)
+            self._numbers[among] = self.memo.recall(("numbers", among), ids, lambda: _number(ids))
+        return self._numbers[among]
+
+    def adopt_numbers(self, among: str, numbers: dict[str, int]) -> None:
+        """Take what `numbers` would return from a reader that has already worked it out."""
+        self.memo.recall(("numbers", among), self.id_arrays(among), lambda: numbers)
+
+    def id_arrays(self, among: str) -> list[NDArray[Any]]:
+        """Return the IDs of the "nodes", "links"..., in one array for each table."""
+        if among not in self._ids:
+            if among in _ID_TABLES:
+                indexes = [getattr(self.network, table.name).index for table in _ID_TABLES[among]]
+                self._ids[among] = [index.to_numpy(object) for index in indexes]
+            else:
+                self._ids[among] = [np.fromiter(getattr(self.network, among), object)]
+        return self._ids[among]
+
+    def link_ends(self, side: str) -> NDArray[np.intp]:
+        """Return the node number at the "start" or "end" of every link."""
+        return np.concatenate([self.positions(table.name, side) for table in LINK_TABLES])
+
+    @cached_property
+    def nodes(self) -> pd.Index[Any]:
+        return self._index("nodes")
+
+    @cached_property
+    def links(self) -> pd.Index[Any]:
+        return self._index("links")
+
+    @cached_property
+    def junctions(self) -> pd.Index[Any]:
+        return self._index("junctions")
+
+    @cached_property
+    def patterns(self) -> pd.Index[Any]:
+        return pd.Index(list(self.network.patterns), dtype=object)
+
+    @cached_property
+    def curves(self) -> pd.Index[Any]:
+        return pd.Index(list(self.network.curves), dtype=object)
+
+    def _cells(self, table: str, column: str) -> NDArray[Any]:
+        if table not in self._small_tables:
+            frame = getattr(self.network, table)
+            if len(frame) > _FEW_ROWS:
+                return np.asarray(frame[column].array)
+            cells = np.ascontiguousarray(frame.to_numpy(object).T)
+            self._small_tables[table] = dict(zip(frame.columns.tolist(), cells, strict=True))
+        return self._small_tables[table][column]
+
+    def _is_long_text(self, table: str, column: str, cells: NDArray[Any]) -> bool:
+        """Tell whether a long column is declared to be text, and holds nothing else."""
+        if (
+            len(cells) <= _FEW_ROWS
+            or cells.dtype != object
+            or TABLES[table][column].dtype is not object
+        ):
+            return False
+        question = "is text", table, column
+        return self.memo.recall(
+            question, [cells], lambda: infer_dtype(cells, skipna=False) == "string"
+        )
+
+    def _index(self, among: str) -> pd.Index[Any]:
+        return pd.Index(np.concatenate(self.id_arrays(among)), dtype=object, name="id", copy=False)
+
+
+def _number(arrays: list[NDArray[Any]]) -> dict[str, int]:
+    ids = np.concatenate(arrays).tolist()
+    numbers = dict(zip(ids, count()))
+    if len(numbers) < len(ids):
+        numbers.update(zip(reversed(ids), reversed(range(len(ids))), strict=True))
+    return numbers
+
+
+def _convert(cells: NDArray[Any], column: Column) -> tuple[NDArray[Any], list[int]]:
+    """Return the cells in the column's type, and the rows that do not fit it."""
+    kinds, inferred, cell_types, blank = _TYPES[column.dtype]
+    empty = blank if column.default is None else column.default
+    if not len(cells):
+        return np.empty(0, column.dtype), []
+    if cells.dtype.kind in kinds or infer_dtype(cells, skipna=False) == inferred:
+        values: NDArray[Any] = cells.astype(column.dtype, copy=False)
+        if column.dtype is float and not isnan(empty) and isnan(values.min()):
+            values = np.where(np.isnan(values), empty, values)
+        return values, []
+    cells = cells.astype(object)
+    missing = pd.isna(cells)
+    if isinstance(column, Text):  # a note may be anything, such as a year
+        return np.where(missing, empty, np.array([str(cell) for cell in cells], object)), []
+    fits = np.array([isinstance(cell, cell_types) for cell in cells])
+    if column.dtype is bool:  # enlarging a table can turn its flags into numbers
+        fits |= [isinstance(cell, Real) and cell in (0, 1) for cell in cells]
+    values = np.where(fits & ~missing, cells, empty).astype(column.dtype)
+    return values, np.flatnonzero(~fits & ~missing).tolist()
+
+
+_Answer = TypeVar("_Answer")
+
+
+class Memo:
+    """Holds the latest answer to each question."""
+
+    def __init__(self) -> None:
+        self._answers: dict[Hashable, tuple[list[NDArray[Any]], Any]] = {}
+
+    def recall(
+        self, question: Hashable, inputs: Sequence[NDArray[Any]], work_out: Callable[[], _Answer]
+    ) -> _Answer:
+        """Return `work_out()`, which must depend on nothing but the object arrays `inputs`."""
+        answer: _Answer
+        if known := self._answers.get(question):
+            before, answer = known
+            if all(old.tobytes() == new.tobytes() for old, new in zip(before, inputs, strict=True)):
+                return answer
+        answer = work_out()
+        self._answers[question] = [array.copy() for array in inputs], answer
+        return answer

@@ -1,0 +1,149 @@
+"""The network as a map, coloured by any input or result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from inpnet.errors import InpnetError
+from inpnet.extras import require
+from inpnet.model.network import Network
+from inpnet.plot import style
+from inpnet.plot.layout import Floats, link_paths, node_positions
+from inpnet.plot.quantities import Answer, by_element, checked
+from inpnet.results.elements import find
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SYMBOLS = {"reservoirs": "v", "tanks": "s", "pumps": "o", "valves": "D"}
+_STATUSES = ["OPEN", "CLOSED", "ACTIVE"]
+_MOST_CATEGORIES = 20
+
+
+def network(
+    network: Network,
+    results: Answer | None = None,
+    *,
+    nodes: str | pd.Series[Any] | Mapping[str, Any] | None = None,
+    links: str | pd.Series[Any] | Mapping[str, Any] | None = None,
+    time: float | None = None,
+    node_range: tuple[float, float] | None = None,
+    link_range: tuple[float, float] | None = None,
+    labels: bool | Iterable[str] = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the network, with `nodes` and `links` coloured by a column, a result or a Series.
+
+    Results are those at `time` [s], by default the first. A Series is drawn as it is, under its
+    name. The ranges fix the colour scales, in the units shown. `labels` names all or some nodes.
+    """
+    columns = checked(network)
+    node_values, link_values = (
+        None if wanted is None else by_element(columns, among, wanted, results, time)
+        for among, wanted in (("nodes", nodes), ("links", links))
+    )
+    if isinstance(labels, bool):
+        labels = columns.nodes if labels else []
+    named = find(columns.nodes, labels, "node")
+    positions = node_positions(network)
+    paths = link_paths(network, positions)
+
+    ax = style.axes(ax, (8, 6.5))
+    link_colours = _colours(ax, len(paths), link_values, style.SCALE_OF_LINKS, link_range)
+    node_colours = _colours(ax, len(positions), node_values, style.SCALE_OF_NODES, node_range)
+    scale = float(np.clip(20 / np.sqrt(len(positions)), 0.2, 2.0))  # finer as the map fills
+    lines = require("matplotlib.collections", "plot").LineCollection(
+        paths, colors=link_colours, linewidths=scale + 0.5 * (links is not None), gid="links"
+    )
+    ax.add_collection(lines)
+    junctions, pipes = len(network.junctions), len(network.pipes)
+    size = (16 if nodes is not None else 3) * scale**1.3
+    x, y = positions[:junctions].T
+    ax.scatter(x, y, size, node_colours[:junctions], linewidths=0, zorder=3, gid="junctions")
+    places = np.vstack([positions[junctions:], *map(_halfway, paths[pipes:])])
+    fills = np.vstack([node_colours[junctions:], link_colours[pipes:]])
+    _draw_symbols(ax, network, places, fills, 20 + 25 * scale)
+    for node in named:
+        name, at = style.plain(columns.nodes[node]), tuple(positions[node])
+        ax.annotate(name, at, (5, 5), textcoords="offset points", fontsize="small", zorder=5)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.set_axis_off()
+    return ax
+
+
+def _colours(
+    ax: Axes,
+    count: int,
+    shown: tuple[pd.Series[Any], str] | None,
+    scale: str,
+    limits: tuple[float, float] | None,
+) -> Floats:
+    """Return each element's colour, grey if it has no value, and draw the key."""
+    mpl, cm = require("matplotlib", "plot"), require("matplotlib.cm", "plot")
+    if shown is None:
+        return np.tile(mpl.colors.to_rgba(style.GREY), (count, 1))
+    values, title = shown[0].infer_objects(), shown[1]
+    names: list[str] = []
+    if values.dtype.kind in "fiu" or values.isna().all():
+        numbers = np.ma.masked_invalid(values.to_numpy(float, na_value=np.nan))
+        # The palest end of each scale is left out, since it cannot be seen on white.
+        colours, norm = mpl.colormaps[scale](np.linspace(0, 0.92, 256)), _norm(mpl, limits)
+    else:
+        names, numbers = _categories(values, title)
+        colours = style.COLOURS[: len(names)]
+        if len(names) > len(colours):
+            colours = mpl.colormaps[scale](np.linspace(0, 1, len(names)))
+        norm = mpl.colors.Normalize(-0.5, len(names) - 0.5)
+    if not numbers.count():
+        return _colours(ax, count, None, scale, None)
+    key = cm.ScalarMappable(norm, mpl.colors.ListedColormap(colours).with_extremes(bad=style.GREY))
+    key.set_array(numbers)
+    bar = ax.figure.colorbar(key, ax=ax, label=style.plain(title), shrink=0.7, pad=0.02, aspect=28)
+    if names:
+        bar.set_ticks(range(len(names)), labels=names)
+    return key.to_rgba(numbers)
+
+
+def _categories(values: pd.Series[Any], title: str) -> tuple[list[str], Any]:
+    """Return the different texts, and each element's number among them, masked if it has none."""
+    texts = values.map(str, na_action="ignore")
+    kinds = sorted(set(texts.dropna()) - {""})
+    if set(kinds) <= set(_STATUSES):  # which keep their colours from one time to the next
+        kinds = _STATUSES
+    if len(kinds) > _MOST_CATEGORIES:
+        raise InpnetError(
+            f"{title or 'The Series'} has {len(kinds)} different texts, and colours can tell "
+            f"{_MOST_CATEGORIES} apart at most."
+        )
+    codes = pd.Index(kinds).get_indexer(pd.Index(texts))
+    return [style.plain(kind) for kind in kinds], np.ma.masked_less(codes, 0)
+
+
+def _norm(mpl: Any, limits: tuple[float, float] | None) -> Any:
+    if limits is None:
+        return mpl.colors.Normalize()
+    if np.shape(limits) != (2,) or not limits[0] < limits[1]:
+        raise InpnetError(f"A range must be (low, high), not {limits!r}.")
+    return mpl.colors.Normalize(*limits)
+
+
+def _halfway(path: Floats) -> Floats:
+    along = np.append(0, np.hypot(*np.diff(path, axis=0).T).cumsum())
+    return np.array([np.interp(along[-1] / 2, along, axis) for axis in path.T])
+
+
+def _draw_symbols(ax: Axes, network: Network, places: Floats, fills: Floats, size: float) -> None:
+    """Mark the reservoirs, tanks, pumps and valves, which `places` lists in that order."""
+    first, keys = 0, []
+    for table, marker in _SYMBOLS.items():
+        if count := len(getattr(network, table)):
+            rows, first = slice(first, first + count), first + count
+            look: dict[str, Any] = {"marker": marker, "edgecolors": "black", "linewidths": 0.8}
+            x, y = places[rows].T
+            ax.scatter(x, y, size, fills[rows], zorder=4, gid=table, **look)
+            keys.append(ax.scatter([], [], 40, "white", label=table[:-1].capitalize(), **look))
+    ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)

@@ -1,0 +1,146 @@
+"""Finding an input or a result by name, in the units of the model's file."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from inpnet.errors import InpnetError, name_some
+from inpnet.model.arguments import did_you_mean
+from inpnet.model.arrays import Columns
+from inpnet.model.network import Network
+from inpnet.model.schema import LINK_TABLES, NODE_TABLES, Number, NumberByKind, Table
+from inpnet.model.validation import validate
+from inpnet.results.results import Results
+from inpnet.results.solution import Solution
+from inpnet.units import Quantity, Units, clock
+
+Answer = Results | Solution
+
+RESULTS = {
+    "nodes": {
+        "head": Quantity.LENGTH,
+        "pressure": Quantity.PRESSURE,
+        "demand": Quantity.FLOW,
+        "quality": Quantity.NONE,
+    },
+    "links": {
+        "flow": Quantity.FLOW,
+        "velocity": Quantity.VELOCITY,
+        "headloss": Quantity.LENGTH,
+        "status": Quantity.NONE,
+        "link_quality": Quantity.NONE,
+    },
+}
+_TABLES = {"nodes": NODE_TABLES, "links": LINK_TABLES}
+
+
+def checked(network: Network) -> Columns:
+    if not isinstance(network, Network):
+        raise InpnetError(
+            f"Expected a Network, not {type(network).__name__}. Use inpnet.read to open a file."
+        )
+    return validate(network)
+
+
+def heading(name: str, unit: str) -> str:
+    words = "Head loss" if name == "headloss" else name[:1].upper() + name[1:].replace("_", " ")
+    return f"{words} [{unit}]" if unit else words
+
+
+def unknown(name: object, choices: Iterable[str]) -> InpnetError:
+    choices = list(dict.fromkeys(choices))
+    guess = did_you_mean(str(name), choices)
+    hint = f'Did you mean "{guess}"?' if guess else f"Choose from {', '.join(choices)}."
+    return InpnetError(f'There is no quantity "{name}". {hint}')
+
+
+def history(answer: Answer, name: str, units: Units) -> tuple[pd.DataFrame, str]:
+    """Return a result by time and ID, and its heading. A solution has one row."""
+    among = "nodes" if name in RESULTS["nodes"] else "links"
+    quantity, table = RESULTS[among][name], None
+    title = heading(name, units.label(quantity))
+    if isinstance(answer, Results):
+        table = getattr(answer, name)
+        if name.endswith("quality"):
+            title = heading(answer.quality_name, answer.quality_unit)
+    elif not isinstance(answer, Solution):
+        raise InpnetError(
+            f"Expected what inpnet.simulate or inpnet.solve returns, not {type(answer).__name__}."
+        )
+    elif name in getattr(answer, among):
+        table = getattr(answer, among)[name].to_frame(answer.time).T
+    if table is None:
+        raise InpnetError('These results have no water quality. Simulate with quality="age", say.')
+    return table if quantity is Quantity.NONE else table / units.factor(quantity), title
+
+
+def moment(table: pd.DataFrame, time: float | None) -> "pd.Series[Any]":
+    """Return the row of a report time, by default the first. Its name is that time."""
+    times = table.index
+    if not len(times):
+        raise InpnetError("These results have no report times. Check the model's report start.")
+    if time is None:
+        return table.iloc[0]
+    if not isinstance(time, int | float | np.number) or time not in times:
+        raise InpnetError(
+            f"There are no results at time {time!r}. "
+            f"The report times, in seconds, are {name_some([str(t) for t in times])}."
+        )
+    return table.iloc[int(np.searchsorted(times, time))]
+
+
+def when(row: "pd.Series[Any]") -> str:
+    return f"at {clock(int(str(row.name)))}"
+
+
+def by_element(
+    columns: Columns, among: str, wanted: Any, answer: Answer | None, time: float | None
+) -> tuple["pd.Series[Any]", str]:
+    """Return a value for each of the "nodes" or "links", NaN where it has none, and a heading."""
+    network, ids = columns.network, getattr(columns, among)
+    if isinstance(wanted, pd.Series | Mapping):
+        values = pd.Series(wanted)
+        title = "" if values.name is None else str(values.name)
+    elif not isinstance(wanted, str):
+        raise InpnetError(f"Colour {among} by a name or a Series, not {type(wanted).__name__}.")
+    elif answer is not None and wanted in RESULTS[among]:
+        table, title = history(answer, wanted, network.units)
+        values = moment(table, time)
+        title += f" {when(values)}"
+    else:
+        values, title = _input(network, among, wanted)
+    if len(strangers := values.index.difference(ids, sort=False)):
+        names = name_some([repr(name) for name in strangers])
+        raise InpnetError(f"These are not the IDs of {among} in this network: {names}.")
+    if values.index.has_duplicates:
+        raise InpnetError(f"Give each of the {among} one value: an ID is repeated.")
+    return values.reindex(ids), title
+
+
+def _input(network: Network, among: str, name: str) -> tuple["pd.Series[Any]", str]:
+    frames = {table: getattr(network, table.name) for table in _TABLES[among]}
+    if not any(name in frame for frame in frames.values()):
+        if name in RESULTS[among]:
+            raise InpnetError(f'"{name}" is a result. Pass the results after the network.')
+        raise unknown(name, [*RESULTS[among], *(str(c) for f in frames.values() for c in f)])
+    parts, labels = [], dict[str, None]()
+    for table, frame in frames.items():
+        if name in frame and len(frame):
+            quantities = _quantities(table, frame, name)
+            factors = [network.units.factor(quantity) for quantity in quantities]
+            parts.append(frame[name] / factors if quantities else frame[name])
+            labels |= dict.fromkeys(filter(None, map(network.units.label, quantities)))
+    values = pd.concat(parts) if parts else pd.Series(dtype=float)
+    return values, heading(name, " or ".join(labels))
+
+
+def _quantities(table: Table, frame: pd.DataFrame, name: str) -> list[Quantity]:
+    """Return what each row of a column measures, or nothing for text and added columns."""
+    match table.columns.get(name):
+        case NumberByKind() as column:
+            return [column.quantity_for(kind) for kind in frame["kind"]]
+        case Number(quantity=quantity):
+            return [quantity] * len(frame)
+    return []

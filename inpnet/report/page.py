@@ -1,0 +1,125 @@
+"""Fills the page's template, and writes the file."""
+
+import os
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from inpnet.errors import InpnetError
+from inpnet.extras import require
+from inpnet.formats.files import write_bytes
+from inpnet.model.network import Network
+from inpnet.model.schema import LINK_TABLES, NODE_TABLES
+from inpnet.report import payload
+from inpnet.report.tables import all_tables
+from inpnet.results.export import mass_unit, quality_is_all_zero
+from inpnet.results.results import Results
+from inpnet.results.summary import Summary, mass_balance_rows, summarise, water_balance_rows
+from inpnet.simulation.run import simulate
+from inpnet.units import DAY, Quantity, clock
+
+_SCRIPTS = "text.js", "data.js", "scales.js", "map.js", "charts.js", "tables.js", "main.js"
+
+
+def write_report(
+    network: Network,
+    path: str | os.PathLike[str],
+    results: Results | None = None,
+    *,
+    title: str | None = None,
+) -> None:
+    """Write a run as one HTML file that opens offline, in the units of the model's file.
+
+    The network is simulated unless its `results` are given. `title` heads the page, in place of
+    the first line of the model's own.
+    """
+    if not isinstance(network, Network):
+        raise InpnetError(f"Expected a Network, not {type(network).__name__}.")
+    if not isinstance(path, str | os.PathLike):
+        raise InpnetError(f"Expected the path of a file, not {type(path).__name__}.")
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InpnetError(f"A report cannot be saved as {path}. End the name in .html.")
+    require_libraries()
+    results = simulate(network) if results is None else results
+    _check_match(network, results)
+    write_bytes(path, _render(network, results, title).encode("utf-8", "replace"))
+
+
+def require_libraries() -> None:
+    for library in ("jinja2", "plotly"):
+        require(library, "report")
+
+
+def _check_match(network: Network, results: Results) -> None:
+    if not isinstance(results, Results):
+        raise InpnetError(f"Expected the Results of `simulate`, not {type(results).__name__}.")
+    for tables, kept in ((NODE_TABLES, results.head), (LINK_TABLES, results.flow)):
+        ids = [name for table in tables for name in getattr(network, table.name).index]
+        if ids != kept.columns.tolist():
+            raise InpnetError(
+                "These results do not hold this network's nodes and links, all and in order. "
+                "Simulate it again, without `nodes` or `links`."
+            )
+    if results.head.empty:
+        raise InpnetError("These results hold no report time. Simulate from the start.")
+
+
+def _render(network: Network, results: Results, title: str | None) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "assets"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["clock"] = clock
+    summary, stride = summarise(network, results), payload.stride_of(results)
+    series = payload.series_of(results, slice(None, None, stride))
+    times = results.head.index[::stride].tolist()
+    document = {
+        "times": times,
+        "statuses": payload.STATUSES,
+        "series": [{"of": s.of, "key": s.key, "name": s.name, "unit": s.unit} for s in series],
+        "tables": all_tables(network, results, summary),
+        **payload.geometry(network),
+    }
+    assets = files(__package__) / "assets"
+    return environment.get_template("page.html").render(
+        **_facts(network, results, summary, title),
+        times=times,
+        stride=stride,
+        document=payload.pack_document(document),
+        values=payload.pack_series(series),
+        style=(assets / "page.css").read_text("utf-8"),
+        script="\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS),
+        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
+    )
+
+
+def _facts(
+    network: Network, results: Results, summary: Summary, title: str | None
+) -> dict[str, Any]:
+    """Return what the template spells out itself, so that it can be read without scripts."""
+    lines = [line.strip() for line in network.title.splitlines() if line.strip()]
+    heading, *description = ([title] if title else []) + lines or ["Water network"]
+    tables = *NODE_TABLES, *LINK_TABLES
+    duration = int(results.periods.index[-1])
+    return {
+        "version": version("inpnet"),
+        "heading": heading,
+        "description": description,
+        "counts": {table.noun: len(getattr(network, table.name)) for table in tables},
+        "duration": duration,
+        "over_a_day": duration > DAY,
+        "results": results,
+        "summary": summary,
+        "water_balance_rows": water_balance_rows,
+        "mass_balance_rows": mass_balance_rows,
+        "units": results.units,
+        "Quantity": Quantity,
+        "quality_is_all_zero": quality_is_all_zero(results),
+        "mass_unit": mass_unit(results.quality_unit) if results.quality_unit else "",
+    }

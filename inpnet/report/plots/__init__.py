@@ -1,1 +1,0 @@
-"""Plots in matplotlib, which is imported only when one is drawn."""

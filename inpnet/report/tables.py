@@ -1,0 +1,143 @@
+"""The page's sortable tables, in the file's units. Their extremes cover every report time."""
+
+from typing import Any
+
+import pandas as pd
+
+from inpnet.model.network import Network
+from inpnet.model.schema import LINK_TABLES, NODE_TABLES
+from inpnet.report.payload import listed
+from inpnet.results.export import quality_is_all_zero, typed_energy, typed_events
+from inpnet.results.results import Results
+from inpnet.results.summary import Summary
+from inpnet.units import Quantity, Units
+
+Column = dict[str, Any]
+Table = dict[str, Column]
+
+_TANK_HEADINGS = {
+    "start": "Start",
+    "lowest": "Lowest",
+    "highest": "Highest",
+    "end": "End",
+    "min_level": "Empty at",
+    "max_level": "Full at",
+}
+_ENERGY_HEADINGS = {
+    "usage": ("In use", "%"),
+    "efficiency": ("Efficiency", "%"),
+    "kwh": ("Energy", "kWh"),
+    "kwh_per_m3": ("Per volume", "kWh/m³"),
+    "kwh_per_mgal": ("Per volume", "kWh/Mgal"),
+    "mean_kw": ("Mean power", "kW"),
+    "peak_kw": ("Peak power", "kW"),
+    "cost": ("Cost", ""),
+}
+
+
+def all_tables(network: Network, results: Results, summary: Summary) -> dict[str, Table]:
+    return {
+        "nodes": _nodes(network, results),
+        "links": _links(network, results),
+        "tanks": _tanks(summary.tanks, results.units),
+        "pumps": _pumps(results),
+        "events": _events(network, results),
+        "warnings": _warnings(results.warnings),
+    }
+
+
+def _column(heading: str, kind: str, values: Any, unit: str = "") -> Column:
+    """`kind` is "text", "number", "count" or "time", or "node" or "link" for an ID."""
+    return {"heading": heading, "kind": kind, "unit": unit, "values": listed(pd.Series(values))}
+
+
+def _measure(heading: str, values: Any, quantity: Quantity, units: Units) -> Column:
+    typed = values.astype(float) / units.factor(quantity)
+    return _column(heading, "number", typed, units.label(quantity))
+
+
+def _stacked(network: Network, tables: Any, ids: Any, names: list[str]) -> pd.DataFrame:
+    """Return these columns of several kinds of element, and their `noun`, in the order of `ids`."""
+    frames = {table.noun: getattr(network, table.name) for table in tables}
+    parts = [
+        frame.reindex(columns=names).astype(object).assign(noun=noun)
+        for noun, frame in frames.items()
+    ]
+    return pd.concat(parts).loc[ids]
+
+
+def _notes(elements: pd.DataFrame) -> Table:
+    notes = {name: elements[name].fillna("") for name in ("tag", "comment")}
+    return {name: _column(name.title(), "text", text) for name, text in notes.items() if any(text)}
+
+
+def _nodes(network: Network, results: Results) -> Table:
+    units, pressure = results.units, results.pressure
+    nodes = _stacked(network, NODE_TABLES, pressure.columns, ["elevation", "tag", "comment"])
+    table = {
+        "id": _column("Node", "node", nodes.index),
+        "kind": _column("Kind", "text", nodes["noun"]),
+        "elevation": _measure("Elevation", nodes["elevation"], Quantity.LENGTH, units),
+        "lowest": _measure("Lowest pressure", pressure.min(), Quantity.PRESSURE, units),
+        "highest": _measure("Highest pressure", pressure.max(), Quantity.PRESSURE, units),
+        "demand": _measure("Peak demand", results.demand.max(), Quantity.FLOW, units),
+    }
+    if results.quality is not None and not quality_is_all_zero(results):
+        heading, last = f"{results.quality_name} at the end", results.quality.iloc[-1]
+        table["quality"] = _column(heading, "number", last, results.quality_unit)
+    return table | _notes(nodes)
+
+
+def _links(network: Network, results: Results) -> Table:
+    units, flow = results.units, results.flow
+    names = ["start", "end", "length", "diameter", "roughness", "tag", "comment"]
+    links = _stacked(network, LINK_TABLES, flow.columns, names)
+    return {
+        "id": _column("Link", "link", links.index),
+        "kind": _column("Kind", "text", links["noun"]),
+        "start": _column("From", "node", links["start"]),
+        "end": _column("To", "node", links["end"]),
+        "length": _measure("Length", links["length"], Quantity.LENGTH, units),
+        "diameter": _measure("Diameter", links["diameter"], Quantity.PIPE_DIAMETER, units),
+        "roughness": _measure("Roughness", links["roughness"], Quantity.ROUGHNESS, units),
+        "peak_flow": _measure("Peak flow", flow.abs().max(), Quantity.FLOW, units),
+        "peak_speed": _measure("Peak velocity", results.velocity.max(), Quantity.VELOCITY, units),
+    } | _notes(links)
+
+
+def _tanks(levels: pd.DataFrame, units: Units) -> Table:
+    return {"id": _column("Tank", "node", levels.index)} | {
+        name: _measure(heading, levels[name], Quantity.LENGTH, units)
+        for name, heading in _TANK_HEADINGS.items()
+    }
+
+
+def _pumps(results: Results) -> Table:
+    energy = typed_energy(results.energy, results.units)
+    if not energy["cost"].any():
+        energy = energy.drop(columns="cost")
+    return {"id": _column("Pump", "link", energy["pump"])} | {
+        name: _column(heading, "number", energy[name], unit)
+        for name, (heading, unit) in _ENERGY_HEADINGS.items()
+        if name in energy
+    }
+
+
+def _events(network: Network, results: Results) -> Table:
+    events = typed_events(results.events, network)
+    return {
+        "time": _column("Time", "time", events["time"]),
+        "link": _column("Link", "link", events["link"]),
+        "status": _column("Status", "text", events["status"]),
+        "setting": _column("Setting", "number", events["setting"]),
+        "cause": _column("Cause", "text", events["cause"]),
+    }
+
+
+def _warnings(warnings: pd.DataFrame) -> Table:
+    return {
+        "time": _column("First at", "time", warnings["time"]),
+        "kind": _column("Kind", "text", warnings["kind"]),
+        "periods": _column("Periods", "count", warnings["periods"]),
+        "message": _column("Message", "text", warnings["message"]),
+    }

@@ -1,0 +1,1 @@
+"""What a solve or a simulation gives: tables, summaries, warnings and exports."""

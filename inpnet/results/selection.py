@@ -1,0 +1,80 @@
+"""Which results a run keeps, and the room for them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from inpnet.errors import InpnetError
+from inpnet.hydraulics.recorder import Reports
+from inpnet.jit.structs import Indices
+from inpnet.limits import MAX_RESULT_VALUES
+from inpnet.results.elements import Elements, chosen
+
+# What must be recorded for each quantity.
+_RECORDS = {
+    "head": {"head"},
+    "pressure": {"head"},
+    "demand": {"demand"},
+    "flow": {"flow"},
+    "velocity": {"flow"},
+    "headloss": {"head", "state"},
+    "status": {"state"},
+    "quality": {"quality"},
+    "link_quality": {"link_quality"},
+}
+
+
+@dataclass(frozen=True)
+class Keeping:
+    quantities: tuple[str, ...]
+    nodes: Indices
+    links: Indices
+
+    @classmethod
+    def choose(
+        cls,
+        elements: Elements,
+        quantities: Iterable[str] | None,
+        nodes: Iterable[str] | None,
+        links: Iterable[str] | None,
+    ) -> Self:
+        """None keeps all."""
+        if quantities is None:
+            quantities = _RECORDS
+        quantities = (quantities,) if isinstance(quantities, str) else tuple(quantities)
+        for quantity in quantities:
+            if quantity not in _RECORDS:
+                raise InpnetError(f'Cannot keep "{quantity}". Choose from {", ".join(_RECORDS)}.')
+        return cls(
+            quantities,
+            chosen(elements.node_ids, nodes, "node"),
+            chosen(elements.link_ids, links, "link"),
+        )
+
+    def new_reports(self, elements: Elements, times: int) -> Reports:
+        """Make room for the chosen nodes, then for any others that head losses depend on."""
+        nodes, links = self.nodes, self.links
+        if "headloss" in self.quantities:
+            needed = np.zeros(len(elements.node_ids), bool)
+            needed[elements.start[links]] = needed[elements.end[links]] = True
+            needed[nodes] = False
+            nodes = np.append(nodes, np.flatnonzero(needed)).astype(np.uint32)
+        records = set().union(*(_RECORDS[quantity] for quantity in self.quantities))
+        node_values = times * len(nodes) * bool(records & {"head", "demand", "quality"})
+        link_values = times * len(links) * bool(records & {"flow", "state", "link_quality"})
+        if node_values + link_values > MAX_RESULT_VALUES:
+            raise InpnetError(
+                f"{times:,} report times of these nodes and links make "
+                f"{node_values + link_values:,} values, past the limit of {MAX_RESULT_VALUES:,}. "
+                "Shorten the duration, lengthen the report step, or keep fewer elements."
+            )
+        return Reports(
+            nodes=nodes,
+            links=links,
+            head=np.empty(node_values * ("head" in records)),
+            demand=np.empty(node_values * ("demand" in records)),
+            flow=np.empty(link_values * ("flow" in records)),
+            state=np.empty(link_values * ("state" in records), np.int8),
+        )

@@ -1,0 +1,116 @@
+"""The answer for one period."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from inpnet.hydraulics import snapshot
+from inpnet.jit.structs import Codes, Floats
+from inpnet.results.elements import Elements, headloss_of, status_of, velocity_of
+from inpnet.results.warnings import Notice, notice_table, notices_of_period, unbalanced_notice
+from inpnet.units import clock
+
+if TYPE_CHECKING:
+    from inpnet.results.iterations import Steps
+
+
+class Solution:
+    """One solved period, in SI units.
+
+    `nodes` and `links` are tables by ID. `head`, `pressure`, `demand`, `flow` and `velocity` are
+    the same numbers as plain arrays, in the tables' order, for loops in which speed matters.
+    """
+
+    steps: "Steps | None" = None  # a classical method's iterations, if they were asked for
+    quality: Floats | None = None  # by node, from a Simulation that follows it
+
+    def __init__(self, values: Floats, elements: Elements, departures: list[Notice]) -> None:
+        self._values, self._elements, self._departures = values, elements, departures
+
+    @property
+    def time(self) -> int:
+        return int(self._values[snapshot.TIME])
+
+    @property
+    def iterations(self) -> int:
+        return int(self._values[snapshot.ITERATIONS])
+
+    @property
+    def converged(self) -> bool:
+        return bool(self._values[snapshot.CONVERGED])
+
+    @property
+    def continuity_residual(self) -> float:
+        """The largest imbalance at a junction [m³/s]."""
+        return float(self._values[snapshot.CONTINUITY_RESIDUAL])
+
+    @property
+    def headloss_residual(self) -> float:
+        """The largest error in a link's law [m]."""
+        return float(self._values[snapshot.HEADLOSS_RESIDUAL])
+
+    @property
+    def head(self) -> Floats:
+        return self._values[self._elements.blocks["head"]]
+
+    @property
+    def pressure(self) -> Floats:
+        return self.head - self._elements.elevation
+
+    @property
+    def demand(self) -> Floats:
+        return self._values[self._elements.blocks["demand"]]
+
+    @property
+    def flow(self) -> Floats:
+        return self._values[self._elements.blocks["flow"]]
+
+    @property
+    def velocity(self) -> Floats:
+        return velocity_of(self.flow, self._values[self._elements.blocks["diameter"]])
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        """Head [m], pressure [m] and demand [m³/s]. The head of a cut-off node is NaN."""
+        columns = {"head": self.head, "pressure": self.pressure, "demand": self.demand}
+        if self.quality is not None:
+            columns["quality"] = self.quality
+        return pd.DataFrame(columns, index=self._elements.node_ids)
+
+    @cached_property
+    def links(self) -> pd.DataFrame:
+        """Flow [m³/s], velocity [m/s], head loss [m] and status."""
+        elements, state = self._elements, self._codes("state")
+        drop = self.head[elements.start] - self.head[elements.end]
+        columns = {
+            "flow": self.flow,
+            "velocity": self.velocity,
+            "headloss": headloss_of(drop, state, elements.kind),
+            "status": status_of(state),
+        }
+        return pd.DataFrame(columns, index=elements.link_ids)
+
+    @cached_property
+    def warnings(self) -> pd.DataFrame:
+        """One row for each element and kind of trouble."""
+        return notice_table(self._notices())
+
+    def _notices(self) -> Iterator[Notice]:
+        yield from self._departures
+        if not self.converged:
+            yield unbalanced_notice(self.time, 1)
+        troubles = self._codes("node_trouble"), self._codes("link_trouble")
+        yield from notices_of_period(self._elements, *troubles, self.time)
+
+    def _codes(self, block: str) -> Codes:
+        return self._values[self._elements.blocks[block]].astype(np.int8)
+
+    def __repr__(self) -> str:
+        ending = "converged" if self.converged else "NOT converged"
+        return (
+            f"<Solution at {clock(self.time)}: {len(self.head)} nodes, {len(self.flow)} links, "
+            f"{ending} in {self.iterations} iterations>"
+        )

@@ -1,0 +1,126 @@
+"""The warnings of a run, in words."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from inpnet.errors import InpnetWarning, name_some
+from inpnet.hydraulics import warnings as troubles
+from inpnet.hydraulics.recorder import Troubles
+from inpnet.jit.structs import Codes
+from inpnet.results.elements import Elements
+from inpnet.units import clock
+
+
+class Notice(NamedTuple):
+    kind: str
+    element: str
+    time: int  # when it first applied
+    periods: int
+    message: str
+
+
+def departure(kind: str, element: str, message: str) -> Notice:
+    """Tell of a part of the model that EPANET treats otherwise. It applies from the start."""
+    return Notice(f"departure: {kind}", element, 0, 1, message)
+
+
+class _Wording(NamedTuple):
+    kind: str
+    noun: str
+    what: str
+
+
+_OF_NODES = {
+    troubles.NEGATIVE_PRESSURE: _Wording(
+        "negative pressure", "junction", "demand is drawn at negative pressure"
+    ),
+    troubles.SHORT_OF_PRESSURE: _Wording(
+        "demand not met", "junction", "pressure is too low to deliver the full demand"
+    ),
+    troubles.UNSERVED: _Wording(
+        "cut off", "junction", "closed links cut off the supply, so demand goes unserved"
+    ),
+    troubles.ISOLATED: _Wording(
+        "isolated", "junction", "no open link leads to a source, so there is no head"
+    ),
+}
+_OF_LINKS = {
+    troubles.PUMP_LACKS_HEAD: _Wording(
+        "pump cannot deliver head", "pump", "shut because it cannot deliver the head required"
+    ),
+    troubles.PUMP_RUNS_OUT: _Wording(
+        "pump beyond its curve", "pump", "flow is beyond the end of its curve"
+    ),
+    troubles.VALVE_STARVED: _Wording(
+        "valve cannot deliver", "valve", "flow is below its setting though it is fully open"
+    ),
+    troubles.VALVE_OVERRUN: _Wording(
+        "valve cannot regulate",
+        "valve",
+        "left open beyond its setting, because fixed demands can be met no other way",
+    ),
+}
+_WORDINGS = {wording.kind: wording for wording in (*_OF_NODES.values(), *_OF_LINKS.values())}
+
+
+def notices_of_run(
+    elements: Elements, of_nodes: Troubles, of_links: Troubles, first_pump: int
+) -> Iterator[Notice]:
+    for tally, ids, wordings in (
+        (of_nodes, elements.node_ids.to_numpy(), _OF_NODES),
+        (of_links, elements.link_ids.to_numpy()[first_pump:], _OF_LINKS),
+    ):
+        for place in np.flatnonzero(tally.periods).tolist():
+            element, code = divmod(place, troubles.KINDS)
+            time, periods = int(tally.first_time[place]), int(tally.periods[place])
+            yield _notice(wordings[code], ids[element], time, periods)
+
+
+def notices_of_period(
+    elements: Elements, of_nodes: Codes, of_links: Codes, time: int
+) -> Iterator[Notice]:
+    for codes, ids, wordings in (
+        (of_nodes, elements.node_ids.to_numpy(), _OF_NODES),
+        (of_links, elements.link_ids.to_numpy(), _OF_LINKS),
+    ):
+        for element in np.flatnonzero(codes):
+            yield _notice(wordings[codes[element]], ids[element], time, 1)
+
+
+def unbalanced_notice(time: int, periods: int) -> Notice:
+    message = (
+        f"No balanced solution was found {_when(time, periods)}. The run went on because of "
+        "UNBALANCED CONTINUE, but do not trust those periods."
+    )
+    return Notice("unbalanced", "", time, periods, message)
+
+
+def notice_table(notices: Iterable[Notice]) -> pd.DataFrame:
+    rows = sorted(notices, key=lambda notice: notice.time)
+    return pd.DataFrame(rows, columns=Notice._fields).astype({"time": int, "periods": int})
+
+
+def warn_of(notices: Iterable[Notice]) -> None:
+    """Raise one warning for each kind of notice, at the caller of the public function."""
+    by_kind: dict[str, list[Notice]] = {}
+    for notice in sorted(notices, key=lambda notice: notice.time):
+        by_kind.setdefault(notice.kind, []).append(notice)
+    for kind, (first, *others) in by_kind.items():
+        message = first.message
+        if others:
+            noun = _WORDINGS[kind].noun + "s"[: len(others) - 1] + " " if kind in _WORDINGS else ""
+            message += f" Likewise {noun}{name_some(notice.element for notice in others)}."
+        warnings.warn(message, InpnetWarning, stacklevel=3)
+
+
+def _notice(wording: _Wording, element: str, time: int, periods: int) -> Notice:
+    message = f'{wording.noun.capitalize()} "{element}": {wording.what} ({_when(time, periods)}).'
+    return Notice(wording.kind, element, time, periods, message)
+
+
+def _when(time: int, periods: int) -> str:
+    return f"at {clock(time)}" if periods == 1 else f"in {periods} periods from {clock(time)}"

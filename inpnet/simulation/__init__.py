@@ -1,0 +1,1 @@
+"""Steady-state and extended-period simulation: driving the solvers from Python."""

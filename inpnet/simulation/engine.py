@@ -1,0 +1,233 @@
+"""Driving the compiled stages of a run from Python."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
+from dataclasses import replace
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from inpnet.classical.choices import Choices
+from inpnet.classical.iterations import Step
+from inpnet.errors import ConvergenceError, InpnetError, InpnetWarning
+from inpnet.hydraulics.build import lower
+from inpnet.hydraulics.editing import start_cold
+from inpnet.hydraulics.recorder import Reports, new_ledger
+from inpnet.hydraulics.snapshot import new_snapshot
+from inpnet.hydraulics.system import System
+from inpnet.hydraulics.timestep import (
+    ADVANCE,
+    APPRAISE,
+    RECORD,
+    SET_UP,
+    SNAPSHOT,
+    SOLVE,
+    run_stages,
+    stage_runner,
+)
+from inpnet.limits import MAX_PERIODS
+from inpnet.model.controls import Control, Rule
+from inpnet.model.network import Network
+from inpnet.model.validation import validate
+from inpnet.model.validation.suspicions import misspelt_columns
+from inpnet.results.elements import Elements
+from inpnet.results.results import QualityRecord, Results
+from inpnet.results.selection import Keeping
+from inpnet.results.solution import Solution
+from inpnet.results.tables import energy_table, event_table
+from inpnet.results.warnings import notices_of_run, unbalanced_notice
+from inpnet.simulation.buffers import Recording, joined_rows, joined_troubles, water_balance
+from inpnet.simulation.classical import check_method
+from inpnet.simulation.diagnostics import convergence_error, departures
+from inpnet.simulation.quality import QualityRun
+from inpnet.units import clock
+
+Progress = Callable[[int, int], object]
+
+_BRANCHES_PER_BATCH = 400_000  # a few hundredths of a second, so that Ctrl-C is prompt
+
+
+class Engine:
+    """A network lowered to arrays, with the names that turn its answers back into tables."""
+
+    def __init__(
+        self,
+        network: Network,
+        duration: float | None = None,
+        method: str = "newton",
+        quality: bool | str = False,
+    ) -> None:
+        check_method(method)
+        if not isinstance(network, Network):
+            raise InpnetError(
+                f"Expected a Network, not {type(network).__name__}. Use inpnet.read to open a file."
+            )
+        columns = validate(network)
+        for message in misspelt_columns(network):
+            warnings.warn(message, InpnetWarning, stacklevel=3)
+        self.system = lower(columns, _whole_seconds(duration))
+        self.method = method
+        if method != "newton":  # a second opinion is worth nothing unless it has converged
+            self.system.tolerances.stop_if_unbalanced = True
+        self.elements = Elements.of(columns, self.system)
+        self.quality = QualityRun.choose(columns, quality)
+        self.departures = [*departures(columns), *(self.quality.departures if self.quality else ())]
+        self._demand_rate = network.options.demand_charge
+        logic: list[Control | Rule] = [*network.controls, *network.rules]
+        self._logic = [order for order in logic if order.enabled]
+        self._scratch = new_ledger(self.system, Reports())
+        self._scratch.snapshot = new_snapshot(self.system)
+
+    def copy(self) -> Self:
+        """Return an engine in the same state, that another thread can drive."""
+        twin = copy(self)
+        twin.system, twin._scratch = self.system.copy(), self._scratch.copy()
+        return twin
+
+    def solve(self) -> None:
+        """Solve the present period, starting from the flows as they stand."""
+        if self.method != "newton":
+            self.set_up()
+            self.balance_classically(Choices())
+        elif not stage_runner()(self.system, self._scratch, SOLVE | SNAPSHOT, 1):
+            raise self._failure()
+
+    def set_up(self) -> None:
+        run_stages(self.system, self._scratch, SET_UP, 1)
+
+    def balance_classically(self, choices: Choices, working: list[Step] | None = None) -> None:
+        from inpnet.classical.driver import CLASSICAL_METHODS, balance
+
+        balance(self.system, CLASSICAL_METHODS[self.method], choices, working)
+        if not run_stages(self.system, self._scratch, APPRAISE | SNAPSHOT, 1):
+            raise self._failure()
+
+    def solution(self) -> Solution:
+        """Return the latest solve's answer."""
+        solution = Solution(self._scratch.snapshot.copy(), self.elements, self.departures)
+        if self.quality:
+            solution.quality = self.quality.node_values.copy()
+        return solution
+
+    def advance(self) -> None:
+        """Move on from a solved period."""
+        self._scratch.periods.count = self._scratch.events.count = 0
+        if self.quality:
+            self.quality.start(self.system)
+        run_stages(self.system, self._scratch, RECORD | ADVANCE, 1)
+        if self.quality:
+            self.quality.catch_up(self.system)
+
+    def run(self, keeping: Keeping, progress: Progress | None = None) -> Results:
+        """Solve every period from the present one to the end."""
+        times, reports = self.make_room(keeping)
+        recording, timing = self.new_recording(reports), self.system.clock
+        batches, record = self.batches(recording), None
+        if self.quality:
+            record = self.quality.new_record(keeping, len(times))
+            batches = self._batches_with_quality(recording, keeping, self.quality, record)
+        for _ in batches:
+            if progress:
+                progress(min(timing.time, timing.duration), timing.duration)
+        return self.results(keeping, times, [recording], record)
+
+    def make_room(self, keeping: Keeping) -> tuple[range, Reports]:
+        """Return the report times still to come, and the arrays for them."""
+        timing = self.system.clock
+        _check_length(self.system)
+        times = range(timing.next_report, timing.duration + 1, timing.report_step)
+        return times, keeping.new_reports(self.elements, len(times))
+
+    def new_recording(self, reports: Reports) -> Recording:
+        return Recording(self.system, reports, self._scratch)
+
+    def batches(self, recording: Recording, size: int = 0) -> Iterator[None]:
+        """Record periods up to the end or the clock's pause, yielding every so often."""
+        system, timing = self.system, self.system.clock
+        batch = size or max(_BRANCHES_PER_BATCH // system.branches.count, 1)
+        while not timing.finished and timing.time < timing.pause:
+            if self.method != "newton":
+                self.solve()
+                run_stages(system, recording.ledger, RECORD | ADVANCE, 1)
+            elif not run_stages(system, recording.ledger, SOLVE | RECORD | ADVANCE, batch):
+                raise self._failure()
+            if recording.is_filling:
+                recording.drain(timing.time)
+            yield
+        recording.drain(timing.time)
+
+    def _batches_with_quality(
+        self, recording: Recording, keeping: Keeping, quality: QualityRun, record: QualityRecord
+    ) -> Iterator[None]:
+        """After each period, report the water as it was then, and carry it over the step."""
+        system = self.system
+        quality.start(system)
+        for _ in self.batches(recording, 1):
+            if record.count < recording.ledger.reports.count:
+                quality.report(system, keeping, record)
+            quality.catch_up(system)
+            yield
+        record.balance = quality.mass_balance(system)
+
+    def results(
+        self,
+        keeping: Keeping,
+        times: range,
+        recordings: Sequence[Recording],
+        quality: QualityRecord | None,
+    ) -> Results:
+        """Join the recordings of consecutive stretches of a run."""
+        system, ledgers = self.system, [recording.ledger for recording in recordings]
+        elements = replace(self.elements, diameter=system.branches.diameter.copy())
+        periods = joined_rows([recording.periods for recording in recordings])
+        events = joined_rows([recording.events for recording in recordings])
+        of_nodes = joined_troubles([ledger.node_troubles for ledger in ledgers])
+        of_links = joined_troubles([ledger.link_troubles for ledger in ledgers])
+        notices = [
+            *self.departures,
+            *notices_of_run(elements, of_nodes, of_links, system.branches.first_pump),
+        ]
+        if len(unbalanced := periods["time"][~periods["converged"]]):
+            notices.append(unbalanced_notice(int(unbalanced[0]), len(unbalanced)))
+        energies = [ledger.energy for ledger in ledgers]
+        pumps = elements.link_ids[system.branches.first_pump : system.branches.first_valve]
+        seconds = max(system.clock.duration - int(periods["time"][0]), 0)
+        return Results(
+            elements,
+            keeping,
+            times,
+            ledgers[0].reports,
+            periods,
+            partial(event_table, events, elements, self._logic, system.nodes.junction_count),
+            notices,
+            water_balance(recordings, system.clock.duration),
+            partial(energy_table, energies, pumps, seconds),
+            self._demand_rate * max(energy.joint_peak_kw for energy in energies),
+            quality,
+        )
+
+    def _failure(self) -> ConvergenceError:
+        error = convergence_error(self.system, self.elements, self.method)
+        start_cold(self.system)
+        return error
+
+
+def _whole_seconds(duration: float | None) -> int | None:
+    if duration is None:
+        return None
+    if not isinstance(duration, int | float | np.number) or not 0 <= duration < 2**53:
+        raise InpnetError(f"The duration must be a number of seconds, 0 or more, not {duration!r}.")
+    return round(duration)
+
+
+def _check_length(system: System) -> None:
+    timing = system.clock
+    step = timing.rule_step * 10 if len(system.rules.priority) else timing.hydraulic_step
+    periods = timing.duration // min(step, timing.hydraulic_step)
+    if periods > MAX_PERIODS:
+        raise InpnetError(
+            f"A duration of {clock(timing.duration)} takes {periods:,} periods, past the limit of "
+            f"{MAX_PERIODS:,}. Shorten it, or lengthen the time steps."
+        )

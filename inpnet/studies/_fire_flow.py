@@ -1,0 +1,169 @@
+"""The flow available at each hydrant."""
+
+import warnings
+from collections.abc import Iterable
+from math import inf, nan
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from inpnet.errors import InpnetError, InpnetWarning, name_some
+from inpnet.hydraulics.powers import power
+from inpnet.hydraulics.timestep import SOLVE, run_stages
+from inpnet.jit.decorators import entry, kernel, signed, unsigned
+from inpnet.jit.structs import Floats, Indices
+from inpnet.model.network import Network
+from inpnet.results.elements import chosen
+from inpnet.simulation.engine import Progress
+from inpnet.studies.baseline import NO_SOLUTION, Period, chunks_of, restore, solved_period
+from inpnet.studies.execution import run_chunks
+
+_FIRST_FLOW = 0.03  # m³/s
+_EXPONENT = 1.852  # heads fall about in proportion to this power of the flow
+_HEAD_TOLERANCE = 1e-3  # m
+_FLOW_TOLERANCE = 1e-6  # m³/s, for where a control makes the pressure jump
+_MOST_PROBES = 80
+
+
+def fire_flow(
+    network: Network,
+    *,
+    min_pressure: float,
+    hydrants: Iterable[str] | None = None,
+    customers: Iterable[str] | None = None,
+    time: float = 0,
+    max_flow: float = 10.0,
+    executor: Any = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Find the flow [m³/s] that each hydrant can give on top of the demands at `time`.
+
+    The hydrant and all `customers` must keep `min_pressure` [m], to within a millimetre. By default
+    every junction is a hydrant, and those with a positive base demand are customers. All demands
+    are met in full, whatever the demand model. `limiting_node` is empty if `max_flow` is available.
+    """
+    if not isinstance(max_flow, Real) or not 0 < max_flow < inf:
+        raise InpnetError(f"The largest flow to try must be above 0, not {max_flow!r}.")
+    if isinstance(network, Network) and network.options.demand_model != "DDA":
+        network = network.copy()
+        network.options.demand_model = "DDA"
+    period, engine = solved_period(network, time, min_pressure)
+    _add_fire_demand(period)
+    junctions = engine.elements.node_ids[: len(period.min_head)]
+    if customers is not None:
+        named = chosen(junctions, customers, "junction")
+        period.is_customer = np.isin(np.arange(len(junctions)), named)
+    _warn_of_low_customers(period, junctions)
+    nodes = chosen(junctions, hydrants, "junction")
+    chunks = [(chunk, float(max_flow)) for chunk in chunks_of(period, nodes)]
+    answers = run_chunks(
+        period, _test_hydrants, chunks, executor=executor, workers=workers, progress=progress
+    )
+    flow, pressure, limit = np.concatenate([np.empty((3, 0)), *answers], axis=1)
+    is_dry = period.intact.nodes.cut_off[nodes]
+    columns = {
+        "flow": flow,
+        "pressure": pressure,
+        "limiting_node": np.append(junctions, "")[limit.astype(int)],
+        "error": np.select([is_dry, np.isnan(flow)], ["The hydrant is cut off.", NO_SOLUTION], ""),
+    }
+    return pd.DataFrame(columns, junctions[nodes].rename("hydrant"))
+
+
+def _warn_of_low_customers(period: Period, junctions: "pd.Index[Any]") -> None:
+    nodes, count = period.intact.nodes, len(junctions)
+    is_low = nodes.head[:count] < period.min_head - _HEAD_TOLERANCE
+    if len(low := junctions[is_low & period.is_customer & ~nodes.cut_off[:count]]):
+        warnings.warn(
+            f"Even with no fire, pressure is below the minimum at {name_some(low)}, so no hydrant "
+            "has any flow to spare. Lower the minimum, or name the customers to protect.",
+            InpnetWarning,
+            stacklevel=3,
+        )
+
+
+def _add_fire_demand(period: Period) -> None:
+    """Add a last demand category, which no pattern or multiplier scales."""
+    demands = period.system.demands
+    demands.base, demands.multiplier = np.append(demands.base * demands.multiplier, 0.0), 1.0
+    demands.node, demands.pattern = np.append(demands.node, 0), np.append(demands.pattern, 0)
+
+
+def _test_hydrants(period: Period, chunk: tuple[Indices, float]) -> Floats:
+    hydrants, max_flow = chunk
+    answers = np.empty((3, len(hydrants)))
+    _find_flows(period, hydrants, max_flow, np.empty(len(period.min_head)), *answers)
+    return answers
+
+
+@entry
+def _find_flows(
+    period: Period,
+    hydrants: Indices,
+    max_flow: float,
+    last_head: Floats,
+    flows: Floats,
+    pressures: Floats,
+    limits: Floats,
+) -> None:
+    """Step to where the first node should reach its minimum, within a shrinking bracket."""
+    system, nodes = period.system, period.system.nodes
+    for place in range(len(hydrants)):
+        hydrant = signed(hydrants[place])
+        restore(period)
+        system.demands.node[-1] = hydrant
+        flows[place], pressures[place], limits[place] = nan, nan, -1
+        flow, last_flow, low, high = 0.0, -1.0, 0.0, inf
+        for probe in range(0 if nodes.cut_off[hydrant] else _MOST_PROBES):
+            margin, weakest = _least_margin(period, hydrant)
+            is_enough = margin > -_HEAD_TOLERANCE
+            if is_enough or flow == 0:
+                low, flows[place] = flow, flow
+                pressures[place] = nodes.head[hydrant] - nodes.elevation[hydrant]
+            if margin < _HEAD_TOLERANCE:
+                high, limits[place] = flow, weakest
+            if high - low <= _FLOW_TOLERANCE or low >= max_flow:
+                break
+            guess = _next_flow(period, hydrant, flow, last_flow, last_head)
+            if not low < guess < high or (probe > 8 and probe % 2):
+                guess = (low + high) / 2 if high < inf else 4 * low + _FIRST_FLOW
+            last_flow, flow = flow, min(guess, max_flow)
+            if not is_enough and len(system.controls.link):  # undo what low pressure set off
+                restore(period)
+            system.demands.base[-1] = flow
+            if not run_stages(system, period.ledger, signed(SOLVE), signed(1)):
+                flows[place], pressures[place], limits[place] = nan, nan, -1
+                break
+
+
+@kernel
+def _least_margin(period: Period, hydrant: int) -> tuple[float, int]:
+    """A customer that was cut off before the fire is left out."""
+    nodes, was_cut_off = period.system.nodes, period.intact.nodes.cut_off
+    least, weakest = inf, hydrant
+    for i in range(unsigned(nodes.junction_count)):
+        margin = -inf if nodes.cut_off[i] else nodes.head[i] - period.min_head[i]
+        if margin < least and (period.is_customer[i] or i == hydrant) and not was_cut_off[i]:
+            least, weakest = margin, signed(i)
+    return least, weakest
+
+
+@kernel
+def _next_flow(
+    period: Period, hydrant: int, flow: float, last_flow: float, last_head: Floats
+) -> float:
+    """Take a secant for every node, since the lowest so far need not be the one falling fastest."""
+    head = period.system.nodes.head
+    load, last_load = power(max(flow, 1e-30), _EXPONENT), power(max(last_flow, 1e-30), _EXPONENT)
+    change, first_limit = load - last_load, inf
+    for i in range(unsigned(len(last_head))):
+        fall = last_head[i] - head[i]
+        last_head[i] = head[i]
+        if (period.is_customer[i] or i == hydrant) and fall * change > 0 and abs(fall) > 1e-7:
+            first_limit = min(first_limit, load + (head[i] - period.min_head[i]) * change / fall)
+    if last_flow < 0:
+        return _FIRST_FLOW
+    return min(power(max(first_limit, 1e-30), 1 / _EXPONENT), 30 * flow)

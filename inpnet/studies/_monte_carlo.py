@@ -1,0 +1,154 @@
+"""Many runs with random demands and roughness."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from math import inf, log1p, sqrt
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from inpnet.errors import InpnetError
+from inpnet.jit.structs import Floats
+from inpnet.limits import MAX_PERIODS, MAX_RESULT_VALUES
+from inpnet.model.network import Network
+from inpnet.simulation.engine import Engine, Progress
+from inpnet.studies.execution import run_chunks, split
+from inpnet.studies.statistics import Baseline, check_statistics, is_percentile, statistic
+
+
+def monte_carlo(
+    network: Network,
+    runs: int,
+    *,
+    demand_cv: float = 0.0,
+    roughness_cv: float = 0.0,
+    seed: int = 0,
+    quantities: Iterable[str] = ("pressure",),
+    over_time: str = "min",
+    statistics: Iterable[str] = ("mean", "std", "min", "max"),
+    nodes: Iterable[str] | None = None,
+    links: Iterable[str] | None = None,
+    duration: float | None = None,
+    executor: Any = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Run the model with random demands and roughness, and reduce the results over the runs.
+
+    In each run, each junction's demands and each pipe's roughness are multiplied by their own
+    lognormal factor, with mean 1 and the coefficient of variation given. `over_time` reduces a run
+    to one value for each element, and `statistics` reduce those values.
+
+    The answer has a row for each `quantity` and `element`, with a column for each statistic and
+    the count of solved `runs`. Each run that fails adds a row, with the reason under `error`.
+    """
+    _check_sampling(runs, seed, demand_cv, roughness_cv)
+    statistics = check_statistics(statistics)
+    check_statistics([over_time])
+    baseline = Baseline.of(network, duration, quantities, nodes, links)
+    table, keeps_values = baseline.labels(), any(map(is_percentile, statistics))
+    if keeps_values and runs * len(table) > MAX_RESULT_VALUES:
+        raise InpnetError(
+            f"Percentiles of these runs need {runs * len(table):,} values, past the limit of "
+            f"{MAX_RESULT_VALUES:,}. Ask for fewer elements, or for no percentile."
+        )
+    plan = _Plan(baseline, seed, demand_cv, roughness_cv, over_time, keeps_values)
+    tally, *others = run_chunks(
+        plan, _run_samples, split(runs), executor=executor, workers=workers, progress=progress
+    )
+    for other in others:  # always in this order, so that rounding is the same on any executor
+        tally.absorb(other)
+    table = table.assign(**tally.statistics(statistics), runs=tally.count, error="")
+    if not tally.failures:
+        return table
+    failed = pd.DataFrame({"quantity": "", "element": "", "runs": 0, "error": tally.failures})
+    return pd.concat([table, failed], ignore_index=True)
+
+
+@dataclass(frozen=True)
+class _Plan:
+    baseline: Baseline
+    seed: int
+    demand_cv: float
+    roughness_cv: float
+    over_time: str
+    keeps_values: bool
+
+    def draw(self, run: int) -> Engine:
+        """Return the model of one run, which depends only on the seed and the run's number."""
+        random = np.random.default_rng([self.seed, run])
+        trial = self.baseline.new_trial()
+        system, pipes = trial.system, trial.system.branches.first_pump
+        by_junction = _factors(random, self.demand_cv, system.nodes.junction_count)
+        system.demands.base[:] *= by_junction[system.demands.node]
+        system.pipes.roughness[:pipes] *= _factors(random, self.roughness_cv, pipes)
+        system.pipes.edited = True
+        return trial
+
+
+@dataclass
+class _Tally:
+    """Running statistics of some runs, by element. Single values are kept only for percentiles."""
+
+    count: int = 0
+    mean: Floats | float = 0.0
+    squares: Floats | float = 0.0  # the sum of squared deviations from the mean
+    least: Floats | float = inf
+    most: Floats | float = -inf
+    values: list[Floats] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+
+    def absorb(self, other: "_Tally") -> None:
+        """Add other runs, by the pairwise update of Chan, Golub and LeVeque."""
+        self.failures += other.failures
+        if not other.count:
+            return
+        gap, share = other.mean - self.mean, other.count / (self.count + other.count)
+        self.squares = self.squares + other.squares + gap**2 * self.count * share
+        self.mean = self.mean + gap * share
+        self.least = np.minimum(self.least, other.least)
+        self.most = np.maximum(self.most, other.most)
+        self.count += other.count
+        self.values += other.values
+
+    def statistics(self, names: Iterable[str]) -> dict[str, Floats | float]:
+        if not self.count:
+            return dict.fromkeys(names, np.nan)
+        std = np.sqrt(self.squares / self.count)
+        plain = {"min": self.least, "mean": self.mean, "max": self.most, "std": std}
+        values = np.array(self.values)
+        return {name: plain[name] if name in plain else statistic(name, values) for name in names}
+
+
+def _run_samples(plan: _Plan, runs: range) -> _Tally:
+    tally = _Tally()
+    for run in runs:
+        try:
+            value = statistic(plan.over_time, plan.baseline.series(plan.draw(run)))
+        except InpnetError as error:
+            tally.failures.append(f"Run {run}: {error}")
+        else:
+            tally.absorb(_Tally(1, value, 0.0, value, value, [value] * plan.keeps_values))
+    return tally
+
+
+def _factors(random: np.random.Generator, cv: float, count: int) -> Floats:
+    """Draw lognormal factors with mean 1 and standard deviation `cv`."""
+    variance = log1p(cv * cv)
+    return random.lognormal(-variance / 2, sqrt(variance), count)
+
+
+def _check_sampling(runs: int, seed: int, demand_cv: float, roughness_cv: float) -> None:
+    if not isinstance(runs, int | np.integer) or not 1 <= runs <= MAX_PERIODS:
+        raise InpnetError(f"runs must be a whole number from 1 to {MAX_PERIODS:,}, not {runs!r}.")
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InpnetError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
+    for name, cv in ("demand", demand_cv), ("roughness", roughness_cv):
+        if not isinstance(cv, int | float | np.number) or not 0 <= cv <= 2:
+            raise InpnetError(
+                f"The coefficient of variation of {name} must be from 0 to 2, not {cv!r}. "
+                "Write 10% as 0.1."
+            )
+    if not demand_cv and not roughness_cv:
+        raise InpnetError("Nothing varies. Give a coefficient of variation of demand or roughness.")

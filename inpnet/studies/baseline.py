@@ -1,0 +1,82 @@
+"""One solved period, on which a study tries change after change."""
+
+from math import inf
+from numbers import Real
+
+import numpy as np
+
+from inpnet.errors import InpnetError
+from inpnet.hydraulics.recorder import Ledger, Reports, new_ledger
+from inpnet.hydraulics.system import System
+from inpnet.jit.decorators import kernel, unsigned
+from inpnet.jit.structs import Flags, Floats, Indices, Struct
+from inpnet.model.network import Network
+from inpnet.simulation.engine import Engine
+from inpnet.studies.execution import split
+from inpnet.units import clock
+
+NO_SOLUTION = "No balanced solution was found."
+_BRANCH_SOLVES_PER_CHUNK = 20_000
+
+
+class Period(Struct):
+    system: System
+    intact: System  # as solved, before any change
+    ledger: Ledger
+    is_customer: Flags  # by junction: it has a positive base demand
+    min_head: Floats
+
+
+def solved_period(network: Network, time: float, min_pressure: float) -> tuple[Period, Engine]:
+    """Run the model to its first solve at or after `time`."""
+    if not isinstance(min_pressure, Real) or not -inf < min_pressure < inf:
+        raise InpnetError(f"The minimum pressure must be a number, not {min_pressure!r}.")
+    engine = Engine(network)
+    system, timing = engine.system, engine.system.clock
+    if not isinstance(time, Real) or not 0 <= time <= timing.duration:
+        raise InpnetError(
+            f"The time must be a number of seconds within the model's duration of "
+            f"{clock(timing.duration)}, not {time!r}."
+        )
+    system.tolerances.stop_if_unbalanced = True
+    engine.solve()
+    while timing.time < time:
+        engine.advance()
+        engine.solve()
+    junctions, demands = system.nodes.junction_count, system.demands
+    period = Period(
+        system=system,
+        intact=system.copy(),
+        ledger=new_ledger(system, Reports()),
+        is_customer=np.bincount(demands.node, demands.base > 0, junctions) > 0,
+        min_head=system.nodes.elevation[:junctions] + min_pressure,
+    )
+    return period, engine
+
+
+def chunks_of(period: Period, cases: Indices) -> list[Indices]:
+    """Make each chunk at least a millisecond's work, or handing it over would cost more."""
+    shortest = -(-_BRANCH_SOLVES_PER_CHUNK // period.system.branches.count)
+    return [cases[chunk] for chunk in split(len(cases), shortest)]
+
+
+@kernel
+def restore(period: Period) -> None:
+    """Go back to the intact solution, so that no answer depends on the changes tried before it."""
+    system, intact = period.system, period.intact
+    for i in range(unsigned(system.nodes.count)):
+        system.nodes.head[i], system.nodes.inflow[i] = intact.nodes.head[i], intact.nodes.inflow[i]
+        system.nodes.cut_off[i] = intact.nodes.cut_off[i]
+    branches, solved = system.branches, intact.branches
+    for k in range(unsigned(branches.count)):
+        branches.kind[k], branches.state[k] = solved.kind[k], solved.state[k]
+        branches.live[k], branches.flow[k] = solved.live[k], solved.flow[k]
+    for k in range(unsigned(branches.first_outlet)):
+        branches.setting[k] = solved.setting[k]
+        system.supply.state_before[k] = solved.state[k]
+    for place in range(intact.supply.cut_off_count):
+        system.supply.cut_off[place] = intact.supply.cut_off[place]
+    for control in range(len(system.controls.state)):
+        system.controls.state[control] = intact.controls.state[control]
+    system.supply.cut_off_count = intact.supply.cut_off_count
+    system.supply.edited, system.pipes.are_current = True, False

@@ -1,0 +1,173 @@
+"""A table of what-if changes, checked against a model and applied to copies of it."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from math import isfinite, isnan
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from inpnet.errors import InpnetError, InpnetWarning
+from inpnet.formats.tables.csv import read_csv
+from inpnet.formats.tables.fields import Fields
+from inpnet.formats.tables.headers import split_header
+from inpnet.formats.tables.sheet import sheet_of
+from inpnet.hydraulics.editing import order_link
+from inpnet.hydraulics.system import CHECK_VALVE, GPV, PIPE, System
+from inpnet.jit.structs import Floats
+from inpnet.model.network import Network
+from inpnet.model.schema import VALVE_SETTING
+from inpnet.results.elements import find
+from inpnet.simulation.engine import Engine
+from inpnet.units import Quantity
+
+ChangeSource = str | os.PathLike[str] | pd.DataFrame
+
+_COLUMNS = {name: name for name in ("scenario", "element", "attribute", "value", "factor")}
+_QUANTITIES = {
+    "demand": Quantity.FLOW,
+    "diameter": Quantity.PIPE_DIAMETER,
+    "roughness": Quantity.ROUGHNESS,
+}
+_LINK_ORDERS = "status", "setting"
+
+
+class Change(NamedTuple):
+    attribute: str
+    element: int | None  # a node's or link's number; None is every junction or pipe
+    amount: float | str
+    is_factor: bool
+
+
+def load_changes(source: ChangeSource, network: Network, engine: Engine) -> dict[str, list[Change]]:
+    """Return each scenario's changes in SI units, or raise the faults of the table."""
+    fields = _fields(source)
+    names, elements = fields.texts("scenario"), fields.texts("element")
+    attributes = fields.keywords("attribute", [*_QUANTITIES, *_LINK_ORDERS])
+    is_si = isinstance(source, pd.DataFrame) and not fields.unit("value")
+    values = _values(fields, attributes, elements, None if is_si else network)
+    factors = fields.numbers("factor").tolist()
+    fields.raise_faults()
+    by_scenario: dict[str, list[Change]] = {}
+    rows = zip(names, elements, attributes, values, factors, strict=True)
+    for row, (name, element, attribute, value, factor) in enumerate(rows):
+        changes = by_scenario.setdefault(name, [])
+        try:
+            if not name:
+                raise InpnetError("Name the scenario on each of its rows.")
+            if element or attribute or value is not None or not isnan(factor):
+                changes.append(_change(engine, element, attribute, value, factor))
+        except InpnetError as error:
+            fields.fault(row, "", str(error))
+    fields.raise_faults()
+    return by_scenario
+
+
+def apply_changes(system: System, changes: Iterable[Change]) -> None:
+    for attribute, element, amount, is_factor in changes:
+        if attribute in _LINK_ORDERS:
+            assert element is not None
+            if is_factor:
+                amount *= system.branches.setting[element].item()
+            if amount != amount:
+                raise InpnetError("A valve held open or closed has no setting to multiply.")
+            order_link(system, element, amount)
+            continue
+        column = _column(system, attribute)
+        rows: Any = slice(None) if element is None else element
+        if attribute == "demand" and is_factor:  # in every category
+            column = system.demands.base
+            rows = rows if element is None else system.demands.node == element
+        column[rows] = column[rows] * amount if is_factor else amount
+        system.pipes.edited = True
+
+
+def _column(system: System, attribute: str) -> Floats:
+    if attribute == "demand":
+        return system.demands.base[: system.nodes.junction_count]
+    array = system.branches.diameter if attribute == "diameter" else system.pipes.roughness
+    return array[: system.branches.first_pump]
+
+
+def _fields(source: ChangeSource) -> Fields:
+    if isinstance(source, pd.DataFrame):
+        rows = source.astype(object).where(source.notna(), None).to_numpy().tolist()
+        sheet, place = sheet_of([str(name) for name in source.columns], rows), "The changes"
+    elif isinstance(source, str | os.PathLike):
+        sheet, notices = read_csv(Path(source), lambda text: split_header(text)[0] in _COLUMNS)
+        place = str(source)
+        for notice in notices:
+            warnings.warn(notice, InpnetWarning, stacklevel=4)
+    else:
+        kind = type(source).__name__
+        raise InpnetError(f"The changes are the path of a CSV file or a DataFrame, not {kind}.")
+    if not len(sheet):
+        raise InpnetError(f'{place}: no rows. List them under "{",".join(_COLUMNS)}".')
+    fields = Fields(sheet, place, _COLUMNS, ("value", "factor"))
+    fields.require("scenario", "attribute")
+    fields.raise_faults()
+    for header in fields.unknown:
+        warnings.warn(f'{place}: the column "{header}" is ignored.', InpnetWarning, stacklevel=4)
+    return fields
+
+
+def _values(
+    fields: Fields, attributes: list[str], elements: list[str], units_of: Network | None
+) -> list[float | str | None]:
+    """Return each row's status or SI number. Numbers are in the units of a network, if given."""
+    values: list[float | str | None] = [text.upper() or None for text in fields.texts("value")]
+    rows = [row for row, value in enumerate(values) if value and attributes[row] != "status"]
+    if units_of is None:
+        numbers = fields.only(rows).numbers("value")
+    else:
+        kinds = units_of.valves["kind"].to_dict()
+        quantities = [
+            _QUANTITIES.get(attributes[row])
+            or VALVE_SETTING.quantity_for(kinds.get(elements[row], ""))
+            for row in rows
+        ]
+        numbers = fields.only(rows).measures("value", quantities, units_of.units)
+    for row, number in zip(rows, numbers.tolist(), strict=True):
+        values[row] = number
+    return values
+
+
+def _change(
+    engine: Engine, element: str, attribute: str, value: float | str | None, factor: float
+) -> Change:
+    if not attribute:
+        raise InpnetError(f"Give the attribute: {', '.join([*_QUANTITIES, *_LINK_ORDERS])}.")
+    if (value is None) == isnan(factor):
+        raise InpnetError("Give either a value or a factor.")
+    amount, is_factor = factor if value is None else value, value is None
+    if attribute == "status" and amount not in ("OPEN", "CLOSED"):
+        raise InpnetError('A status needs the value "OPEN" or "CLOSED".')
+    if isinstance(amount, float):
+        what = "factor" if is_factor else attribute
+        if not isfinite(amount):
+            raise InpnetError(f"The {what} must be a finite number.")
+        if attribute in ("diameter", "roughness") and amount <= 0:
+            raise InpnetError(f"The {what} must be above 0.")
+        if amount < 0 and what != "demand":
+            raise InpnetError(f"The {what} must be 0 or more.")
+    return Change(attribute, _number(engine, element, attribute), amount, is_factor)
+
+
+def _number(engine: Engine, element: str, attribute: str) -> int | None:
+    nodes, links = engine.elements.node_ids, engine.elements.link_ids
+    if not element:
+        raise InpnetError("Name the element, or write * for every junction or pipe.")
+    if attribute in _LINK_ORDERS:
+        k = int(find(links, element, "link")[0])
+        if attribute == "setting" and engine.elements.kind[k] in (PIPE, CHECK_VALVE, GPV):
+            raise InpnetError(f'Link "{element}" has no setting. Change its status instead.')
+        return k
+    if element == "*":
+        return None
+    ids, noun = (nodes, "junction") if attribute == "demand" else (links, "pipe")
+    number = int(find(ids, element, noun)[0])
+    if number >= len(_column(engine.system, attribute)):
+        raise InpnetError(f'"{element}" is not a {noun}, so its {attribute} cannot be changed.')
+    return number

@@ -1,0 +1,128 @@
+"""Running a changed copy of a model, and reducing what it gives to statistics."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from inpnet.errors import InpnetError
+from inpnet.jit.structs import Floats, Struct
+from inpnet.model.network import Network
+from inpnet.results.selection import Keeping
+from inpnet.simulation.engine import Engine
+
+_OF_NODES = "head", "pressure", "demand"
+_OF_LINKS = "flow", "velocity", "headloss"
+_PLAIN: dict[str, Callable[..., Floats]] = {
+    "min": np.min,
+    "mean": np.mean,
+    "max": np.max,
+    "std": np.std,
+}
+_PERCENTILE = re.compile(r"p(100|\d{1,2}(\.\d+)?)", re.ASCII)
+
+
+class _Rewinder:
+    """Puts every field of a struct back as it is now, in far less time than a new copy takes."""
+
+    def __init__(self, struct: Struct) -> None:
+        fields = struct.__getstate__()
+        self._struct = struct
+        self._parts = [_Rewinder(part) for part in fields.values() if isinstance(part, Struct)]
+        self._arrays = [(a, a.copy()) for a in fields.values() if isinstance(a, np.ndarray)]
+        self._scalars = [item for item in fields.items() if isinstance(item[1], int | float)]
+
+    def rewind(self) -> None:
+        for part in self._parts:
+            part.rewind()
+        for array, saved in self._arrays:
+            array[:] = saved
+        for name, value in self._scalars:
+            setattr(self._struct, name, value)
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """A model that is never solved itself, so that every trial starts from the same state."""
+
+    engine: Engine
+    keeping: Keeping
+
+    @classmethod
+    def of(
+        cls,
+        network: Network,
+        duration: float | None,
+        quantities: Iterable[str],
+        nodes: Iterable[str] | None,
+        links: Iterable[str] | None,
+    ) -> Self:
+        quantities = _distinct(quantities, "quantity")
+        for quantity in quantities:
+            if quantity not in _OF_NODES + _OF_LINKS:
+                choices = ", ".join(_OF_NODES + _OF_LINKS)
+                raise InpnetError(f'There is no quantity "{quantity}". Choose from {choices}.')
+        for given, noun, own in (nodes, "node", _OF_NODES), (links, "link", _OF_LINKS):
+            if given is not None and not set(own) & set(quantities):
+                raise InpnetError(f"For a {noun}, also ask for a quantity: {', '.join(own)}.")
+        engine = Engine(network, duration)
+        engine.system.tolerances.stop_if_unbalanced = True  # or statistics would hide it
+        keeping = Keeping.choose(engine.elements, quantities, nodes, links)
+        engine.make_room(keeping)  # refuses a run past the limits once, not in every trial
+        return cls(engine, keeping)
+
+    def labels(self) -> pd.DataFrame:
+        """Name the columns of `series`."""
+        elements, keeping = self.engine.elements, self.keeping
+        nodes, links = elements.node_ids[keeping.nodes], elements.link_ids[keeping.links]
+        pairs = [(q, name) for q in keeping.quantities for name in (nodes, links)[q in _OF_LINKS]]
+        return pd.DataFrame(pairs, columns=["quantity", "element"])
+
+    @cached_property
+    def _working(self) -> tuple[Engine, _Rewinder]:
+        trial = self.engine.copy()
+        return trial, _Rewinder(trial.system)
+
+    def new_trial(self) -> Engine:
+        """Return an engine to change and run, with no trace left of the trial before."""
+        trial, rewinder = self._working
+        rewinder.rewind()
+        return trial
+
+    def series(self, trial: Engine) -> Floats:
+        """Run a trial. Rows are report times."""
+        results = trial.run(self.keeping)
+        return np.hstack([getattr(results, name).to_numpy() for name in self.keeping.quantities])
+
+
+def check_statistics(names: Iterable[str]) -> tuple[str, ...]:
+    names = _distinct(names, "statistic")
+    for name in names:
+        if name not in _PLAIN and not _PERCENTILE.fullmatch(str(name)):
+            raise InpnetError(
+                f'There is no statistic "{name}". '
+                f"Choose from {', '.join(_PLAIN)}, or a percentile such as p5."
+            )
+    return names
+
+
+def is_percentile(name: str) -> bool:
+    return name not in _PLAIN
+
+
+def statistic(name: str, values: Floats) -> Floats:
+    """Reduce each column. One NaN makes it NaN, so that a cut-off node never looks well served."""
+    if is_percentile(name):
+        return np.percentile(values, float(name[1:]), axis=0)
+    return _PLAIN[name](values, axis=0)
+
+
+def _distinct(names: Iterable[str], noun: str) -> tuple[str, ...]:
+    listed: Sequence[str] = [names] if isinstance(names, str) else list(names)
+    if not listed:
+        raise InpnetError(f"Ask for at least one {noun}.")
+    return tuple(dict.fromkeys(listed))
