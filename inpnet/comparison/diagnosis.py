@@ -10,7 +10,7 @@ from inpnet.comparison.tolerances import Answer, Tolerances, gaps
 from inpnet.errors import ConvergenceError, name_some
 from inpnet.model.network import Network
 from inpnet.results.results import Results
-from inpnet.results.selection import Keeping
+from inpnet.results.selection import Selection
 from inpnet.simulation.engine import Engine
 from inpnet.units import Quantity, clock
 
@@ -119,7 +119,7 @@ def sensitivity(
     engine = Engine(network, duration)
     engine.system.demands.multiplier *= 1 + _NUDGE
     try:
-        nudged = Answer.of(engine.run(Keeping.choose(engine.elements, None, None, None)))
+        nudged = Answer.of(engine.run(Selection.choose(engine.elements, None, None, None)))
     except ConvergenceError:
         return
     table: pd.DataFrame = gaps(ours, nudged, tolerances)

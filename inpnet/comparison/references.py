@@ -17,7 +17,7 @@ from inpnet.comparison.tolerances import Answer
 from inpnet.errors import InpnetError, InpnetWarning
 from inpnet.extras import require
 from inpnet.formats import read, write
-from inpnet.formats.inp.source_map import InpOrigin
+from inpnet.formats.inp.source_map import InpSourceMap
 from inpnet.model.arrays import Columns
 from inpnet.model.differences import differences
 from inpnet.model.network import Network
@@ -60,7 +60,7 @@ class Submission:
     def as_filed(cls, network: Network) -> Self | None:
         """Return the user's own file, if the network is still just what it says."""
         origin = network.origin
-        if not isinstance(origin, InpOrigin) or names_files(network):
+        if not isinstance(origin, InpSourceMap) or names_files(network):
             return None
         try:
             with warnings.catch_warnings(action="ignore", category=InpnetWarning):

@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from inpnet.errors import InpnetError, name_some
+from inpnet.model.arguments import find_ids
 from inpnet.model.network import Network
-from inpnet.results.elements import find
 
 # Called with the share spent, and the best cost so far (infinite if nothing is feasible yet).
 Progress = Callable[[float, float], object]
@@ -74,7 +74,9 @@ def numbers_by_id(
     limits = np.full(len(ids), free)
     if isinstance(given, Mapping | pd.Series):
         by_id: dict[Any, Any] = dict(given.items())
-        limits[find(ids, list(by_id), noun)] = [checked(v, f' of "{k}"') for k, v in by_id.items()]
+        limits[find_ids(ids, list(by_id), noun)] = [
+            checked(v, f' of "{k}"') for k, v in by_id.items()
+        ]
     elif given is not None:
         limits[:] = checked(given)
     return limits
@@ -82,7 +84,7 @@ def numbers_by_id(
 
 def _sized(network: Network, pipes: Iterable[str] | None) -> NDArray[np.intp]:
     table = network.pipes
-    at = np.arange(len(table)) if pipes is None else np.unique(find(table.index, pipes, "pipe"))
+    at = np.arange(len(table)) if pipes is None else np.unique(find_ids(table.index, pipes, "pipe"))
     if not len(at):
         raise InpnetError("There are no pipes to size.")
     chosen = table.iloc[at]

@@ -93,9 +93,9 @@ def head_error(original: Network, changed: Network, duration: float | None) -> p
     return (after - before).fillna(np.inf).mask(before.isna() & after.isna(), 0.0)
 
 
-def _run(network: Network, duration: float | None = None, **keeping: Any) -> Results:
+def _run(network: Network, duration: float | None = None, **selection: Any) -> Results:
     with warnings.catch_warnings(action="ignore", category=InpnetWarning):
-        return simulate(network, duration, quality=False, **keeping)
+        return simulate(network, duration, quality=False, **selection)
 
 
 def _ids(network: Network, tables: Iterable[Table]) -> list[str]:

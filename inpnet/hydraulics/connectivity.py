@@ -36,52 +36,52 @@ def join(parent: Indices, one: int, other: int) -> None:
 
 
 @kernel
-def find_districts(system: System) -> None:
+def find_components(system: System) -> None:
     """List the gates, and number the districts that all other links make."""
     nodes, branches, supply = system.nodes, system.branches, system.supply
-    district = supply.district
+    component = supply.component
     for i in range(nodes.count):
-        district[i] = i
-    supply.gate_count = 0
+        component[i] = i
+    supply.switchable_count = 0
     for k in range(branches.first_outlet):
-        if supply.switchable[k] or branches.state[k] <= CLOSED or not branches.live[k]:
-            supply.gates[supply.gate_count] = k
-            supply.gate_count += 1
+        if supply.is_switchable[k] or branches.state[k] <= CLOSED or not branches.live[k]:
+            supply.switchable[supply.switchable_count] = k
+            supply.switchable_count += 1
         else:
-            join(district, branches.start[k], branches.end[k])
+            join(component, branches.start[k], branches.end[k])
     count = 0
     for i in range(nodes.count):  # a parent comes before its children, so it is renumbered first
-        if district[i] == i:
-            supply.has_store[count], supply.dry[count] = False, nodes.cut_off[i]
-            district[i] = count
+        if component[i] == i:
+            supply.has_fixed_head[count], supply.dry[count] = False, nodes.cut_off[i]
+            component[i] = count
             count += 1
         else:
-            district[i] = district[district[i]]
+            component[i] = component[component[i]]
         if i >= nodes.junction_count:
-            supply.has_store[district[i]] = True
-    supply.district_count = count
+            supply.has_fixed_head[component[i]] = True
+    supply.component_count = count
 
 
 @kernel
 def find_floors(system: System) -> None:
     """Note the lowest head at which water can leave each district through an outlet."""
     supply, outlets, branches = system.supply, system.outlets, system.branches
-    for district in range(supply.district_count):
-        supply.floor[district] = inf
+    for component in range(supply.component_count):
+        supply.floor[component] = inf
     for outlet in range(len(outlets.most)):
         if outlets.most[outlet] > 0:
-            district = supply.district[branches.start[branches.first_outlet + outlet]]
-            supply.floor[district] = min(supply.floor[district], outlets.threshold[outlet])
+            component = supply.component[branches.start[branches.first_outlet + outlet]]
+            supply.floor[component] = min(supply.floor[component], outlets.threshold[outlet])
 
 
 @kernel
 def update_supply(system: System) -> None:
     """Follow the links' states: which nodes are cut off, and which branches carry water."""
     nodes, branches, supply = system.nodes, system.branches, system.supply
-    if _find_dry_districts(system):
+    if _find_dry_components(system):
         supply.cut_off_count = 0
         for i in range(nodes.junction_count):
-            nodes.cut_off[i] = supply.dry[supply.district[i]]
+            nodes.cut_off[i] = supply.dry[supply.component[i]]
             if nodes.cut_off[i]:
                 supply.cut_off[supply.cut_off_count] = i
                 supply.cut_off_count += 1
@@ -89,8 +89,8 @@ def update_supply(system: System) -> None:
             _update_link(system, k)
         fix_demands(system)
     else:
-        for gate in range(supply.gate_count):
-            _update_link(system, signed(supply.gates[gate]))
+        for gate in range(supply.switchable_count):
+            _update_link(system, signed(supply.switchable[gate]))
 
 
 @kernel
@@ -132,27 +132,27 @@ def _update_link(system: System, k: int) -> None:
 
 
 @kernel
-def _find_dry_districts(system: System) -> bool:
+def _find_dry_components(system: System) -> bool:
     """Join districts into zones, mark those with no source, and say if the marks have changed."""
     branches, supply = system.branches, system.supply
-    zone, fed, count = supply.zone, supply.anchored, supply.district_count
-    for district in range(count):
-        zone[district], fed[district] = district, False
-    for gate in range(supply.gate_count):
-        k = supply.gates[gate]
+    zone, fed, count = supply.zone, supply.anchored, supply.component_count
+    for component in range(count):
+        zone[component], fed[component] = component, False
+    for gate in range(supply.switchable_count):
+        k = supply.switchable[gate]
         if branches.state[k] > CLOSED:
-            join(zone, supply.district[branches.start[k]], supply.district[branches.end[k]])
-    for district in range(count):
-        zone[district] = zone[zone[district]]
-        fed[zone[district]] |= supply.has_store[district]
+            join(zone, supply.component[branches.start[k]], supply.component[branches.end[k]])
+    for component in range(count):
+        zone[component] = zone[zone[component]]
+        fed[zone[component]] |= supply.has_fixed_head[component]
     _total_unfed_zones(system)
     changed = False
-    for district in range(count):
-        root = zone[district]
+    for component in range(count):
+        root = zone[component]
         # Water that is forced in at junctions feeds a zone too, if it has a way out.
         dry = not (fed[root] or (supply.zone_demand[root] < 0 and supply.zone_floor[root] < inf))
-        changed |= dry != supply.dry[district]
-        supply.dry[district] = dry
+        changed |= dry != supply.dry[component]
+        supply.dry[component] = dry
     return changed
 
 
@@ -160,18 +160,18 @@ def _find_dry_districts(system: System) -> bool:
 def _total_unfed_zones(system: System) -> None:
     nodes, supply = system.nodes, system.supply
     all_fed, all_known = True, True
-    for district in range(supply.district_count):
-        supply.zone_demand[district], supply.zone_floor[district] = 0.0, inf
-        root = supply.zone[district]
-        supply.zone_floor[root] = min(supply.zone_floor[root], supply.floor[district])
+    for component in range(supply.component_count):
+        supply.zone_demand[component], supply.zone_floor[component] = 0.0, inf
+        root = supply.zone[component]
+        supply.zone_floor[root] = min(supply.zone_floor[root], supply.floor[component])
         all_fed &= supply.anchored[root]
-        all_known &= supply.anchored[root] or supply.dry[district]
+        all_known &= supply.anchored[root] or supply.dry[component]
     if all_fed:
         return
     for place in range(supply.cut_off_count if all_known else nodes.junction_count):
         i = signed(supply.cut_off[place]) if all_known else place
         if not (system.outlets.pressure_range > 0 and nodes.requested[i] > 0):
-            supply.zone_demand[supply.zone[supply.district[i]]] += nodes.requested[i]
+            supply.zone_demand[supply.zone[supply.component[i]]] += nodes.requested[i]
 
 
 @kernel
@@ -189,7 +189,7 @@ def float_cut_off_heads(system: System, lenient: bool) -> None:
         _sum_surrounding_heads(system)
         for place in range(supply.cut_off_count):
             i = supply.cut_off[place]
-            zone = supply.zone[supply.district[i]]
+            zone = supply.zone[supply.component[i]]
             if lenient and _may_draw_in(system, zone):
                 continue
             if supply.zone_demand[zone] != 0:
@@ -208,7 +208,7 @@ def head_below(system: System, k: int) -> float:
     """
     nodes, supply, end = system.nodes, system.supply, system.branches.end[k]
     if nodes.cut_off[end] and not nodes.cut_off[system.branches.start[k]]:
-        zone = supply.zone[supply.district[end]]
+        zone = supply.zone[supply.component[end]]
         if nodes.head[end] < STALL_HEAD / 4 and not _may_draw_in(system, zone):
             return -STALL_HEAD
     return nodes.head[end]
@@ -222,12 +222,12 @@ def _may_draw_in(system: System, zone: int) -> bool:
 @kernel
 def _sum_surrounding_heads(system: System) -> None:
     branches, supply, head = system.branches, system.supply, system.nodes.head
-    for zone in range(supply.district_count):
+    for zone in range(supply.component_count):
         supply.zone_head[zone] = supply.zone_ties[zone] = 0.0
-    for gate in range(supply.gate_count):
-        k = supply.gates[gate]
+    for gate in range(supply.switchable_count):
+        k = supply.switchable[gate]
         start, end = branches.start[k], branches.end[k]
-        upper, lower = supply.zone[supply.district[start]], supply.zone[supply.district[end]]
+        upper, lower = supply.zone[supply.component[start]], supply.zone[supply.component[end]]
         if upper != lower:
             stalled = (
                 branches.state[k] == HEAD_EXCEEDED

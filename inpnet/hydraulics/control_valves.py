@@ -40,7 +40,7 @@ def pass_regulated_flows(system: System, extrapolate: bool) -> None:
     converges slowly, and a secant through the last two trials hurries it.
     """
     nodes, branches = system.nodes, system.branches
-    for k in branches.regulators:
+    for k in branches.control_valves:
         if holds_head(system, k):
             node = regulated_node(system, k)
             surplus = -nodes.demand[node]
@@ -101,7 +101,7 @@ def flow_valve_state(system: System, k: int) -> int:
 @kernel
 def pass_set_flows(system: System) -> None:
     branches = system.branches
-    for k in branches.regulators:
+    for k in branches.control_valves:
         if branches.kind[k] == FCV and branches.state[k] == ACTIVE and branches.live[k]:
             branches.flow[k] = branches.setting[k]
 
@@ -110,14 +110,14 @@ _MOST_SWITCHES = 16
 
 
 @kernel
-def open_powerless_regulators(system: System) -> None:
+def open_powerless_valves(system: System) -> None:
     """Open active valves until all the rest are anchored.
 
     Of two in series, the one that has just become active goes on regulating if it can, because its
     limit is the one that was passed.
     """
     branches, supply = system.branches, system.supply
-    valves = branches.regulators
+    valves = branches.control_valves
     for k in valves:
         supply.gave_way[k] = False
     while find_anchors(system):
@@ -139,13 +139,13 @@ def open_powerless_regulators(system: System) -> None:
 
 
 @kernel
-def open_overrun_regulators(system: System) -> None:
+def open_overrun_valves(system: System) -> None:
     """Give up on a PSV or FCV that starves a fixed demand whenever it regulates.
 
     Either the heads below it sink without limit, or what else fed that demand keeps running dry.
     """
     branches, switches = system.branches, system.supply.switches
-    for k in branches.regulators:
+    for k in branches.control_valves:
         if PSV <= branches.kind[k] <= FCV and branches.state[k] == ACTIVE and branches.live[k]:
             if system.nodes.head[branches.end[k]] < -STALL_HEAD:
                 switches[k] += _MOST_SWITCHES // 2
@@ -161,24 +161,24 @@ def find_anchors(system: System) -> bool:
     """
     branches, supply = system.branches, system.supply
     group, any_active = supply.representative, False
-    for k in branches.regulators:
+    for k in branches.control_valves:
         any_active |= branches.live[k] and is_held(system, k)
     if not any_active:
         return False
-    for district in range(supply.district_count):
-        group[district], supply.anchored[district] = district, False
-    for gate in range(supply.gate_count):
-        k = signed(supply.gates[gate])
+    for component in range(supply.component_count):
+        group[component], supply.anchored[component] = component, False
+    for gate in range(supply.switchable_count):
+        k = signed(supply.switchable[gate])
         if branches.live[k] and not is_held(system, k):
-            join(group, supply.district[branches.start[k]], supply.district[branches.end[k]])
-    for district in range(supply.district_count):
-        group[district] = root_of(group, group[district])
-        supply.anchored[group[district]] |= (
-            supply.has_store[district] or supply.floor[district] < inf
+            join(group, supply.component[branches.start[k]], supply.component[branches.end[k]])
+    for component in range(supply.component_count):
+        group[component] = root_of(group, group[component])
+        supply.anchored[group[component]] |= (
+            supply.has_fixed_head[component] or supply.floor[component] < inf
         )
-    for k in branches.regulators:
+    for k in branches.control_valves:
         if holds_head(system, k):
-            supply.anchored[group[supply.district[regulated_node(system, k)]]] = True
+            supply.anchored[group[supply.component[regulated_node(system, k)]]] = True
     return True
 
 
@@ -189,7 +189,7 @@ def adrift(system: System, k: int, upstream: bool) -> int:
     if not (branches.live[k] and is_held(system, k)):
         return -1
     group = supply.representative[
-        supply.district[branches.start[k] if upstream else branches.end[k]]
+        supply.component[branches.start[k] if upstream else branches.end[k]]
     ]
     return -1 if supply.anchored[group] else group
 
@@ -198,7 +198,7 @@ def adrift(system: System, k: int, upstream: bool) -> int:
 def _rival_of(system: System, newcomer: int) -> int:
     """Return a valve already active in series with a newly active one, or else the newcomer."""
     above, below = adrift(system, newcomer, True), adrift(system, newcomer, False)
-    for k in system.branches.regulators:
+    for k in system.branches.control_valves:
         if system.supply.state_before[k] == ACTIVE and (
             (above >= 0 and adrift(system, k, False) == above)
             or (below >= 0 and adrift(system, k, True) == below)

@@ -60,8 +60,8 @@ def order_link(system: System, k: int, value: str | float) -> None:
     branches.cause[k] = BY_USER
     if branches.is_check_valve[k]:  # or forward flow would reopen it
         branches.kind[k] = PIPE if branches.state[k] == CLOSED else CHECK_VALVE
-    if not supply.switchable[k]:
-        supply.switchable[k] = branches.kind[k] != PIPE  # a pipe is a gate only while it is shut
+    if not supply.is_switchable[k]:
+        supply.is_switchable[k] = branches.kind[k] != PIPE  # a pipe is a gate only while it is shut
         supply.edited = True
 
 

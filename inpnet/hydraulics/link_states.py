@@ -7,8 +7,8 @@ from inpnet.hydraulics.control_valves import (
     adrift,
     find_anchors,
     flow_valve_state,
-    open_overrun_regulators,
-    open_powerless_regulators,
+    open_overrun_valves,
+    open_powerless_valves,
     pass_set_flows,
     pressure_valve_state,
 )
@@ -48,19 +48,19 @@ def review_states(system: System, scope: int, turn: int) -> bool:
     float_cut_off_heads(system, turn >= 0)
     remember_states(system)
     if scope == PRESSURE_VALVES:
-        for k in branches.regulators:
+        for k in branches.control_valves:
             if PRV <= branches.kind[k] <= PSV:
                 branches.state[k] = pressure_valve_state(system, k)
     if scope == LINKS_AND_CONTROLS:
         mark_tanks_nearly_at_limits(system)
     if scope >= ALL_LINKS:
-        for gate in range(supply.gate_count):
-            k = signed(supply.gates[gate])
+        for gate in range(supply.switchable_count):
+            k = signed(supply.switchable[gate])
             branches.state[k] = _state_of(system, k, turn >= 0)
     if scope == LINKS_AND_CONTROLS:
         apply_pressure_controls(system)
     if turn >= 0:
-        open_overrun_regulators(system)
+        open_overrun_valves(system)
     if _count_changes(system) == 0:
         return False
     follow_states(system)
@@ -77,7 +77,7 @@ def follow_states(system: System) -> None:
     update_supply(system)
     if _open_reserves(system):
         update_supply(system)
-    open_powerless_regulators(system)
+    open_powerless_valves(system)
     pass_set_flows(system)
 
 
@@ -89,17 +89,17 @@ def _open_reserves(system: System) -> bool:
     """
     branches, supply, head = system.branches, system.supply, system.nodes.head
     anchors_found = opened = False
-    for valve in branches.regulators:
+    for valve in branches.control_valves:
         began = branches.state[valve] == ACTIVE and supply.state_before[valve] == OPEN
         if not (began and PSV <= branches.kind[valve] <= FCV):
             continue
         anchors_found = anchors_found or find_anchors(system)
         sinking = adrift(system, valve, False)
-        for gate in range(supply.gate_count if sinking >= 0 else 0):
-            k = signed(supply.gates[gate])
+        for gate in range(supply.switchable_count if sinking >= 0 else 0):
+            k = signed(supply.switchable[gate])
             start, end = branches.start[k], branches.end[k]
-            start_sinks = supply.representative[supply.district[start]] == sinking
-            end_sinks = supply.representative[supply.district[end]] == sinking
+            start_sinks = supply.representative[supply.component[start]] == sinking
+            end_sinks = supply.representative[supply.component[end]] == sinking
             if branches.state[k] <= CLOSED and start_sinks != end_sinks:
                 node = start if start_sinks else end
                 solved, head[node] = head[node], -STALL_HEAD
@@ -112,8 +112,8 @@ def _open_reserves(system: System) -> bool:
 @kernel
 def remember_states(system: System) -> None:
     branches, supply = system.branches, system.supply
-    for gate in range(supply.gate_count):
-        k = supply.gates[gate]
+    for gate in range(supply.switchable_count):
+        k = supply.switchable[gate]
         supply.state_before[k], supply.setting_before[k] = branches.state[k], branches.setting[k]
 
 
@@ -128,16 +128,16 @@ def _has_changed(system: System, k: int) -> bool:
 @kernel
 def _count_changes(system: System) -> int:
     count = 0
-    for gate in range(system.supply.gate_count):
-        count += _has_changed(system, system.supply.gates[gate])
+    for gate in range(system.supply.switchable_count):
+        count += _has_changed(system, system.supply.switchable[gate])
     return count
 
 
 @kernel
 def _undo_all_changes_but(system: System, kept: int) -> None:
     branches, supply = system.branches, system.supply
-    for gate in range(supply.gate_count):
-        k = supply.gates[gate]
+    for gate in range(supply.switchable_count):
+        k = supply.switchable[gate]
         if _has_changed(system, k):
             supply.switches[k] += 1
             if kept != 0:

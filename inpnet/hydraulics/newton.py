@@ -127,7 +127,7 @@ def _assemble(system: System) -> None:
         weights[factor.slot[k]] += conductance
         rhs[factor.start_row[k]] -= flow
         rhs[factor.end_row[k]] += flow
-    for k in branches.regulators:
+    for k in branches.control_valves:
         if holds_head(system, k):
             node = regulated_node(system, k)
             ldl.add_ground(factor, factor.position[node], _PINNED)

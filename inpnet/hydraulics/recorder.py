@@ -7,7 +7,7 @@ import numpy as np
 from inpnet.hydraulics.controls import same_setting
 from inpnet.hydraulics.energy import Energy, no_energy
 from inpnet.hydraulics.system import BY_HYDRAULICS, CLOSED, DEMAND, LEAK, System
-from inpnet.hydraulics.warnings import KINDS, NO_TROUBLE
+from inpnet.hydraulics.warnings import KINDS, NO_WARNING
 from inpnet.jit.decorators import kernel, signed, summing_kernel, unsigned
 from inpnet.jit.structs import Codes, Flags, Floats, Indices, Ints, Struct, later
 
@@ -43,7 +43,7 @@ class Events(Struct):
     cause: Ints
 
 
-class Troubles(Struct):
+class WarningTally(Struct):
     """For each element and kind of trouble: in how many periods, and when first."""
 
     periods: Indices
@@ -63,12 +63,12 @@ class Volumes(Struct):
     unserved: float = later()
 
 
-class Ledger(Struct):
+class Recorder(Struct):
     reports: Reports
     periods: Periods
     events: Events
-    node_troubles: Troubles
-    link_troubles: Troubles  # of pumps and valves
+    node_warnings: WarningTally
+    link_warnings: WarningTally  # of pumps and valves
     volumes: Volumes
     energy: Energy
     last_state: Codes
@@ -76,16 +76,16 @@ class Ledger(Struct):
     snapshot: Floats = later()
 
 
-def new_ledger(system: System, reports: Reports) -> Ledger:
+def new_recorder(system: System, reports: Reports) -> Recorder:
     """Open a ledger with room for a batch of periods."""
     branches = system.branches
     periods, events = 256, 1024 + branches.first_outlet
 
-    def troubles(elements: int) -> Troubles:
+    def troubles(elements: int) -> WarningTally:
         size = elements * KINDS
-        return Troubles(periods=np.zeros(size, np.uint32), first_time=np.zeros(size, np.int64))
+        return WarningTally(periods=np.zeros(size, np.uint32), first_time=np.zeros(size, np.int64))
 
-    return Ledger(
+    return Recorder(
         reports=reports,
         periods=Periods(
             time=np.empty(periods, np.int64),
@@ -102,8 +102,8 @@ def new_ledger(system: System, reports: Reports) -> Ledger:
             setting=np.empty(events),
             cause=np.empty(events, np.int64),
         ),
-        node_troubles=troubles(system.nodes.junction_count),
-        link_troubles=troubles(branches.first_outlet - branches.first_pump),
+        node_warnings=troubles(system.nodes.junction_count),
+        link_warnings=troubles(branches.first_outlet - branches.first_pump),
         volumes=Volumes(),
         energy=no_energy(len(system.pumps.law)),
         last_state=branches.state.copy(),
@@ -112,29 +112,29 @@ def new_ledger(system: System, reports: Reports) -> Ledger:
 
 
 @kernel
-def has_room(system: System, ledger: Ledger) -> bool:
-    periods, events = ledger.periods, ledger.events
+def has_room(system: System, recorder: Recorder) -> bool:
+    periods, events = recorder.periods, recorder.events
     spare_events = len(events.time) - events.count
-    return periods.count < len(periods.time) and spare_events >= system.supply.gate_count
+    return periods.count < len(periods.time) and spare_events >= system.supply.switchable_count
 
 
 @kernel
-def record_period(system: System, ledger: Ledger) -> None:
-    periods, outcome, clock = ledger.periods, system.outcome, system.clock
+def record_period(system: System, recorder: Recorder) -> None:
+    periods, outcome, clock = recorder.periods, system.outcome, system.clock
     row = periods.count
     periods.time[row], periods.iterations[row] = clock.time, outcome.iterations
     periods.continuity_residual[row] = outcome.continuity_residual
     periods.headloss_residual[row] = outcome.headloss_residual
     periods.converged[row] = outcome.converged
     periods.count += 1
-    _record_events(system, ledger)
+    _record_events(system, recorder)
     if outcome.troubled:
-        _tally(ledger.node_troubles, system.nodes.trouble, signed(0), clock.time)
+        _tally(recorder.node_warnings, system.nodes.warning, signed(0), clock.time)
         _tally(
-            ledger.link_troubles, system.branches.trouble, system.branches.first_pump, clock.time
+            recorder.link_warnings, system.branches.warning, system.branches.first_pump, clock.time
         )
     if clock.next_report <= min(clock.time, clock.duration):
-        _record_report(system, ledger.reports)
+        _record_report(system, recorder.reports)
         clock.next_report += clock.report_step
 
 
@@ -158,29 +158,29 @@ def _record_report(system: System, reports: Reports) -> None:
 
 
 @kernel
-def _record_events(system: System, ledger: Ledger) -> None:
-    branches, events = system.branches, ledger.events
-    for gate in range(system.supply.gate_count):
-        k = system.supply.gates[gate]
+def _record_events(system: System, recorder: Recorder) -> None:
+    branches, events = system.branches, recorder.events
+    for gate in range(system.supply.switchable_count):
+        k = system.supply.switchable[gate]
         state, setting = branches.state[k], branches.setting[k]
-        was = ledger.last_state[k]
+        was = recorder.last_state[k]
         if max(state, CLOSED) != max(was, CLOSED) or not same_setting(
-            setting, ledger.last_setting[k]
+            setting, recorder.last_setting[k]
         ):
             row = events.count
             events.time[row], events.link[row] = system.clock.time, k
             events.cause[row] = branches.cause[k]
             events.state_before[row], events.state[row], events.setting[row] = was, state, setting
             events.count += 1
-        ledger.last_state[k], ledger.last_setting[k] = state, setting
+        recorder.last_state[k], recorder.last_setting[k] = state, setting
         branches.cause[k] = BY_HYDRAULICS
 
 
 @kernel
-def _tally(troubles: Troubles, codes: Codes, first: int, time: int) -> None:
+def _tally(troubles: WarningTally, codes: Codes, first: int, time: int) -> None:
     for element in range(len(troubles.periods) // KINDS):
         code = codes[unsigned(first + element)]
-        if code != NO_TROUBLE:
+        if code != NO_WARNING:
             place = element * KINDS + code
             if troubles.periods[place] == 0:
                 troubles.first_time[place] = time

@@ -10,12 +10,12 @@ from inpnet.jit.structs import Floats
 
 # These come first. Then come a block for each of NODE_BLOCKS, and one for each of LINK_BLOCKS.
 TIME, ITERATIONS, CONVERGED, CONTINUITY_RESIDUAL, HEADLOSS_RESIDUAL, SCALARS = range(6)
-NODE_BLOCKS = "head", "demand", "node_trouble"
-LINK_BLOCKS = "flow", "diameter", "state", "link_trouble"
+NODE_BLOCKS = "head", "demand", "node_warning"
+LINK_BLOCKS = "flow", "diameter", "state", "link_warning"
 
 
 def new_snapshot(system: System) -> Floats:
-    return np.zeros(blocks(system.nodes.count, system.branches.first_outlet)["link_trouble"].stop)
+    return np.zeros(blocks(system.nodes.count, system.branches.first_outlet)["link_warning"].stop)
 
 
 def blocks(nodes: int, links: int) -> dict[str, slice]:
@@ -39,10 +39,10 @@ def take_snapshot(system: System, snapshot: Floats) -> None:
     for i in range(count):
         snapshot[first + i] = nan if nodes.cut_off[i] else nodes.head[i]
         snapshot[first + count + i] = nodes.outflow[i]
-        snapshot[first + count + count + i] = nodes.trouble[i]
+        snapshot[first + count + count + i] = nodes.warning[i]
     first, count = first + count + count + count, unsigned(branches.first_outlet)
     for k in range(count):
         snapshot[first + k] = branches.flow[k]
         snapshot[first + count + k] = branches.diameter[k]
         snapshot[first + count + count + k] = branches.state[k]
-        snapshot[first + count + count + count + k] = branches.trouble[k]
+        snapshot[first + count + count + count + k] = branches.warning[k]

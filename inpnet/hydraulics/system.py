@@ -36,7 +36,7 @@ class Nodes(Struct):
     inflow: Floats  # net, through all branches
     outflow: Floats  # as reported: demand, emitters and leaks, or a store's net inflow
     cut_off: Flags
-    trouble: Codes
+    warning: Codes
     first_incident: Indices  # node i's branches are incident[first[i]:first[i + 1]]
     incident: Indices
 
@@ -46,7 +46,7 @@ class Branches(Struct):
     first_valve: int
     first_outlet: int
     count: int
-    regulators: Ints  # the PRVs, PSVs and FCVs
+    control_valves: Ints  # the PRVs, PSVs and FCVs
     kind: Codes
     is_check_valve: Flags  # as built: one that is shut by hand counts as a PIPE meanwhile
     start: Indices
@@ -64,7 +64,7 @@ class Branches(Struct):
     conductance: Floats  # dQ/dh
     excess: Floats  # the head across the branch less its loss: the residual of its law
     rounding: Floats  # how much of that may be only the rounding of the heads
-    trouble: Codes
+    warning: Codes
     # For each valve, at the last trial: its flow, and the correction that its node called for
     tried_flow: Floats
     tried_correction: Floats
@@ -193,12 +193,12 @@ class Supply(Struct):
     """
 
     edited: bool  # the districts must be found again
-    switchable: Flags
-    gates: Indices
-    gate_count: int = later()
-    district: Indices
-    district_count: int = later()
-    has_store: Flags
+    is_switchable: Flags
+    switchable: Indices
+    switchable_count: int = later()
+    component: Indices
+    component_count: int = later()
+    has_fixed_head: Flags
     floor: Floats  # the lowest head at which any of a district's outlets flows
     zone: Indices
     anchored: Flags

@@ -5,20 +5,20 @@ from functools import cache
 
 from numba import int64
 
-from inpnet.hydraulics.connectivity import find_districts, find_floors, fix_demands
+from inpnet.hydraulics.connectivity import find_components, find_floors, fix_demands
 from inpnet.hydraulics.controls import apply_timed_and_level_controls, seconds_to_next_control
 from inpnet.hydraulics.energy import measure_power, record_energy
 from inpnet.hydraulics.link_states import follow_states
 from inpnet.hydraulics.losses import update_resistances
 from inpnet.hydraulics.newton import balance
 from inpnet.hydraulics.outlets import size_demand_outlets
-from inpnet.hydraulics.recorder import Ledger, has_room, record_period, record_volumes
+from inpnet.hydraulics.recorder import Recorder, has_room, record_period, record_volumes
 from inpnet.hydraulics.residuals import continuity_residual, has_overflowed, headloss_residual
 from inpnet.hydraulics.rules import apply_rules
 from inpnet.hydraulics.snapshot import take_snapshot
 from inpnet.hydraulics.system import BY_PATTERN, CLOSED, OPEN, System
 from inpnet.hydraulics.tanks import advance_tanks, mark_tanks_at_limits, seconds_to_limit
-from inpnet.hydraulics.warnings import find_troubles
+from inpnet.hydraulics.warnings import find_warnings
 from inpnet.jit.decorators import entry, formula, kernel, machine_code, signed, unsigned
 from inpnet.units import HOUR
 
@@ -28,7 +28,7 @@ SOLVE = SET_UP | BALANCE | APPRAISE
 
 
 @entry
-def run_stages(system: System, ledger: Ledger, stages: int, periods: int) -> bool:
+def run_stages(system: System, recorder: Recorder, stages: int, periods: int) -> bool:
     """Take up to `periods` periods through the chosen stages.
 
     Stop early at the end of the run, at a pause or when the ledger is full. Return False at an
@@ -45,13 +45,13 @@ def run_stages(system: System, ledger: Ledger, stages: int, periods: int) -> boo
             if system.outcome.is_fatal:
                 return False
         if stages & SNAPSHOT:
-            take_snapshot(system, ledger.snapshot)
+            take_snapshot(system, recorder.snapshot)
         if stages & RECORD:
-            record_period(system, ledger)
+            record_period(system, recorder)
         if stages & ADVANCE:
-            _advance(system, ledger)
+            _advance(system, recorder)
         clock = system.clock
-        if clock.finished or clock.time >= clock.pause or not has_room(system, ledger):
+        if clock.finished or clock.time >= clock.pause or not has_room(system, recorder):
             break
     return True
 
@@ -62,9 +62,9 @@ def _set_up(system: System) -> None:
         update_resistances(system)
         system.pipes.are_current = False
     if system.supply.edited:
-        find_districts(system)
-    for gate in range(system.supply.gate_count):
-        system.supply.switches[system.supply.gates[gate]] = 0
+        find_components(system)
+    for gate in range(system.supply.switchable_count):
+        system.supply.switches[system.supply.switchable[gate]] = 0
     system.pipes.edited = system.supply.edited = False
     _apply_patterns(system)
     mark_tanks_at_limits(system)
@@ -118,23 +118,23 @@ def _appraise(system: System) -> None:
         nodes.outflow[branches.start[k]] += branches.flow[k]
     for i in range(nodes.junction_count, nodes.count):
         nodes.outflow[i] = nodes.inflow[i]
-    find_troubles(system)
+    find_warnings(system)
 
 
 @kernel
-def _advance(system: System, ledger: Ledger) -> None:
+def _advance(system: System, recorder: Recorder) -> None:
     """Move to the next time at which anything changes, or finish the run."""
-    clock, volumes = system.clock, ledger.volumes
+    clock, volumes = system.clock, recorder.volumes
     began = clock.time
     measure_power(system)
     if began >= clock.duration:
-        _record_totals(system, ledger, signed(HOUR if clock.duration == 0 else 0))
+        _record_totals(system, recorder, signed(HOUR if clock.duration == 0 else 0))
         clock.finished = True
         return
     until = began + _next_step(system)
     system.tanks.stored = system.tanks.spilled = 0.0
     interrupted = _pass_time(system, min(until, clock.duration))
-    _record_totals(system, ledger, clock.time - began)
+    _record_totals(system, recorder, clock.time - began)
     volumes.stored += system.tanks.stored
     volumes.spilled += system.tanks.spilled
     if clock.time < until and not interrupted:
@@ -145,9 +145,9 @@ def _advance(system: System, ledger: Ledger) -> None:
 
 
 @formula
-def _record_totals(system: System, ledger: Ledger, seconds: int) -> None:
-    record_volumes(system, ledger.volumes, seconds)
-    record_energy(system, ledger.energy, seconds)
+def _record_totals(system: System, recorder: Recorder, seconds: int) -> None:
+    record_volumes(system, recorder.volumes, seconds)
+    record_energy(system, recorder.energy, seconds)
 
 
 @kernel
@@ -180,6 +180,6 @@ def _pass_time(system: System, until: int) -> bool:
 
 
 @cache
-def stage_runner() -> Callable[[System, Ledger, int, int], bool]:
+def stage_runner() -> Callable[[System, Recorder, int, int], bool]:
     """Return `run_stages` without numba's check of argument types, which a small solve notices."""
-    return machine_code(run_stages, System, Ledger, int64, int64)
+    return machine_code(run_stages, System, Recorder, int64, int64)

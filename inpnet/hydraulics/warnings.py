@@ -16,43 +16,43 @@ from inpnet.hydraulics.system import (
 )
 from inpnet.jit.decorators import kernel, unsigned
 
-NO_TROUBLE = 0
+NO_WARNING = 0
 NEGATIVE_PRESSURE, SHORT_OF_PRESSURE, UNSERVED, ISOLATED = range(1, 5)  # of nodes
 PUMP_LACKS_HEAD, PUMP_RUNS_OUT, VALVE_STARVED, VALVE_OVERRUN = range(1, 5)  # of links
 KINDS = 5
 
 
 @kernel
-def find_troubles(system: System) -> None:
+def find_warnings(system: System) -> None:
     nodes, branches, supply = system.nodes, system.branches, system.supply
     margin, count = system.tolerances.state_head, 0
     for i in range(unsigned(nodes.junction_count)):
         negative = (nodes.head[i] < nodes.elevation[i] - margin) & (nodes.demand[i] > 0)
-        nodes.trouble[i] = NEGATIVE_PRESSURE * negative
+        nodes.warning[i] = NEGATIVE_PRESSURE * negative
         count += negative
     for outlet in range(len(system.outlets.most)):
         k = branches.first_outlet + outlet
         wanted = system.outlets.most[outlet] - system.tolerances.flow
         if system.outlets.purpose[outlet] == DEMAND and branches.flow[k] < wanted:
-            nodes.trouble[branches.start[k]] = SHORT_OF_PRESSURE
+            nodes.warning[branches.start[k]] = SHORT_OF_PRESSURE
             count += 1
     for place in range(supply.cut_off_count):
         node = supply.cut_off[place]
-        nodes.trouble[node] = UNSERVED if nodes.requested[node] != 0 else ISOLATED
+        nodes.warning[node] = UNSERVED if nodes.requested[node] != 0 else ISOLATED
     for k in range(branches.first_pump, branches.first_outlet):
-        branches.trouble[k] = _link_trouble(system, k)
-        count += branches.trouble[k]
+        branches.warning[k] = _link_warning(system, k)
+        count += branches.warning[k]
     system.outcome.troubled = count + supply.cut_off_count > 0
 
 
 @kernel
-def _link_trouble(system: System, k: int) -> int:
+def _link_warning(system: System, k: int) -> int:
     branches = system.branches
     kind, state, setting = branches.kind[k], branches.state[k], branches.setting[k]
     if state == HEAD_EXCEEDED:
         return PUMP_LACKS_HEAD
     if state != OPEN or not branches.live[k] or isnan(setting):
-        return NO_TROUBLE
+        return NO_WARNING
     flow, margin = branches.flow[k], system.tolerances.state_flow
     if kind == PUMP and flow > setting * system.pumps.runout[k - branches.first_pump] + margin:
         return PUMP_RUNS_OUT
@@ -60,4 +60,4 @@ def _link_trouble(system: System, k: int) -> int:
         return VALVE_STARVED if flow < setting else VALVE_OVERRUN
     if PRV <= kind <= PSV and pressure_valve_state(system, k) == ACTIVE:
         return VALVE_OVERRUN
-    return NO_TROUBLE
+    return NO_WARNING

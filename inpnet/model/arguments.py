@@ -1,12 +1,88 @@
-"""Guesses at what a misspelt name was meant to be."""
+"""Checking the arguments of public functions, and guessing what a misspelt name meant."""
+
+from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
+from math import inf, isfinite, nan
+from numbers import Real
 from string import ascii_letters, digits
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from inpnet.errors import InpnetError
 
 _MOST_COMPARED = 500  # comparing with every choice costs some 10 µs each
 _LONGEST_WORD = 100
 _ALPHABET = digits + ascii_letters + "-_."
+
+
+def require_number(
+    value: object,
+    name: str,
+    unit: str = "",
+    *,
+    above: float = -inf,
+    at_least: float = -inf,
+    at_most: float = inf,
+) -> float:
+    """Return a finite Python or numpy number as a float, or say what `name` has to be.
+
+    >>> require_number(-1, "length", "m", above=0)
+    Traceback (most recent call last):
+    inpnet.errors.InpnetError: length must be a number above 0 m, not -1.
+    """
+    number = _as_float(value)
+    if not (isfinite(number) and number > above and at_least <= number <= at_most):
+        raise _refusal(value, name, "a number", unit, above, at_least, at_most)
+    return number
+
+
+def require_integer(
+    value: Any, name: str, unit: str = "", *, at_least: float = -inf, at_most: float = inf
+) -> int:
+    """Return a whole Python or numpy number as an int, or say what `name` has to be."""
+    if not (_as_float(value).is_integer() and at_least <= value <= at_most):
+        raise _refusal(value, name, "a whole number", unit, -inf, at_least, at_most)
+    return int(value)
+
+
+def _as_float(value: object) -> float:
+    try:
+        return float(value) if isinstance(value, Real) and not isinstance(value, bool) else nan
+    except OverflowError:
+        return inf
+
+
+def _refusal(
+    value: object, name: str, kind: str, unit: str, above: float, at_least: float, at_most: float
+) -> InpnetError:
+    bounds = {"above": above, "of at least": at_least, "up to": at_most}
+    limits = " and ".join(f"{word} {at:,.12g}" for word, at in bounds.items() if isfinite(at))
+    wanted = f"{kind} {limits} {unit}" if limits else f"{kind} in {unit}" if unit else kind
+    shown = str(value) if isinstance(value, Real) else repr(value)
+    return InpnetError(f"{name} must be {wanted.strip()}, not {shown}.")
+
+
+def find_ids(ids: pd.Index[Any], wanted: Any, noun: str) -> NDArray[np.intp]:
+    """Return the numbers of one ID or several, or say which is unknown."""
+    several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
+    names = list(wanted) if several else [wanted]
+    for name in names:
+        if not isinstance(name, str):
+            raise InpnetError(f"There is no {noun} {name!r} (IDs are text).")
+    if len(names) == 1 and names[0] in ids:  # far quicker than the general way
+        return np.array([ids.get_loc(names[0])])
+    numbers = ids.get_indexer(pd.Index(names, dtype=object))
+    if (numbers >= 0).all():
+        return numbers
+    unknown = names[int(numbers.argmin())]
+    guess = did_you_mean(unknown, ids)
+    hint = f' Did you mean "{guess}"?' if guess else ""
+    raise InpnetError(f'There is no {noun} "{unknown}".{hint}')
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str | None:

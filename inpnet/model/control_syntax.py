@@ -12,10 +12,10 @@ from inpnet.model.controls import Action, Control, Premise, Rule
 from inpnet.model.numerals import (
     BadWordError,
     epanet_refuses_time,
+    format_number,
+    format_truncated,
     is_number,
     parse_number,
-    spell_number,
-    spell_truncated,
     to_si,
     truncated_seconds,
 )
@@ -256,17 +256,17 @@ def starts_rule(words: Sequence[str]) -> bool:
     return words[0].upper().startswith("RULE")
 
 
-def spell_control(control: Control, scope: Scope) -> list[str]:
+def format_control(control: Control, scope: Scope) -> list[str]:
     words = ["LINK", control.action.link, _action_value(control.action, scope)]
     if control.trigger in ("TIME", "CLOCKTIME"):
-        words += ["AT", control.trigger, spell_truncated(control.value)]
+        words += ["AT", control.trigger, format_truncated(control.value)]
     else:
-        threshold = spell_number(control.value, scope.threshold_factor(control.node))
+        threshold = format_number(control.value, scope.threshold_factor(control.node))
         words += ["IF", "NODE", control.node, control.trigger, threshold]
     return words if control.enabled else [*words, "DISABLED"]
 
 
-def spell_rule(rule: Rule, scope: Scope) -> list[list[str]]:
+def format_rule(rule: Rule, scope: Scope) -> list[list[str]]:
     lines = [["RULE", rule.label], *(_premise(premise, scope) for premise in rule.premises)]
     for opener, actions in (("THEN", rule.then), ("ELSE", rule.otherwise)):
         for place, action in enumerate(actions):
@@ -275,14 +275,14 @@ def spell_rule(rule: Rule, scope: Scope) -> list[list[str]]:
             value = _action_value(action, scope)
             lines.append(["AND" if place else opener, noun, action.link, attribute, "IS", value])
     if rule.priority:
-        lines.append(["PRIORITY", spell_number(rule.priority)])
+        lines.append(["PRIORITY", format_number(rule.priority)])
     return lines if rule.enabled else [*lines, ["DISABLED"]]
 
 
 def _action_value(action: Action, scope: Scope) -> str:
     if isinstance(action.value, str):
         return action.value
-    return spell_number(action.value, scope.setting_factor(action.link))
+    return format_number(action.value, scope.setting_factor(action.link))
 
 
 def _premise(premise: Premise, scope: Scope) -> list[str]:
@@ -293,7 +293,7 @@ def _premise(premise: Premise, scope: Scope) -> list[str]:
     if isinstance(premise.value, str):
         value = premise.value
     elif premise.attribute in ("TIME", "CLOCKTIME"):
-        value = spell_truncated(premise.value)
+        value = format_truncated(premise.value)
     else:
-        value = spell_number(premise.value, scope.premise_factor(premise.attribute, premise.id))
+        value = format_number(premise.value, scope.premise_factor(premise.attribute, premise.id))
     return [premise.joiner, *subject, premise.attribute, premise.relation, value]

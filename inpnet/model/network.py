@@ -19,7 +19,7 @@ from inpnet.model.numerals import BadWordError
 from inpnet.model.options import Options, Times
 from inpnet.model.patterns_curves import CURVE_AXES, Curve, Pattern
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Column, Flag, Keyword, Table
-from inpnet.model.source_map import Origin
+from inpnet.model.source_map import SourceMap
 from inpnet.units import Units
 
 _WORD = re.compile(r'"([^"]*)"?|([^ \t\r]+)')
@@ -94,7 +94,7 @@ class Network:
         self.backdrop: list[str] = []
         self.other_options: list[str] = []
         self.unknown_sections: dict[str, list[str]] = {}
-        self.origin: Origin | None = None
+        self.origin: SourceMap | None = None
 
     @property
     def units(self) -> Units:
@@ -337,3 +337,12 @@ def _numbers_expected(message: str) -> Iterator[None]:
         yield
     except (TypeError, ValueError) as error:
         raise InpnetError(f"{message}: {error}.") from None
+
+
+def require_network(value: object) -> Network:
+    """Return the argument, or say how to get a network if it is not one."""
+    if not isinstance(value, Network):
+        raise InpnetError(
+            f"Expected a Network, not {type(value).__name__}. Use inpnet.read to open a file."
+        )
+    return value

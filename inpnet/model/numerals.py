@@ -56,12 +56,12 @@ def to_si(typed: _Numbers, factor: float) -> _Numbers:
     return typed * numerator / denominator
 
 
-def spell_number(value: float, factor: float = 1.0) -> str:
+def format_number(value: float, factor: float = 1.0) -> str:
     """Spell an SI value in a file's unit, as the shortest decimal that reads back the same.
 
     Converting rounds the last binary digit, so with a factor "the same" allows for that much.
 
-    >>> spell_number(0.3048, 0.0254), spell_number(0.1 + 0.2)
+    >>> format_number(0.3048, 0.0254), format_number(0.1 + 0.2)
     ('12', '0.30000000000000004')
     """
     typed = float(value) / factor + 0.0
@@ -114,10 +114,10 @@ def truncated_seconds(words: Sequence[str]) -> int:
     return int(HOUR * parse_hours(words))
 
 
-def spell_truncated(seconds: float) -> str:
+def format_truncated(seconds: float) -> str:
     """Spell the time of a control or rule so that truncation gives the same second back.
 
-    >>> spell_truncated(5400), spell_truncated(3899), spell_truncated(3900)
+    >>> format_truncated(5400), format_truncated(3899), format_truncated(3900)
     ('1:30', '1:05', '1.0835')
     """
     whole = int(seconds)

@@ -5,7 +5,7 @@ from typing import Protocol
 from inpnet.errors import Fault
 
 
-class Origin(Protocol):
+class SourceMap(Protocol):
     """Each reader leaves one of these on `Network.origin`."""
 
     @property

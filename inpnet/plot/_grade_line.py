@@ -11,12 +11,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from inpnet.errors import InpnetError
+from inpnet.model.arguments import find_ids
 from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
 from inpnet.plot import style
 from inpnet.plot.layout import Floats
 from inpnet.plot.quantities import Answer, checked, heading, history, moment, when
-from inpnet.results.elements import find
 from inpnet.units import Quantity
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def grade_line(
     if np.isnan(lengths).any():  # pipes given by K and n need have no length
         distance, along = np.arange(len(route), dtype=float), ""
     heads = moment(history(results, "head", units)[0], time)
-    head = heads.to_numpy()[find(heads.index, columns.nodes[route], "result for node")]
+    head = heads.to_numpy()[find_ids(heads.index, columns.nodes[route], "result for node")]
     no_ground = np.full(len(network.reservoirs), np.nan)
     levels = columns("junctions", "elevation"), no_ground, columns("tanks", "elevation")
     ground = np.concatenate(levels)[route] / factor
@@ -64,7 +64,7 @@ def grade_line(
 
 def _route(columns: Columns, path: Sequence[str]) -> tuple[list[int], Floats]:
     """Return every node on the way, and the length of each link between them."""
-    stops = find(columns.nodes, path, "node").tolist()
+    stops = find_ids(columns.nodes, path, "node").tolist()
     if len(set(stops)) < 2:
         raise InpnetError("A path needs a list of at least two different nodes.")
     starts, ends = columns.link_ends("start").tolist(), columns.link_ends("end").tolist()

@@ -11,12 +11,12 @@ from scipy.interpolate import make_interp_spline
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.build.links import fit_pump_curve
 from inpnet.hydraulics.system import POWER_CURVE
+from inpnet.model.arguments import find_ids
 from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
 from inpnet.plot import style
 from inpnet.plot.layout import Floats
 from inpnet.plot.quantities import Answer, checked, heading, history
-from inpnet.results.elements import find
 from inpnet.units import WATER_WEIGHT, Quantity
 
 if TYPE_CHECKING:
@@ -48,12 +48,14 @@ def pump_curve(
     if not isinstance(pump, str) and (pump is not None or len(ids) != 1):
         raise InpnetError(f"This network has {len(ids)} pumps. Name one, as in pump=ID.")
     pump = ids[0] if pump is None else pump
-    row = int(find(ids, pump, "pump")[0])
+    row = int(find_ids(ids, pump, "pump")[0])
     per_flow, per_head = units.factor(Quantity.FLOW), units.factor(Quantity.LENGTH)
     flow, head = np.empty((2, 0))
     if results is not None:
         tables = (history(results, name, units)[0] for name in ("flow", "headloss"))
-        flow, loss = (t.to_numpy()[:, find(t.columns, pump, "result for pump")[0]] for t in tables)
+        flow, loss = (
+            t.to_numpy()[:, find_ids(t.columns, pump, "result for pump")[0]] for t in tables
+        )
         flow, head = flow[flow > 0] * per_flow, -loss[flow > 0] * per_head
     flows, lift = _full_speed(columns, row, flow)
     if speeds is None:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from inpnet.errors import InpnetError
+from inpnet.model.arguments import find_ids
 from inpnet.plot import style
 from inpnet.plot.quantities import RESULTS, history, unknown
-from inpnet.results.elements import STATUS_NAMES, find
+from inpnet.results.elements import STATUS_NAMES
 from inpnet.results.results import Results
 from inpnet.units import HOUR
 
@@ -33,7 +34,7 @@ def time_series(
     table, title = history(results, quantity, results.units)
     if ids is not None:
         noun = "node" if quantity in RESULTS["nodes"] else "link"
-        table = table.iloc[:, find(table.columns, ids, f"result for {noun}")]
+        table = table.iloc[:, find_ids(table.columns, ids, f"result for {noun}")]
     ax = style.axes(ax)
     if quantity == "status":
         table = table.apply(pd.Index(STATUS_NAMES).get_indexer)

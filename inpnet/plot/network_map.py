@@ -10,11 +10,11 @@ import pandas as pd
 
 from inpnet.errors import InpnetError
 from inpnet.extras import require
+from inpnet.model.arguments import find_ids
 from inpnet.model.network import Network
 from inpnet.plot import style
 from inpnet.plot.layout import Floats, link_paths, node_positions
 from inpnet.plot.quantities import Answer, by_element, checked
-from inpnet.results.elements import find
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,7 +48,7 @@ def network(
     )
     if isinstance(labels, bool):
         labels = columns.nodes if labels else []
-    named = find(columns.nodes, labels, "node")
+    named = find_ids(columns.nodes, labels, "node")
     positions = node_positions(network)
     paths = link_paths(network, positions)
 

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from inpnet.errors import InpnetError
 from inpnet.hydraulics.snapshot import blocks
 from inpnet.hydraulics.system import CLOSED, PUMP, System
 from inpnet.jit.structs import Codes, Floats, Indices
-from inpnet.model.arguments import did_you_mean
+from inpnet.model.arguments import find_ids
 from inpnet.model.arrays import Columns
 from inpnet.units import Units
 
@@ -64,24 +63,8 @@ def status_of(state: Codes) -> NDArray[np.object_]:
     return np.array(STATUS_NAMES, object)[np.maximum(state, CLOSED) - CLOSED]
 
 
-def find(ids: "pd.Index[Any]", wanted: Any, noun: str) -> NDArray[np.intp]:
-    """Return the numbers of one ID or several, or say which is unknown."""
-    several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
-    names = list(wanted) if several else [wanted]
-    for name in names:
-        if not isinstance(name, str):
-            raise InpnetError(f"There is no {noun} {name!r} (IDs are text).")
-    if len(names) == 1 and names[0] in ids:  # far quicker than the general way
-        return np.array([ids.get_loc(names[0])])
-    numbers = ids.get_indexer(pd.Index(names, dtype=object))
-    if (numbers >= 0).all():
-        return numbers
-    unknown = names[int(numbers.argmin())]
-    guess = did_you_mean(unknown, ids)
-    hint = f' Did you mean "{guess}"?' if guess else ""
-    raise InpnetError(f'There is no {noun} "{unknown}".{hint}')
-
-
 def chosen(ids: "pd.Index[Any]", wanted: Iterable[str] | None, noun: str) -> Indices:
     """Return the numbers of these IDs, or of all if none are named."""
-    return (np.arange(len(ids)) if wanted is None else find(ids, wanted, noun)).astype(np.uint32)
+    return (np.arange(len(ids)) if wanted is None else find_ids(ids, wanted, noun)).astype(
+        np.uint32
+    )

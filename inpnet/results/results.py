@@ -16,8 +16,8 @@ from inpnet.hydraulics.recorder import Reports
 from inpnet.hydraulics.system import FCV, PBV, PRV, PSV
 from inpnet.jit.structs import Floats
 from inpnet.results.elements import Elements, headloss_of, status_of, velocity_of
-from inpnet.results.selection import Keeping
-from inpnet.results.warnings import Notice, notice_table
+from inpnet.results.selection import Selection
+from inpnet.results.warnings import RunWarning, warning_table
 from inpnet.units import Units, clock
 
 _VALVES_WITH_UNITS = {PRV: "PRV", PSV: "PSV", PBV: "PBV", FCV: "FCV"}
@@ -44,20 +44,20 @@ class Results:
     def __init__(
         self,
         elements: Elements,
-        keeping: Keeping,
+        selection: Selection,
         times: range,
         reports: Reports,
         periods: Mapping[str, NDArray[Any]],
         events: Callable[[], pd.DataFrame],
-        notices: Sequence[Notice],
+        notices: Sequence[RunWarning],
         volumes: Mapping[str, float],
         energy: Callable[[], pd.DataFrame],
         demand_charge: float,
         quality: QualityRecord | None,
     ) -> None:
-        self._elements, self._keeping, self._reports = elements, keeping, reports
+        self._elements, self._selection, self._reports = elements, selection, reports
         self._times = pd.Index(np.arange(times.start, times.stop, times.step), name="time")
-        self._periods, self._events, self._notices = periods, events, notices
+        self._periods, self._events, self._warnings = periods, events, notices
         self._volumes, self._energy, self._quality = volumes, energy, quality
         self.demand_charge = demand_charge  # its rate times the peak kW of all pumps together
         # While these live, pandas copies a table on write, and so spares the recording behind it.
@@ -93,12 +93,12 @@ class Results:
     def velocity(self) -> pd.DataFrame:
         """Unsigned velocity [m/s]; 0 for pumps."""
         flow = self._link_rows("velocity", self._reports.flow)
-        return self._of_links(velocity_of(flow, self._elements.diameter[self._keeping.links]))
+        return self._of_links(velocity_of(flow, self._elements.diameter[self._selection.links]))
 
     @cached_property
     def headloss(self) -> pd.DataFrame:
         """Head lost along the whole link [m]; negative for a running pump."""
-        elements, reports, links = self._elements, self._reports, self._keeping.links
+        elements, reports, links = self._elements, self._reports, self._selection.links
         head = self._node_rows("headloss", reports.head)
         column = np.zeros(len(elements.node_ids), np.intp)
         column[reports.nodes] = np.arange(len(reports.nodes))
@@ -116,7 +116,9 @@ class Results:
         """At each node, in `quality_unit`. None if the run did not follow quality."""
         if self._quality is None:
             return None
-        return self._of_nodes(self._rows("quality", self._quality.nodes, len(self._keeping.nodes)))
+        return self._of_nodes(
+            self._rows("quality", self._quality.nodes, len(self._selection.nodes))
+        )
 
     @cached_property
     def link_quality(self) -> pd.DataFrame | None:
@@ -158,7 +160,7 @@ class Results:
     @cached_property
     def warnings(self) -> pd.DataFrame:
         """One row for each element and kind of trouble, with when it began."""
-        return notice_table(self._notices)
+        return warning_table(self._warnings)
 
     @cached_property
     def water_balance(self) -> "pd.Series[float]":
@@ -174,7 +176,7 @@ class Results:
 
         if not isinstance(path, str | os.PathLike):
             raise InpnetError(f"Expected the path of a file, not {type(path).__name__}.")
-        series = {name: getattr(self, name) for name in self._keeping.quantities}
+        series = {name: getattr(self, name) for name in self._selection.quantities}
         series = {name: table for name, table in series.items() if table is not None}
         links = zip(self._elements.link_ids, self._elements.kind.tolist(), strict=True)
         kinds = {link: _VALVES_WITH_UNITS.get(kind, "") for link, kind in links}
@@ -187,16 +189,16 @@ class Results:
         return self._rows(quantity, recorded, len(self._reports.links))
 
     def _rows(self, quantity: str, recorded: NDArray[Any], width: int) -> NDArray[Any]:
-        if quantity not in self._keeping.quantities:
+        if quantity not in self._selection.quantities:
             raise InpnetError(f'This run did not keep "{quantity}". Add it to `keep`.')
         return recorded.reshape(len(self._times), width)
 
     def _of_nodes(self, values: NDArray[Any]) -> pd.DataFrame:
-        nodes = self._keeping.nodes
+        nodes = self._selection.nodes
         return self._table(values[:, : len(nodes)], self._elements.node_ids[nodes])
 
     def _of_links(self, values: NDArray[Any]) -> pd.DataFrame:
-        return self._table(values, self._elements.link_ids[self._keeping.links])
+        return self._table(values, self._elements.link_ids[self._selection.links])
 
     def _table(self, values: NDArray[Any], ids: "pd.Index[Any]") -> pd.DataFrame:
         table = pd.DataFrame(values, self._times, ids, dtype=values.dtype, copy=False)
@@ -204,9 +206,9 @@ class Results:
         return table.copy(deep=False)
 
     def __repr__(self) -> str:
-        times, keeping = self._times, self._keeping
+        times, selection = self._times, self._selection
         span = f" to {clock(times[-1])}" if len(times) else ""
         return (
-            f"<Results: {len(times)} report times{span}, {len(keeping.nodes)} nodes, "
-            f"{len(keeping.links)} links, {len(self._notices)} warnings>"
+            f"<Results: {len(times)} report times{span}, {len(selection.nodes)} nodes, "
+            f"{len(selection.links)} links, {len(self._warnings)} warnings>"
         )

@@ -27,7 +27,7 @@ _RECORDS = {
 
 
 @dataclass(frozen=True)
-class Keeping:
+class Selection:
     quantities: tuple[str, ...]
     nodes: Indices
     links: Indices

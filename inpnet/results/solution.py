@@ -10,7 +10,12 @@ import pandas as pd
 from inpnet.hydraulics import snapshot
 from inpnet.jit.structs import Codes, Floats
 from inpnet.results.elements import Elements, headloss_of, status_of, velocity_of
-from inpnet.results.warnings import Notice, notice_table, notices_of_period, unbalanced_notice
+from inpnet.results.warnings import (
+    RunWarning,
+    unbalanced_warning,
+    warning_table,
+    warnings_of_period,
+)
 from inpnet.units import clock
 
 if TYPE_CHECKING:
@@ -27,7 +32,7 @@ class Solution:
     steps: "Steps | None" = None  # a classical method's iterations, if they were asked for
     quality: Floats | None = None  # by node, from a Simulation that follows it
 
-    def __init__(self, values: Floats, elements: Elements, departures: list[Notice]) -> None:
+    def __init__(self, values: Floats, elements: Elements, departures: list[RunWarning]) -> None:
         self._values, self._elements, self._departures = values, elements, departures
 
     @property
@@ -96,14 +101,14 @@ class Solution:
     @cached_property
     def warnings(self) -> pd.DataFrame:
         """One row for each element and kind of trouble."""
-        return notice_table(self._notices())
+        return warning_table(self._warnings())
 
-    def _notices(self) -> Iterator[Notice]:
+    def _warnings(self) -> Iterator[RunWarning]:
         yield from self._departures
         if not self.converged:
-            yield unbalanced_notice(self.time, 1)
-        troubles = self._codes("node_trouble"), self._codes("link_trouble")
-        yield from notices_of_period(self._elements, *troubles, self.time)
+            yield unbalanced_warning(self.time, 1)
+        troubles = self._codes("node_warning"), self._codes("link_warning")
+        yield from warnings_of_period(self._elements, *troubles, self.time)
 
     def _codes(self, block: str) -> Codes:
         return self._values[self._elements.blocks[block]].astype(np.int8)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from inpnet.model.validation.context import Inspection
+from inpnet.model.validation.context import CheckContext
 from inpnet.units import DAY
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ def summarise(network: Network, results: Results, *, count: int = 5) -> Summary:
     Pressures and quality are those of junctions with a demand, if there are any: a pump's suction
     or the foot of a tank would otherwise always head the list. Quality is of the last 24 hours.
     """
-    junctions, has_demand = network.junctions.index, Inspection(network).has_demand
+    junctions, has_demand = network.junctions.index, CheckContext(network).has_demand
     served = junctions[has_demand] if has_demand.any() else junctions
     pressure = results.pressure[served]
     quality = pressure.iloc[:, :0] if results.quality is None else results.quality[served]

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from inpnet.hydraulics import system as codes
 from inpnet.hydraulics.energy import Energy
+from inpnet.model.arguments import find_ids
 from inpnet.model.controls import Control, Rule
-from inpnet.results.elements import Elements, find, status_of
+from inpnet.results.elements import Elements, status_of
 from inpnet.units import HOUR, Quantity, clock
 
 
@@ -49,7 +50,7 @@ def _describe(order: Control | Rule, elements: Elements, junction_count: int) ->
         return f"rule {order.label}"
     if not order.node:
         return f"control at {order.trigger.lower()} {clock(int(order.value))}"
-    is_junction = find(elements.node_ids, order.node, "node")[0] < junction_count
+    is_junction = find_ids(elements.node_ids, order.node, "node")[0] < junction_count
     value = elements.units.show(order.value, Quantity.PRESSURE if is_junction else Quantity.LENGTH)
     return f"control: {order.node} {order.trigger.lower()} {value}"
 

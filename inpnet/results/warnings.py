@@ -9,13 +9,13 @@ import pandas as pd
 
 from inpnet.errors import InpnetWarning, name_some
 from inpnet.hydraulics import warnings as troubles
-from inpnet.hydraulics.recorder import Troubles
+from inpnet.hydraulics.recorder import WarningTally
 from inpnet.jit.structs import Codes
 from inpnet.results.elements import Elements
 from inpnet.units import clock
 
 
-class Notice(NamedTuple):
+class RunWarning(NamedTuple):
     kind: str
     element: str
     time: int  # when it first applied
@@ -23,9 +23,9 @@ class Notice(NamedTuple):
     message: str
 
 
-def departure(kind: str, element: str, message: str) -> Notice:
+def departure(kind: str, element: str, message: str) -> RunWarning:
     """Tell of a part of the model that EPANET treats otherwise. It applies from the start."""
-    return Notice(f"departure: {kind}", element, 0, 1, message)
+    return RunWarning(f"departure: {kind}", element, 0, 1, message)
 
 
 class _Wording(NamedTuple):
@@ -67,9 +67,9 @@ _OF_LINKS = {
 _WORDINGS = {wording.kind: wording for wording in (*_OF_NODES.values(), *_OF_LINKS.values())}
 
 
-def notices_of_run(
-    elements: Elements, of_nodes: Troubles, of_links: Troubles, first_pump: int
-) -> Iterator[Notice]:
+def warnings_of_run(
+    elements: Elements, of_nodes: WarningTally, of_links: WarningTally, first_pump: int
+) -> Iterator[RunWarning]:
     for tally, ids, wordings in (
         (of_nodes, elements.node_ids.to_numpy(), _OF_NODES),
         (of_links, elements.link_ids.to_numpy()[first_pump:], _OF_LINKS),
@@ -80,9 +80,9 @@ def notices_of_run(
             yield _notice(wordings[code], ids[element], time, periods)
 
 
-def notices_of_period(
+def warnings_of_period(
     elements: Elements, of_nodes: Codes, of_links: Codes, time: int
-) -> Iterator[Notice]:
+) -> Iterator[RunWarning]:
     for codes, ids, wordings in (
         (of_nodes, elements.node_ids.to_numpy(), _OF_NODES),
         (of_links, elements.link_ids.to_numpy(), _OF_LINKS),
@@ -91,22 +91,22 @@ def notices_of_period(
             yield _notice(wordings[codes[element]], ids[element], time, 1)
 
 
-def unbalanced_notice(time: int, periods: int) -> Notice:
+def unbalanced_warning(time: int, periods: int) -> RunWarning:
     message = (
         f"No balanced solution was found {_when(time, periods)}. The run went on because of "
         "UNBALANCED CONTINUE, but do not trust those periods."
     )
-    return Notice("unbalanced", "", time, periods, message)
+    return RunWarning("unbalanced", "", time, periods, message)
 
 
-def notice_table(notices: Iterable[Notice]) -> pd.DataFrame:
+def warning_table(notices: Iterable[RunWarning]) -> pd.DataFrame:
     rows = sorted(notices, key=lambda notice: notice.time)
-    return pd.DataFrame(rows, columns=Notice._fields).astype({"time": int, "periods": int})
+    return pd.DataFrame(rows, columns=RunWarning._fields).astype({"time": int, "periods": int})
 
 
-def warn_of(notices: Iterable[Notice]) -> None:
+def warn_of(notices: Iterable[RunWarning]) -> None:
     """Raise one warning for each kind of notice, at the caller of the public function."""
-    by_kind: dict[str, list[Notice]] = {}
+    by_kind: dict[str, list[RunWarning]] = {}
     for notice in sorted(notices, key=lambda notice: notice.time):
         by_kind.setdefault(notice.kind, []).append(notice)
     for kind, (first, *others) in by_kind.items():
@@ -117,9 +117,9 @@ def warn_of(notices: Iterable[Notice]) -> None:
         warnings.warn(message, InpnetWarning, stacklevel=3)
 
 
-def _notice(wording: _Wording, element: str, time: int, periods: int) -> Notice:
+def _notice(wording: _Wording, element: str, time: int, periods: int) -> RunWarning:
     message = f'{wording.noun.capitalize()} "{element}": {wording.what} ({_when(time, periods)}).'
-    return Notice(wording.kind, element, time, periods, message)
+    return RunWarning(wording.kind, element, time, periods, message)
 
 
 def _when(time: int, periods: int) -> str:

@@ -7,7 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpnet.errors import InpnetError
-from inpnet.hydraulics.recorder import Events, Ledger, Periods, Reports, Troubles, new_ledger
+from inpnet.hydraulics.recorder import (
+    Events,
+    Periods,
+    Recorder,
+    Reports,
+    WarningTally,
+    new_recorder,
+)
 from inpnet.hydraulics.system import System
 from inpnet.limits import MAX_PERIODS
 from inpnet.units import clock
@@ -18,15 +25,15 @@ _ROWS_AT_A_TIME = 128  # well within the ledger's room
 class Recording:
     """A ledger, and the rows that have been emptied out of it to make room."""
 
-    def __init__(self, system: System, reports: Reports, before: Ledger) -> None:
-        self.ledger = ledger = new_ledger(system, reports)
-        ledger.last_state[:], ledger.last_setting[:] = before.last_state, before.last_setting
-        self.periods, self.events = _Log(ledger.periods), _Log(ledger.events)
+    def __init__(self, system: System, reports: Reports, before: Recorder) -> None:
+        self.recorder = recorder = new_recorder(system, reports)
+        recorder.last_state[:], recorder.last_setting[:] = before.last_state, before.last_setting
+        self.periods, self.events = _Log(recorder.periods), _Log(recorder.events)
 
     @property
     def is_filling(self) -> bool:
         """Emptying after every period would leave a great many small arrays."""
-        return max(self.ledger.periods.count, self.ledger.events.count) >= _ROWS_AT_A_TIME
+        return max(self.recorder.periods.count, self.recorder.events.count) >= _ROWS_AT_A_TIME
 
     def drain(self, time: int) -> None:
         self.periods.drain()
@@ -65,7 +72,7 @@ def joined_rows(logs: Sequence[_Log]) -> dict[str, NDArray[Any]]:
     }
 
 
-def joined_troubles(tallies: Sequence[Troubles]) -> Troubles:
+def joined_tallies(tallies: Sequence[WarningTally]) -> WarningTally:
     whole = tallies[0]
     for later in tallies[1:]:
         whole.first_time = np.where(whole.periods > 0, whole.first_time, later.first_time)
@@ -75,7 +82,7 @@ def joined_troubles(tallies: Sequence[Troubles]) -> Troubles:
 
 def water_balance(recordings: Sequence[Recording], duration: int) -> dict[str, float]:
     def totals(*names: str) -> dict[str, float]:
-        return {name: sum(getattr(r.ledger.volumes, name) for r in recordings) for name in names}
+        return {name: sum(getattr(r.recorder.volumes, name) for r in recordings) for name in names}
 
     sources = totals("from_reservoirs", "from_junctions")
     uses = totals("demand", "emitters", "leakage", "to_reservoirs", "stored", "spilled")

@@ -10,8 +10,8 @@ from inpnet.errors import InpnetError, name_some
 from inpnet.hydraulics.system import System
 from inpnet.jit.structs import Floats
 from inpnet.methods import METHODS
-from inpnet.model.arguments import did_you_mean
-from inpnet.results.elements import Elements, find
+from inpnet.model.arguments import did_you_mean, find_ids
+from inpnet.results.elements import Elements
 from inpnet.units import Quantity
 
 _ON_HEADS = "nodal", "newton-heads"
@@ -81,7 +81,7 @@ def _by_number(given: Any, ids: Any, needed: Any, noun: str, what: str) -> Float
     except (TypeError, ValueError):
         raise InpnetError(f"Give each {what} as a number, in a dict by {noun} ID.") from None
     values = np.where(needed, np.nan, 0.0)
-    values[find(ids, by_id, noun)] = numbers
+    values[find_ids(ids, by_id, noun)] = numbers
     if len(missing := ids[~np.isfinite(values)]):
         raise InpnetError(f"There is no {what} for {noun} {name_some(missing)}. Give one for each.")
     return values
@@ -114,7 +114,10 @@ def _routes(
         raise InpnetError("Give loops as a list of lists of link IDs, each in order of travel.")
     routes, pivots = [], dict[int, int]()
     for number, loop in enumerate(loops, 1):
-        name, links = f"Loop {number} ({name_some(loop)})", find(elements.link_ids, loop, "link")
+        name, links = (
+            f"Loop {number} ({name_some(loop)})",
+            find_ids(elements.link_ids, loop, "link"),
+        )
         if len(shut := elements.link_ids[links[~system.branches.live[links]]]):
             raise InpnetError(f"{name} passes through {name_some(shut)}, which is closed.")
         if len(set(loop)) < len(loop) or not loop:

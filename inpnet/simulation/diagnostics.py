@@ -8,7 +8,7 @@ from inpnet.errors import ConvergenceError, name_some
 from inpnet.hydraulics.system import System
 from inpnet.model.arrays import Columns
 from inpnet.results.elements import Elements
-from inpnet.results.warnings import Notice, departure
+from inpnet.results.warnings import RunWarning, departure
 from inpnet.units import Quantity, clock
 
 _WORST_SHOWN = 3
@@ -58,7 +58,7 @@ def _worst_node(system: System, elements: Elements) -> str:
     return f'Continuity is furthest out at junction "{elements.node_ids[worst]}", by {flow}.'
 
 
-def departures(columns: Columns) -> Iterator[Notice]:
+def departures(columns: Columns) -> Iterator[RunWarning]:
     for pump, valve in _pumps_that_may_stall(columns):
         yield departure(
             "pump into a PRV",
@@ -88,7 +88,7 @@ def _valves_beyond_their_curves(columns: Columns) -> Iterator[str]:
             yield valve
 
 
-def _controls(columns: Columns) -> Iterator[Notice]:
+def _controls(columns: Columns) -> Iterator[RunWarning]:
     network = columns.network
     reservoirs, junctions = set(network.reservoirs.index), network.junctions.index
     curve_valves = {

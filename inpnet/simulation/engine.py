@@ -1,20 +1,17 @@
 """Driving the compiled stages of a run from Python."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
 from typing import Self
 
-import numpy as np
-
 from inpnet.classical.choices import Choices
 from inpnet.classical.iterations import Step
-from inpnet.errors import ConvergenceError, InpnetError, InpnetWarning
-from inpnet.hydraulics.build import lower
+from inpnet.errors import ConvergenceError, InpnetError
+from inpnet.hydraulics.build import build_system
 from inpnet.hydraulics.editing import start_cold
-from inpnet.hydraulics.recorder import Reports, new_ledger
+from inpnet.hydraulics.recorder import Reports, new_recorder
 from inpnet.hydraulics.snapshot import new_snapshot
 from inpnet.hydraulics.system import System
 from inpnet.hydraulics.timestep import (
@@ -28,17 +25,17 @@ from inpnet.hydraulics.timestep import (
     stage_runner,
 )
 from inpnet.limits import MAX_PERIODS
+from inpnet.model.arguments import require_number
 from inpnet.model.controls import Control, Rule
-from inpnet.model.network import Network
+from inpnet.model.network import Network, require_network
 from inpnet.model.validation import validate
-from inpnet.model.validation.suspicions import misspelt_columns
 from inpnet.results.elements import Elements
 from inpnet.results.results import QualityRecord, Results
-from inpnet.results.selection import Keeping
+from inpnet.results.selection import Selection
 from inpnet.results.solution import Solution
 from inpnet.results.tables import energy_table, event_table
-from inpnet.results.warnings import notices_of_run, unbalanced_notice
-from inpnet.simulation.buffers import Recording, joined_rows, joined_troubles, water_balance
+from inpnet.results.warnings import unbalanced_warning, warnings_of_run
+from inpnet.simulation.buffers import Recording, joined_rows, joined_tallies, water_balance
 from inpnet.simulation.classical import check_method
 from inpnet.simulation.diagnostics import convergence_error, departures
 from inpnet.simulation.quality import QualityRun
@@ -50,7 +47,7 @@ _BRANCHES_PER_BATCH = 400_000  # a few hundredths of a second, so that Ctrl-C is
 
 
 class Engine:
-    """A network lowered to arrays, with the names that turn its answers back into tables."""
+    """A network as arrays, with the names that turn solutions into tables. It emits no warning."""
 
     def __init__(
         self,
@@ -58,18 +55,17 @@ class Engine:
         duration: float | None = None,
         method: str = "newton",
         quality: bool | str = False,
+        *,
+        strict: bool | None = None,
     ) -> None:
+        """`strict` says whether an unconverged period is an error. By default the model says."""
         check_method(method)
-        if not isinstance(network, Network):
-            raise InpnetError(
-                f"Expected a Network, not {type(network).__name__}. Use inpnet.read to open a file."
-            )
-        columns = validate(network)
-        for message in misspelt_columns(network):
-            warnings.warn(message, InpnetWarning, stacklevel=3)
-        self.system = lower(columns, _whole_seconds(duration))
+        columns = validate(require_network(network))
+        self.system = build_system(columns, _whole_seconds(duration))
         self.method = method
-        if method != "newton":  # a second opinion is worth nothing unless it has converged
+        if strict is not None:
+            self.system.tolerances.stop_if_unbalanced = strict
+        elif method != "newton":  # a second opinion is worth nothing unless it has converged
             self.system.tolerances.stop_if_unbalanced = True
         self.elements = Elements.of(columns, self.system)
         self.quality = QualityRun.choose(columns, quality)
@@ -77,7 +73,7 @@ class Engine:
         self._demand_rate = network.options.demand_charge
         logic: list[Control | Rule] = [*network.controls, *network.rules]
         self._logic = [order for order in logic if order.enabled]
-        self._scratch = new_ledger(self.system, Reports())
+        self._scratch = new_recorder(self.system, Reports())
         self._scratch.snapshot = new_snapshot(self.system)
 
     def copy(self) -> Self:
@@ -120,25 +116,25 @@ class Engine:
         if self.quality:
             self.quality.catch_up(self.system)
 
-    def run(self, keeping: Keeping, progress: Progress | None = None) -> Results:
+    def run(self, selection: Selection, progress: Progress | None = None) -> Results:
         """Solve every period from the present one to the end."""
-        times, reports = self.make_room(keeping)
+        times, reports = self.make_room(selection)
         recording, timing = self.new_recording(reports), self.system.clock
         batches, record = self.batches(recording), None
         if self.quality:
-            record = self.quality.new_record(keeping, len(times))
-            batches = self._batches_with_quality(recording, keeping, self.quality, record)
+            record = self.quality.new_record(selection, len(times))
+            batches = self._batches_with_quality(recording, selection, self.quality, record)
         for _ in batches:
             if progress:
                 progress(min(timing.time, timing.duration), timing.duration)
-        return self.results(keeping, times, [recording], record)
+        return self.results(selection, times, [recording], record)
 
-    def make_room(self, keeping: Keeping) -> tuple[range, Reports]:
+    def make_room(self, selection: Selection) -> tuple[range, Reports]:
         """Return the report times still to come, and the arrays for them."""
         timing = self.system.clock
         _check_length(self.system)
         times = range(timing.next_report, timing.duration + 1, timing.report_step)
-        return times, keeping.new_reports(self.elements, len(times))
+        return times, selection.new_reports(self.elements, len(times))
 
     def new_recording(self, reports: Reports) -> Recording:
         return Recording(self.system, reports, self._scratch)
@@ -150,8 +146,8 @@ class Engine:
         while not timing.finished and timing.time < timing.pause:
             if self.method != "newton":
                 self.solve()
-                run_stages(system, recording.ledger, RECORD | ADVANCE, 1)
-            elif not run_stages(system, recording.ledger, SOLVE | RECORD | ADVANCE, batch):
+                run_stages(system, recording.recorder, RECORD | ADVANCE, 1)
+            elif not run_stages(system, recording.recorder, SOLVE | RECORD | ADVANCE, batch):
                 raise self._failure()
             if recording.is_filling:
                 recording.drain(timing.time)
@@ -159,46 +155,46 @@ class Engine:
         recording.drain(timing.time)
 
     def _batches_with_quality(
-        self, recording: Recording, keeping: Keeping, quality: QualityRun, record: QualityRecord
+        self, recording: Recording, selection: Selection, quality: QualityRun, record: QualityRecord
     ) -> Iterator[None]:
         """After each period, report the water as it was then, and carry it over the step."""
         system = self.system
         quality.start(system)
         for _ in self.batches(recording, 1):
-            if record.count < recording.ledger.reports.count:
-                quality.report(system, keeping, record)
+            if record.count < recording.recorder.reports.count:
+                quality.report(system, selection, record)
             quality.catch_up(system)
             yield
         record.balance = quality.mass_balance(system)
 
     def results(
         self,
-        keeping: Keeping,
+        selection: Selection,
         times: range,
         recordings: Sequence[Recording],
         quality: QualityRecord | None,
     ) -> Results:
         """Join the recordings of consecutive stretches of a run."""
-        system, ledgers = self.system, [recording.ledger for recording in recordings]
+        system, recorders = self.system, [recording.recorder for recording in recordings]
         elements = replace(self.elements, diameter=system.branches.diameter.copy())
         periods = joined_rows([recording.periods for recording in recordings])
         events = joined_rows([recording.events for recording in recordings])
-        of_nodes = joined_troubles([ledger.node_troubles for ledger in ledgers])
-        of_links = joined_troubles([ledger.link_troubles for ledger in ledgers])
+        of_nodes = joined_tallies([recorder.node_warnings for recorder in recorders])
+        of_links = joined_tallies([recorder.link_warnings for recorder in recorders])
         notices = [
             *self.departures,
-            *notices_of_run(elements, of_nodes, of_links, system.branches.first_pump),
+            *warnings_of_run(elements, of_nodes, of_links, system.branches.first_pump),
         ]
         if len(unbalanced := periods["time"][~periods["converged"]]):
-            notices.append(unbalanced_notice(int(unbalanced[0]), len(unbalanced)))
-        energies = [ledger.energy for ledger in ledgers]
+            notices.append(unbalanced_warning(int(unbalanced[0]), len(unbalanced)))
+        energies = [recorder.energy for recorder in recorders]
         pumps = elements.link_ids[system.branches.first_pump : system.branches.first_valve]
         seconds = max(system.clock.duration - int(periods["time"][0]), 0)
         return Results(
             elements,
-            keeping,
+            selection,
             times,
-            ledgers[0].reports,
+            recorders[0].reports,
             periods,
             partial(event_table, events, elements, self._logic, system.nodes.junction_count),
             notices,
@@ -217,9 +213,7 @@ class Engine:
 def _whole_seconds(duration: float | None) -> int | None:
     if duration is None:
         return None
-    if not isinstance(duration, int | float | np.number) or not 0 <= duration < 2**53:
-        raise InpnetError(f"The duration must be a number of seconds, 0 or more, not {duration!r}.")
-    return round(duration)
+    return round(require_number(duration, "duration", "s", at_least=0, at_most=2**53))
 
 
 def _check_length(system: System) -> None:

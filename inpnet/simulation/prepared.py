@@ -13,10 +13,11 @@ from inpnet.errors import InpnetError
 from inpnet.hydraulics.editing import Checkpoint, order_link, quick_copier
 from inpnet.hydraulics.system import CHECK_VALVE, GPV, PIPE
 from inpnet.jit.structs import Floats
+from inpnet.model.arguments import find_ids, require_number
 from inpnet.model.network import Network
-from inpnet.results.elements import find
+from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.results.results import Results
-from inpnet.results.selection import Keeping
+from inpnet.results.selection import Selection
 from inpnet.results.solution import Solution
 from inpnet.simulation.engine import Engine, Progress
 
@@ -41,6 +42,7 @@ class Simulation:
         method: str = "newton",
     ) -> None:
         self._engine = engine = Engine(network, duration, method, quality)
+        warn_of_misspelt_columns(network)
         self._system = system = engine.system
         self._start = Checkpoint(system)
         self._solved = False
@@ -88,18 +90,16 @@ class Simulation:
         """Make a link "OPEN" or "CLOSED", as a control would. Later controls still act on it."""
         if status not in ("OPEN", "CLOSED"):
             raise InpnetError(f'A status must be "OPEN" or "CLOSED", not {status!r}.')
-        k = int(find(self.link_ids, [link], "link")[0])
+        k = int(find_ids(self.link_ids, [link], "link")[0])
         order_link(self._system, k, status)
         self._solved = False
 
     def set_setting(self, link: str, setting: float) -> None:
         """Set a pump's relative speed, or a valve's setting in SI units, as a control would."""
-        k = int(find(self.link_ids, [link], "link")[0])
+        k = int(find_ids(self.link_ids, [link], "link")[0])
         if self._system.branches.kind[k] in (PIPE, CHECK_VALVE, GPV):
             raise InpnetError(f'Link "{link}" has no setting. Use set_status to open or close it.')
-        if not isinstance(setting, int | float | np.number) or not 0 <= setting < inf:
-            raise InpnetError(f'The setting of "{link}" must be 0 or more, not {setting!r}.')
-        order_link(self._system, k, float(setting))
+        order_link(self._system, k, require_number(setting, f'The setting of "{link}"', at_least=0))
         self._solved = False
 
     def solve(self) -> Solution:
@@ -132,7 +132,9 @@ class Simulation:
         """Run from `time` to the end. The arguments are those of `simulate`."""
         self._require_unfinished()
         self._solved = False
-        return self._engine.run(Keeping.choose(self._engine.elements, keep, nodes, links), progress)
+        return self._engine.run(
+            Selection.choose(self._engine.elements, keep, nodes, links), progress
+        )
 
     def reset(self) -> None:
         """Go back to time 0, with tanks and link statuses as the network has them.
@@ -182,7 +184,7 @@ class Input:
         try:
             rows: Any = [self._rows[name] for name in names]
         except (KeyError, TypeError):
-            rows = find(self._ids, names, self._noun)  # which says what is wrong
+            rows = find_ids(self._ids, names, self._noun)  # which says what is wrong
         values = list(changes.values()) if isinstance(changes, Mapping) else changes.to_numpy()
         checked = np.empty(len(rows))
         self._copy(values, checked, names, checked.shape)

@@ -8,15 +8,15 @@ import numpy as np
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.system import System
 from inpnet.jit.structs import Floats
+from inpnet.model.arguments import find_ids
 from inpnet.model.arrays import Columns
 from inpnet.quality.build import Recipe, fill
 from inpnet.quality.segments import enlarge, room
 from inpnet.quality.transport import carry, link_values
 from inpnet.quality.water import LITRES, Water
-from inpnet.results.elements import find
 from inpnet.results.results import QualityRecord
-from inpnet.results.selection import Keeping
-from inpnet.results.warnings import Notice, departure
+from inpnet.results.selection import Selection
+from inpnet.results.warnings import RunWarning, departure
 
 
 class QualityRun:
@@ -24,7 +24,7 @@ class QualityRun:
 
     def __init__(self, columns: Columns, kind: str, trace_node: str) -> None:
         options = columns.network.options
-        traced = int(find(columns.nodes, trace_node, "node")[0]) if kind == "TRACE" else -1
+        traced = int(find_ids(columns.nodes, trace_node, "node")[0]) if kind == "TRACE" else -1
         self.name, self.unit = {
             "AGE": ("Age", "h"),
             "TRACE": (f"Trace of {trace_node}", "%"),
@@ -64,17 +64,17 @@ class QualityRun:
             if room(water.segments) < len(water.segments.capacity):
                 enlarge(water.segments)
 
-    def new_record(self, keeping: Keeping, times: int) -> QualityRecord:
-        nodes = np.empty((times, len(keeping.nodes) * ("quality" in keeping.quantities)))
-        links = np.empty((times, len(keeping.links) * ("link_quality" in keeping.quantities)))
+    def new_record(self, selection: Selection, times: int) -> QualityRecord:
+        nodes = np.empty((times, len(selection.nodes) * ("quality" in selection.quantities)))
+        links = np.empty((times, len(selection.links) * ("link_quality" in selection.quantities)))
         return QualityRecord(self.name, self.unit, nodes, links)
 
-    def report(self, system: System, keeping: Keeping, record: QualityRecord) -> None:
+    def report(self, system: System, selection: Selection, record: QualityRecord) -> None:
         water = self.start(system)
         if record.nodes.shape[1]:
-            record.nodes[record.count] = water.value[keeping.nodes]
+            record.nodes[record.count] = water.value[selection.nodes]
         if record.links.shape[1]:
-            link_values(system, water, keeping.links, record.links[record.count])
+            link_values(system, water, selection.links, record.links[record.count])
         record.count += 1
 
     def mass_balance(self, system: System) -> dict[str, float]:
@@ -86,7 +86,7 @@ class QualityRun:
         return terms | {"imbalance": left - terms["final"]}
 
 
-def _departures(columns: Columns) -> Iterator[Notice]:
+def _departures(columns: Columns) -> Iterator[RunWarning]:
     network = columns.network
     for node in network.sources.index.intersection(network.reservoirs.index):
         source, own = network.sources.loc[node], network.reservoirs["initial_quality"][node]

@@ -6,8 +6,9 @@ from typing import Any
 from inpnet.classical.iterations import Step
 from inpnet.hydraulics.system import DEMAND, EMITTER, LEAK
 from inpnet.model.network import Network
+from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.results.results import Results
-from inpnet.results.selection import Keeping
+from inpnet.results.selection import Selection
 from inpnet.results.solution import Solution
 from inpnet.results.warnings import warn_of
 from inpnet.simulation.classical import check_method, choose
@@ -39,6 +40,7 @@ def solve(
     }
     check_method(method, steps=bool(steps), **options)
     engine = Engine(network, method=method)
+    warn_of_misspelt_columns(network)
     working: list[Step] | None = [] if steps else None
     if method == "newton":
         engine.solve()
@@ -51,7 +53,7 @@ def solve(
         from inpnet.results.iterations import Steps
 
         solution.steps = Steps(method, working, engine.elements, _outlet_names(engine))
-    warn_of(solution._notices())
+    warn_of(solution._warnings())
     return solution
 
 
@@ -75,11 +77,34 @@ def simulate(
     `progress(done, total)` is called now and then with simulated seconds.
     """
     engine = Engine(network, duration, method, quality)
+    warn_of_misspelt_columns(network)
     results = run_shared(
-        engine, Keeping.choose(engine.elements, keep, nodes, links), workers, progress
+        engine, Selection.choose(engine.elements, keep, nodes, links), workers, progress
     )
-    warn_of(results._notices)
+    warn_of(results._warnings)
     return results
+
+
+def solve_quietly(network: Network, *, strict: bool | None = None) -> Solution:
+    """Like `solve`, for use inside other functions: it emits no warning."""
+    engine = Engine(network, strict=strict)
+    engine.solve()
+    return engine.solution()
+
+
+def simulate_quietly(
+    network: Network,
+    duration: float | None = None,
+    quality: bool | str = False,
+    *,
+    method: str = "newton",
+    keep: Iterable[str] | None = None,
+    strict: bool | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Like `simulate`, for use inside other functions: it emits no warning."""
+    engine = Engine(network, duration, method, quality, strict=strict)
+    return engine.run(Selection.choose(engine.elements, keep, None, None), progress)
 
 
 def _outlet_names(engine: Engine) -> list[str]:

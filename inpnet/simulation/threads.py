@@ -9,13 +9,13 @@ from inpnet.errors import InpnetError
 from inpnet.hydraulics.recorder import Reports
 from inpnet.hydraulics.system import NEVER, has_memory
 from inpnet.results.results import Results
-from inpnet.results.selection import Keeping
+from inpnet.results.selection import Selection
 from inpnet.simulation.buffers import Recording
 from inpnet.simulation.engine import Engine, Progress
 
 
 def run_shared(
-    engine: Engine, keeping: Keeping, workers: int, progress: Progress | None
+    engine: Engine, selection: Selection, workers: int, progress: Progress | None
 ) -> Results:
     """Give each thread a stretch of the run. A model with any memory gets only one."""
     if not isinstance(workers, int) or workers < 1:
@@ -24,9 +24,9 @@ def run_shared(
     steps = timing.duration // timing.report_step  # there is always a solve at each of these
     workers = min(workers, steps // 2)
     if workers < 2 or has_memory(system) or engine.quality:
-        return engine.run(keeping, progress)
+        return engine.run(selection, progress)
 
-    times, reports = engine.make_room(keeping)
+    times, reports = engine.make_room(selection)
     starts = [steps * worker // workers * timing.report_step for worker in range(workers)]
     stretches = list(pairwise([*starts, NEVER]))
     engines, stop = [engine.copy() for _ in starts], Event()
@@ -48,7 +48,7 @@ def run_shared(
             stop.set()
     if progress:
         progress(timing.duration, timing.duration)
-    return engine.results(keeping, times, [future.result() for future in futures], None)
+    return engine.results(selection, times, [future.result() for future in futures], None)
 
 
 def _run_stretch(

@@ -79,7 +79,7 @@ def _close_each(
         for control in range(len(system.controls.link)):
             if system.controls.link[control] == k:
                 system.controls.state[control] = CLOSED
-        if not run_stages(system, period.ledger, signed(SOLVE), signed(1)):
+        if not run_stages(system, period.recorder, signed(SOLVE), signed(1)):
             unserved[place] = nan
             continue
         unserved[place] = max(_unserved(system) - already_unserved, 0.0)

@@ -134,7 +134,7 @@ def _find_flows(
             if not is_enough and len(system.controls.link):  # undo what low pressure set off
                 restore(period)
             system.demands.base[-1] = flow
-            if not run_stages(system, period.ledger, signed(SOLVE), signed(1)):
+            if not run_stages(system, period.recorder, signed(SOLVE), signed(1)):
                 flows[place], pressures[place], limits[place] = nan, nan, -1
                 break
 

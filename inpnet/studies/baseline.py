@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 
 from inpnet.errors import InpnetError
-from inpnet.hydraulics.recorder import Ledger, Reports, new_ledger
+from inpnet.hydraulics.recorder import Recorder, Reports, new_recorder
 from inpnet.hydraulics.system import System
 from inpnet.jit.decorators import kernel, unsigned
 from inpnet.jit.structs import Flags, Floats, Indices, Struct
@@ -22,7 +22,7 @@ _BRANCH_SOLVES_PER_CHUNK = 20_000
 class Period(Struct):
     system: System
     intact: System  # as solved, before any change
-    ledger: Ledger
+    recorder: Recorder
     is_customer: Flags  # by junction: it has a positive base demand
     min_head: Floats
 
@@ -47,7 +47,7 @@ def solved_period(network: Network, time: float, min_pressure: float) -> tuple[P
     period = Period(
         system=system,
         intact=system.copy(),
-        ledger=new_ledger(system, Reports()),
+        recorder=new_recorder(system, Reports()),
         is_customer=np.bincount(demands.node, demands.base > 0, junctions) > 0,
         min_head=system.nodes.elevation[:junctions] + min_pressure,
     )

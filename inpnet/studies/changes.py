@@ -17,9 +17,9 @@ from inpnet.formats.tables.sheet import sheet_of
 from inpnet.hydraulics.editing import order_link
 from inpnet.hydraulics.system import CHECK_VALVE, GPV, PIPE, System
 from inpnet.jit.structs import Floats
+from inpnet.model.arguments import find_ids
 from inpnet.model.network import Network
 from inpnet.model.schema import VALVE_SETTING
-from inpnet.results.elements import find
 from inpnet.simulation.engine import Engine
 from inpnet.units import Quantity
 
@@ -160,14 +160,14 @@ def _number(engine: Engine, element: str, attribute: str) -> int | None:
     if not element:
         raise InpnetError("Name the element, or write * for every junction or pipe.")
     if attribute in _LINK_ORDERS:
-        k = int(find(links, element, "link")[0])
+        k = int(find_ids(links, element, "link")[0])
         if attribute == "setting" and engine.elements.kind[k] in (PIPE, CHECK_VALVE, GPV):
             raise InpnetError(f'Link "{element}" has no setting. Change its status instead.')
         return k
     if element == "*":
         return None
     ids, noun = (nodes, "junction") if attribute == "demand" else (links, "pipe")
-    number = int(find(ids, element, noun)[0])
+    number = int(find_ids(ids, element, noun)[0])
     if number >= len(_column(engine.system, attribute)):
         raise InpnetError(f'"{element}" is not a {noun}, so its {attribute} cannot be changed.')
     return number

@@ -12,7 +12,7 @@ import pandas as pd
 from inpnet.errors import InpnetError
 from inpnet.jit.structs import Floats, Struct
 from inpnet.model.network import Network
-from inpnet.results.selection import Keeping
+from inpnet.results.selection import Selection
 from inpnet.simulation.engine import Engine
 
 _OF_NODES = "head", "pressure", "demand"
@@ -50,7 +50,7 @@ class Baseline:
     """A model that is never solved itself, so that every trial starts from the same state."""
 
     engine: Engine
-    keeping: Keeping
+    selection: Selection
 
     @classmethod
     def of(
@@ -71,15 +71,15 @@ class Baseline:
                 raise InpnetError(f"For a {noun}, also ask for a quantity: {', '.join(own)}.")
         engine = Engine(network, duration)
         engine.system.tolerances.stop_if_unbalanced = True  # or statistics would hide it
-        keeping = Keeping.choose(engine.elements, quantities, nodes, links)
-        engine.make_room(keeping)  # refuses a run past the limits once, not in every trial
-        return cls(engine, keeping)
+        selection = Selection.choose(engine.elements, quantities, nodes, links)
+        engine.make_room(selection)  # refuses a run past the limits once, not in every trial
+        return cls(engine, selection)
 
     def labels(self) -> pd.DataFrame:
         """Name the columns of `series`."""
-        elements, keeping = self.engine.elements, self.keeping
-        nodes, links = elements.node_ids[keeping.nodes], elements.link_ids[keeping.links]
-        pairs = [(q, name) for q in keeping.quantities for name in (nodes, links)[q in _OF_LINKS]]
+        elements, selection = self.engine.elements, self.selection
+        nodes, links = elements.node_ids[selection.nodes], elements.link_ids[selection.links]
+        pairs = [(q, name) for q in selection.quantities for name in (nodes, links)[q in _OF_LINKS]]
         return pd.DataFrame(pairs, columns=["quantity", "element"])
 
     @cached_property
@@ -95,8 +95,8 @@ class Baseline:
 
     def series(self, trial: Engine) -> Floats:
         """Run a trial. Rows are report times."""
-        results = trial.run(self.keeping)
-        return np.hstack([getattr(results, name).to_numpy() for name in self.keeping.quantities])
+        results = trial.run(self.selection)
+        return np.hstack([getattr(results, name).to_numpy() for name in self.selection.quantities])
 
 
 def check_statistics(names: Iterable[str]) -> tuple[str, ...]:

@@ -29,11 +29,11 @@ class Town:
         self.random = np.random.default_rng(seed)
         self.junctions = np.arange(round(pipes / PIPES_PER_NODE))
         self.side = min(DISTRICT_SIDE, ceil(sqrt(len(self.junctions))))
-        district, within = np.divmod(self.junctions, self.side**2)
+        component, within = np.divmod(self.junctions, self.side**2)
         self.row, self.column = np.divmod(within, self.side)
         self.inlets = self.junctions[within == 0]
         self.across = ceil(sqrt(len(self.inlets)))
-        north, east = np.divmod(district, self.across)
+        north, east = np.divmod(component, self.across)
         self.x = (east * self.side + self.column) * BLOCK
         self.y = (north * self.side + self.row) * BLOCK
         self.fed = self.junctions[(within == 0) & (north % ZONE_SIDE + east % ZONE_SIDE == 0)]

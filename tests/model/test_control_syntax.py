@@ -1,9 +1,9 @@
 import pytest
 
 from inpnet import ModelError, Network
-from inpnet.model.control_syntax import Scope, spell_control, spell_rule
+from inpnet.model.control_syntax import Scope, format_control, format_rule
 from inpnet.model.controls import Action, Premise
-from inpnet.model.numerals import spell_truncated
+from inpnet.model.numerals import format_truncated
 
 PSI, GPM = 0.3048 / 0.4333, 6.30901964e-5
 RULE = """
@@ -52,7 +52,7 @@ def test_control_text_is_in_file_units_and_spells_back(network, text, action, tr
         (action, trigger, value)
     )
     assert control.enabled == ("DISABLED" not in text)
-    network.add_control(" ".join(spell_control(control, Scope(network))))
+    network.add_control(" ".join(format_control(control, Scope(network))))
     assert network.controls[1] == control
 
 
@@ -65,14 +65,14 @@ def test_a_rule_is_read_and_spelt_back(network):
     assert rule.then[0].value == pytest.approx(100 * GPM)
     assert rule.otherwise == (Action("V", "ACTIVE"),)
     assert (rule.priority, rule.enabled, rule.comment) == (3, False, "at night")
-    network.add_rule("\n".join(map(" ".join, spell_rule(rule, Scope(network)))))
+    network.add_rule("\n".join(map(" ".join, format_rule(rule, Scope(network)))))
     assert network.rules[1].premises == rule.premises
     assert network.rules[1].then == rule.then
 
 
 def test_every_time_survives_epanets_truncation():
     for second in [*range(0, 86400, 60), *range(1, 700_000, 97)]:
-        parts = [float(part) for part in spell_truncated(second).split(":")] + [0, 0]
+        parts = [float(part) for part in format_truncated(second).split(":")] + [0, 0]
         assert int(3600.0 * (parts[0] + parts[1] / 60.0 + parts[2] / 3600.0)) == second
 
 

@@ -167,6 +167,6 @@ def _show(summary: dict[str, Any]) -> None:
 
     error, unit = summary["head_error"], summary["units"]["length"]
     first = head_error.spell(error["at_first_report"], unit)
-    largest = head_error.spell_largest(error, unit)
+    largest = head_error.format_largest(error, unit)
     times = terminal.counted(error["report_times"], "report time")
     show_facts(f"Head error left, over {times}", {"at first": first, "largest": largest})

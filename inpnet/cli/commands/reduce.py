@@ -98,7 +98,7 @@ def _show(summary: dict[str, Any]) -> None:
     error, unit = summary["head_error"], summary["units"]["length"]
     counts = {n: "{before:,} to {after:,}".format(**summary[n]) for n in ("junctions", "pipes")}
     show_facts("Reduced", counts)
-    largest = head_error.spell_largest(error, unit)
+    largest = head_error.format_largest(error, unit)
     times = terminal.counted(error["report_times"], "report time")
     facts = {"largest": largest, "mean": f"{error['mean']:.4f} {unit}"}
     show_facts(f"Head error at the kept nodes, over {times}", facts)

@@ -87,7 +87,7 @@ def run(
     Numbers are in the units of the model's file.
     """
     from inpnet.cli.views import run as view
-    from inpnet.cli.views.run import Selection
+    from inpnet.cli.views.run import Excerpt
     from inpnet.formats import read
 
     work = Working(method, steps, save_steps, simultaneous, loops, first_flows, first_heads)
@@ -99,7 +99,7 @@ def run(
     if work.wanted:
         work.run(network, str(model), as_json)
         return
-    selection = Selection(time, list(dict.fromkeys(nodes or [])), list(dict.fromkeys(links or [])))
+    selection = Excerpt(time, list(dict.fromkeys(nodes or [])), list(dict.fromkeys(links or [])))
     selection.check(network, duration)
     if quality is not None:
         check_quality(quality, network)

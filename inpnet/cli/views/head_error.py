@@ -24,7 +24,7 @@ def spell(size: float | None, unit: str) -> str:
     return "cut off in one model only" if size is None else f"{size:.4f} {unit}"
 
 
-def spell_largest(error: dict[str, Any], unit: str) -> str:
+def format_largest(error: dict[str, Any], unit: str) -> str:
     """Say where and when, unless it rounds to nothing."""
     size = spell(error["largest"], unit)
     if size == spell(0, unit):

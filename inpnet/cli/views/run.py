@@ -213,7 +213,7 @@ def _extremes(summary: Summary) -> dict[str, pd.DataFrame]:
 
 
 @dataclass(frozen=True)
-class Selection:
+class Excerpt:
     """A time alone selects every element, and elements alone select every report time."""
 
     time: int | None

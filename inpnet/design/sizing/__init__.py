@@ -7,7 +7,7 @@ import numpy as np
 from inpnet.design.catalogue import CatalogueSource, load_catalogue
 from inpnet.design.requirements import Limit, Progress, Requirements
 from inpnet.design.result import Design, from_sizes
-from inpnet.design.sizing.evaluator import Judge
+from inpnet.design.sizing.evaluator import Evaluator
 from inpnet.design.sizing.search import evolve, warm_up
 from inpnet.design.sizing.stopping import Budget
 from inpnet.errors import InpnetError
@@ -48,7 +48,7 @@ def size_pipes(
         times=times,
     )
     sizes = load_catalogue(catalogue, network.units)
-    judge = Judge(network, sizes, requirements)
+    judge = Evaluator(network, sizes, requirements)
     warm_up(judge)  # on the largest sizes, the likeliest to be feasible
     budget = Budget(judge, time_limit, evaluations, progress)
     with budget.ending_at_ctrl_c():
@@ -65,7 +65,7 @@ def size_pipes(
     )
 
 
-def _search(method: str) -> Callable[[Judge, Budget, int], object]:
+def _search(method: str) -> Callable[[Evaluator, Budget, int], object]:
     if method == "annealing":
         return evolve
     if method not in ("genetic", "swarm"):

@@ -4,7 +4,7 @@ from math import log
 
 import numpy as np
 
-from inpnet.design.sizing.evaluator import Judge, Trial, violation_of
+from inpnet.design.sizing.evaluator import Evaluator, Trial, violation_of
 from inpnet.jit.decorators import entry, kernel, signed
 from inpnet.jit.structs import Floats, Ints, Struct, later
 
@@ -31,7 +31,7 @@ class Walk(Struct):
     change_count: int = later()
 
 
-def new_walk(judge: Judge, sizes: Ints, penalty: float, moves: float) -> Walk:
+def new_walk(judge: Evaluator, sizes: Ints, penalty: float, moves: float) -> Walk:
     (cost,), (violation,) = judge.assess(sizes)
     place = np.full(judge.trial.system.branches.count, -1)
     place[judge.trial.pipes] = np.arange(judge.pipe_count)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from inpnet.design.catalogue import Catalogue
 from inpnet.design.requirements import Requirements
 from inpnet.hydraulics.editing import start_cold
-from inpnet.hydraulics.recorder import Ledger, Reports, new_ledger
+from inpnet.hydraulics.recorder import Recorder, Reports, new_recorder
 from inpnet.hydraulics.system import CHECK_VALVE, CLOSED, OPEN, PIPE, System, has_memory
 from inpnet.hydraulics.timestep import ADVANCE, SOLVE, run_stages
 from inpnet.jit.decorators import entry, kernel, signed, unsigned
@@ -25,7 +25,7 @@ class Trial(Struct):
     """A sizing problem as arrays, with the best design that has been tried."""
 
     system: System
-    ledger: Ledger
+    recorder: Recorder
     pipes: Indices
     diameters: Floats  # by size
     roughness: Floats  # by size; NaN leaves the pipe's own
@@ -48,7 +48,7 @@ class Trial(Struct):
     best_violation: float
 
 
-class Judge:
+class Evaluator:
     """Sizes are rows of the catalogue, one for each pipe to be sized.
 
     A design's violation is the sum, over times and junctions, of the head [m] by which it misses
@@ -62,7 +62,7 @@ class Judge:
         system = Engine(blank, int(requirements.times[-1])).system
         system.tolerances.stop_if_unbalanced, system.tolerances.trials = True, 100
         if catalogue.diameter[0] == 0:
-            system.supply.switchable[requirements.pipes] = True
+            system.supply.is_switchable[requirements.pipes] = True
         elevation = system.nodes.elevation[: system.nodes.junction_count]
         remembers = has_memory(system)
         is_limited = np.isfinite(requirements.max_velocity).any()
@@ -70,7 +70,7 @@ class Judge:
         self.costs[:, catalogue.diameter == 0] = 0.0
         self.trial = Trial(
             system=system,
-            ledger=new_ledger(system, Reports()),
+            recorder=new_recorder(system, Reports()),
             pipes=requirements.pipes.astype(np.uint32),
             diameters=catalogue.diameter,
             roughness=catalogue.roughness,
@@ -168,8 +168,8 @@ def _run(trial: Trial) -> float:
             if not trial.has_memory:
                 clock.time = time
             elif solved >= 0:
-                run_stages(system, trial.ledger, signed(ADVANCE), signed(1))
-            if not run_stages(system, trial.ledger, signed(SOLVE), signed(1)):
+                run_stages(system, trial.recorder, signed(ADVANCE), signed(1))
+            if not run_stages(system, trial.recorder, signed(SOLVE), signed(1)):
                 start_cold(system)
                 return 100 * HOPELESS
             solved = clock.time

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csr_array, eye_array, hstack, kron
 
-from inpnet.design.sizing.evaluator import Judge
+from inpnet.design.sizing.evaluator import Evaluator
 from inpnet.hydraulics.losses import evaluate_pipes, update_resistances
 from inpnet.hydraulics.system import System
 from inpnet.jit.decorators import entry
@@ -18,7 +18,7 @@ from inpnet.jit.structs import Floats, Indices, Ints
 _LARGEST_LOSS = 1e4  # m. A size that would lose more is left out.
 
 
-def relaxed_sizes(judge: Judge, tilt: Floats, seconds: float) -> Ints | None:
+def relaxed_sizes(judge: Evaluator, tilt: Floats, seconds: float) -> Ints | None:
     """Return the programme's sizes at the flows of the design last assessed, or None if it fails.
 
     Each pipe's costs are multiplied by its `tilt`.
@@ -67,7 +67,7 @@ def _picker(links: Ints, pipes: Indices) -> csr_array:
     return csr_array((np.ones(len(rows)), (rows, columns)), shape=(len(links), len(pipes)))
 
 
-def losses_by_size(judge: Judge) -> Floats:
+def losses_by_size(judge: Evaluator) -> Floats:
     """Sized pipe × size: the loss at the present flow, or infinity if it may not carry that."""
     trial, system = judge.trial, judge.trial.system.copy()
     flow = np.abs(system.branches.flow[trial.pipes])

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from inpnet.design.sizing.evaluator import Judge
+from inpnet.design.sizing.evaluator import Evaluator
 from inpnet.design.sizing.stopping import Budget
 from inpnet.extras import require
 
@@ -18,7 +18,7 @@ _SWARM = 50
 _PATIENCE = 5  # generations without gain for each pipe, after which a population has converged
 
 
-def genetic(judge: Judge, budget: Budget, seed: int) -> None:
+def genetic(judge: Evaluator, budget: Budget, seed: int) -> None:
     """Breed catalogue rows by tournament, simulated binary crossover and polynomial mutation."""
     rounding = _pymoo("operators.repair.rounding").RoundingRepair()
     # A low index spreads children widely enough that rounding does not undo the change.
@@ -33,7 +33,7 @@ def genetic(judge: Judge, budget: Budget, seed: int) -> None:
     _evolve(_pymoo("algorithms.soo.nonconvex.ga").GA, options, judge, budget, seed)
 
 
-def swarm(judge: Judge, budget: Budget, seed: int) -> None:
+def swarm(judge: Evaluator, budget: Budget, seed: int) -> None:
     """Fly particles through continuous sizes, and judge each at the nearest catalogue rows."""
     options = {"pop_size": _SWARM, "adaptive": False, "w": 0.73, "c1": 1.5, "c2": 1.5}
     _evolve(_pymoo("algorithms.soo.nonconvex.pso").PSO, options, judge, budget, seed)
@@ -44,7 +44,9 @@ def _pymoo(module: str) -> ModuleType:
     return require(f"pymoo.{module}", "design")
 
 
-def _evolve(kind: Any, options: dict[str, Any], judge: Judge, budget: Budget, seed: int) -> None:
+def _evolve(
+    kind: Any, options: dict[str, Any], judge: Evaluator, budget: Budget, seed: int
+) -> None:
     """Run one population after another until the budget is spent."""
     largest = judge.size_count - 1
     # The bounds give the end sizes as wide a share of the range as the others.

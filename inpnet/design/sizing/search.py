@@ -3,7 +3,7 @@
 import numpy as np
 
 from inpnet.design.sizing.annealing import DRAWS_PER_MOVE, Walk, new_walk, wander
-from inpnet.design.sizing.evaluator import Judge
+from inpnet.design.sizing.evaluator import Evaluator
 from inpnet.design.sizing.lp_start import losses_by_size, relaxed_sizes
 from inpnet.design.sizing.stopping import Budget
 from inpnet.jit.structs import Ints
@@ -18,20 +18,20 @@ _MOST_MOVES_PER_PIPE = 2000
 _BRANCH_SOLVES_PER_BATCH = 300_000  # a few hundredths of a second
 
 
-def warm_up(judge: Judge) -> None:
+def warm_up(judge: Evaluator) -> None:
     """Compile or load the kernels, so that no time limit pays for that."""
     walk = new_walk(judge, judge.trial.best, 1.0, 1.0)
     wander(judge.trial, walk, 0.0, np.empty(0), 0.0)
     losses_by_size(judge)
 
 
-def evolve(judge: Judge, budget: Budget, seed: int) -> None:
+def evolve(judge: Evaluator, budget: Budget, seed: int) -> None:
     """Search until the budget is spent. The judge keeps the best design."""
     _Evolution(judge, budget, np.random.default_rng(seed)).run()
 
 
 class _Evolution:
-    def __init__(self, judge: Judge, budget: Budget, random: np.random.Generator) -> None:
+    def __init__(self, judge: Evaluator, budget: Budget, random: np.random.Generator) -> None:
         self.judge, self.budget, self.random = judge, budget, random
         self.population: dict[float, Ints] = {}  # by cost
         self.penalty = 0.0  # as the last feasible walk left it. Too low a one would wreck a start.

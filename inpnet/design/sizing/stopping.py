@@ -8,7 +8,7 @@ from math import inf
 from time import monotonic
 
 from inpnet.design.requirements import Progress
-from inpnet.design.sizing.evaluator import Judge
+from inpnet.design.sizing.evaluator import Evaluator
 from inpnet.errors import InpnetError
 
 _DEFAULT_SECONDS = 30.0
@@ -19,7 +19,7 @@ class Budget:
 
     def __init__(
         self,
-        judge: Judge,
+        judge: Evaluator,
         seconds: float | None = None,
         evaluations: int | None = None,
         progress: Progress | None = None,

@@ -116,9 +116,9 @@ class Programme:
         drop = (incidence @ head.T).T
         status = reference.status.loc[times, links.index].to_numpy()
         self._open = (status != "CLOSED") & ~np.isnan(drop)
-        regulators = network.valves.index[network.valves["kind"].isin(["PRV", "PSV", "FCV"])]
+        control_valves = network.valves.index[network.valves["kind"].isin(["PRV", "PSV", "FCV"])]
         # An active regulator burns whatever head is left over.
-        self._throttles = (status == "ACTIVE") & links.index.isin(regulators)
+        self._throttles = (status == "ACTIVE") & links.index.isin(control_valves)
         self._fixed_drop = np.where(self._throttles, 0, np.nan_to_num(drop))
         self._fixed_drop[:, : len(pipes)] = 0
 

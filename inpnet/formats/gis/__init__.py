@@ -11,7 +11,7 @@ from inpnet.formats.gis.projection import in_model_crs, to_wgs84
 from inpnet.formats.gis.reader import from_layers
 from inpnet.formats.gis.shapefile import read_shapefiles, write_shapefiles
 from inpnet.formats.gis.writer import to_layers, undrawn
-from inpnet.formats.tables.source_map import SheetOrigin
+from inpnet.formats.tables.source_map import SheetSourceMap
 from inpnet.formats.tables.writer import left_out
 from inpnet.model.network import Network
 
@@ -30,13 +30,13 @@ def read(name: str, options: ReadOptions) -> Outcome:
     layers = in_model_crs(dataset, crs, name)
     crs = crs or dataset.model_crs or dataset.crs
     outcome = from_layers(Dataset(layers, crs, notices=dataset.notices), name, options.units)
-    if isinstance(origin := outcome.network.origin, SheetOrigin):
+    if isinstance(origin := outcome.network.origin, SheetSourceMap):
         origin.crs = crs
     return outcome
 
 
 def write(network: Network, name: str, options: WriteOptions) -> list[str]:
-    crs_as_read = network.origin.crs if isinstance(network.origin, SheetOrigin) else None
+    crs_as_read = network.origin.crs if isinstance(network.origin, SheetSourceMap) else None
     layers, crs = to_layers(network), str(options.crs) if options.crs else crs_as_read
     add_results(layers, network, options.results, options.time)
     suffix = Path(name).suffix.lower()

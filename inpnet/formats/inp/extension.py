@@ -13,11 +13,11 @@ import numpy as np
 
 from inpnet.errors import name_some
 from inpnet.formats.fallbacks import SIZES, stand_in_sizes
-from inpnet.formats.inp.reader.context import Reading
+from inpnet.formats.inp.reader.context import ReadContext
 from inpnet.formats.inp.tokenizer import Source, split_words
 from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
-from inpnet.model.numerals import BadWordError, parse_number, spell_number, to_si
+from inpnet.model.numerals import BadWordError, format_number, parse_number, to_si
 from inpnet.model.schema import PIPES, Number
 from inpnet.units import Quantity, Units
 
@@ -32,17 +32,17 @@ def is_extension(section: str) -> bool:
     return section.upper() == _SECTION
 
 
-def read_extension(reading: Reading, network: Network) -> None:
+def read_extension(context: ReadContext, network: Network) -> None:
     """Give a network, as EPANET would read it, what the file's [INPNET] section adds."""
     for name in list(filter(is_extension, network.unknown_sections)):
         del network.unknown_sections[name]
     pipes: dict[str, list[float]] = {}
-    for line, words, _ in _lines(reading.source):
-        with reading.at(line):
+    for line, words, _ in _lines(context.source):
+        with context.at(line):
             match [word.upper() for word in words]:
                 case ["VERSION", version] if version != _VERSION:
                     cause = f"this inpnet reads version {_VERSION} of [{_SECTION}], not {version}."
-                    reading.fault(line, cause, "Upgrade inpnet.", words[1])
+                    context.fault(line, cause, "Upgrade inpnet.", words[1])
                     return
                 case [] | ["VERSION", _]:
                     pass
@@ -52,7 +52,7 @@ def read_extension(reading: Reading, network: Network) -> None:
                     if words[1] in network.pipes.index:
                         pipes[words[1]] = _pipe_values(words[1], words[2:], network.units)
                     else:
-                        reading.unknown(line, words[1], "pipe", network.pipes.index.tolist())
+                        context.unknown(line, words[1], "pipe", network.pipes.index.tolist())
                 case _:
                     forms = f'"FRICTION COLEBROOK", "FRICTION SWAMEE-JAIN" or "{_PIPE_FORM}"'
                     raise BadWordError("this line is not understood.", f"Write {forms}.")
@@ -62,13 +62,13 @@ def read_extension(reading: Reading, network: Network) -> None:
         network.pipes.loc[given, _PIPE_COLUMNS] = np.array(values)
 
 
-def as_filed(network: Network, reading: Reading) -> Network | None:
+def as_filed(network: Network, context: ReadContext) -> Network | None:
     """Return the network with the file's own stand-ins and section, or None if they are stale."""
-    plain = reading.network
+    plain = context.network
     if not any(map(is_extension, plain.unknown_sections)):
         return None if _statements(network) else network
     extended = plain.copy()
-    read_extension(reading, extended)
+    read_extension(context, extended)
     if _statements(extended) != _statements(network) or extended.units != network.units:
         return None
     filed, rows = network.copy(), _given_rows(network)
@@ -134,7 +134,7 @@ def _statements(network: Network) -> list[str]:
     for row in _given_rows(network):
         values = [float(columns("pipes", name)[row]) for name in _PIPE_COLUMNS]
         words = (
-            _ABSENT if isnan(value) else spell_number(value, factor)
+            _ABSENT if isnan(value) else format_number(value, factor)
             for value, factor in zip(values, _factors(units, values[1]), strict=True)
         )
         lines.append(f"PIPE {network.pipes.index[row]} {' '.join(words)}".rstrip(f"{_ABSENT} "))

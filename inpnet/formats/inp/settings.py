@@ -12,9 +12,9 @@ from inpnet.model.network import Network
 from inpnet.model.numerals import (
     BadWordError,
     epanet_refuses_time,
+    format_number,
     parse_hours,
     parse_number,
-    spell_number,
     to_si,
 )
 from inpnet.model.options import Options, Times, option_columns
@@ -84,7 +84,7 @@ class Setting:
         if isinstance(self.column, Flag):
             return ["YES" if value else "NO"]
         if isinstance(self.column, Number):
-            return [spell_number(value, self._factor(network))]
+            return [format_number(value, self._factor(network))]
         return [value] if value else []
 
     def epanet_refuses(self, words: Sequence[str]) -> bool:
@@ -109,7 +109,7 @@ class Relative(Setting):
 
     def spell(self, network: Network) -> list[str]:
         value = getattr(network.options, self.name)
-        return [spell_number(value, self._factor_for(value / self._factor(network), network))]
+        return [format_number(value, self._factor_for(value / self._factor(network), network))]
 
     def _factor_for(self, multiple: float, network: Network) -> float:
         is_relative = multiple > self.threshold

@@ -39,7 +39,7 @@ def subject_of(section: str, words: Sequence[str]) -> Hashable:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class InpOrigin:
+class InpSourceMap:
     path: str
     file: DecodedText
     dialect: Dialect

@@ -9,7 +9,13 @@ from dataclasses import replace
 from inpnet.formats.tables.fields import Fields
 from inpnet.formats.tables.headers import with_unit
 from inpnet.formats.tables.sheet import Sheet, sheet_of
-from inpnet.model.control_syntax import ControlParser, Scope, spell_control, spell_rule, starts_rule
+from inpnet.model.control_syntax import (
+    ControlParser,
+    Scope,
+    format_control,
+    format_rule,
+    starts_rule,
+)
 from inpnet.model.network import Network
 from inpnet.model.numerals import BadWordError
 from inpnet.units import FLOW_UNITS, PRESSURE_UNITS
@@ -20,11 +26,11 @@ _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 def logic_sheets(network: Network) -> dict[str, Sheet]:
     scope, units = Scope(network), network.units
     system = f"{units.flow} {units.pressure or units.usual_pressure}"
-    controls = [(_joined(spell_control(c, scope)), c.comment or None) for c in network.controls]
+    controls = [(_joined(format_control(c, scope)), c.comment or None) for c in network.controls]
     clauses = [
         (_joined(words), None if place else rule.comment or None)
         for rule in network.rules
-        for place, words in enumerate(spell_rule(rule, scope))
+        for place, words in enumerate(format_rule(rule, scope))
     ]
     return {
         "controls": sheet_of([with_unit("control", system), "comment"], controls),

@@ -14,7 +14,7 @@ from inpnet.formats.tables.aliases import (
 )
 from inpnet.formats.tables.fields import Fields
 from inpnet.formats.tables.sheet import Sheet, is_blank
-from inpnet.formats.tables.source_map import SheetOrigin
+from inpnet.formats.tables.source_map import SheetSourceMap
 from inpnet.model.arguments import did_you_mean
 from inpnet.model.network import Network
 from inpnet.model.options import Options, Times
@@ -37,7 +37,7 @@ def from_sheets(sheets: Mapping[str, Sheet], path: str, units: str | None = None
     if units is not None and str(units).upper() not in FLOW_UNITS:
         raise InpnetError(f'"{units}" is not a flow unit. Use one of {", ".join(FLOW_UNITS)}.')
     given, notices = _recognise(sheets, path)
-    network, origin = Network(), SheetOrigin(path)
+    network, origin = Network(), SheetSourceMap(path)
     options = settings.setting_rows(given["options"], Options)
     if VERSION_OPTION in options:
         settings.check_version(options[VERSION_OPTION])
@@ -97,7 +97,7 @@ def _sort_rows(given: Mapping[str, Fields]) -> Parts:
     return parts
 
 
-def _read_the_rest(given: Mapping[str, Fields], network: Network, origin: SheetOrigin) -> None:
+def _read_the_rest(given: Mapping[str, Fields], network: Network, origin: SheetSourceMap) -> None:
     patterns_curves.read_patterns(given["patterns"], network)
     patterns_curves.read_curves(given["curves"], network)
     patterns_curves.read_text(given["text"], network)
@@ -132,7 +132,7 @@ def _assumed_units(parts: Parts, network: Network) -> Iterator[str]:
         yield f"{place}: took {', '.join(readings)}. Put a unit in each header to be sure."
 
 
-def _loose_ends(network: Network, origin: SheetOrigin) -> list[Fault]:
+def _loose_ends(network: Network, origin: SheetSourceMap) -> list[Fault]:
     nodes = {name for table in NODE_TABLES for name in getattr(network, table.name).index.tolist()}
     faults: list[Fault] = []
     for table, side in ((table, side) for table in LINK_TABLES for side in ("start", "end")):

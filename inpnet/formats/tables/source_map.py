@@ -8,7 +8,7 @@ from inpnet.model.schema import TABLES
 
 
 @dataclass
-class SheetOrigin:
+class SheetSourceMap:
     path: str
     crs: str | None = None  # of the coordinates, if the sheets were a GIS file's layers
     # By table and ID: the sheet's place, the row's number, and the header of each column.

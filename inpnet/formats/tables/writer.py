@@ -16,7 +16,7 @@ from inpnet.formats.tables.headers import with_unit
 from inpnet.formats.tables.sheet import Cell, Sheet, sheet_of
 from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
-from inpnet.model.numerals import spell_number
+from inpnet.model.numerals import format_number
 from inpnet.model.options import Options, Times, option_columns
 from inpnet.model.patterns_curves import CURVE_AXES
 from inpnet.model.schema import TABLES, Column, Flag, Number, NumberByKind, Table
@@ -79,7 +79,7 @@ def _typed(value: float, factor: float = 1.0) -> float | None:
 
 @lru_cache(maxsize=1024)
 def _converted(value: float, factor: float) -> float:
-    return float(spell_number(value, factor))
+    return float(format_number(value, factor))
 
 
 def _word(column: Column, value: object) -> Cell:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from inpnet.errors import Fault, ModelError
 from inpnet.model.arrays import Columns
 from inpnet.model.validation.cells import check_cells
-from inpnet.model.validation.context import Inspection
+from inpnet.model.validation.context import CheckContext
 from inpnet.model.validation.controls import check_controls
 from inpnet.model.validation.elements import check_elements
 from inpnet.model.validation.ids import check_ids
@@ -26,10 +26,10 @@ if TYPE_CHECKING:
 
 def validate(network: Network, *, solvable: bool = True) -> Columns:
     """Return the network's columns, or raise one ModelError that lists all its faults."""
-    inspection = _inspect(network, solvable)
-    if inspection.findings:
-        raise ModelError(inspection.findings)
-    return inspection.columns
+    context = _inspect(network, solvable)
+    if context.findings:
+        raise ModelError(context.findings)
+    return context.columns
 
 
 def find_faults(network: Network, *, solvable: bool = True) -> list[Fault]:
@@ -37,17 +37,17 @@ def find_faults(network: Network, *, solvable: bool = True) -> list[Fault]:
     return _inspect(network, solvable).findings
 
 
-def _inspect(network: Network, solvable: bool) -> Inspection:
-    inspection = Inspection(network)
-    check_structure(inspection)
-    if inspection.findings:  # the other checks could not even read it
-        return inspection
-    check_options(inspection)
-    check_ids(inspection)
-    check_cells(inspection)
-    check_elements(inspection)
-    check_series(inspection)
-    check_controls(inspection)
+def _inspect(network: Network, solvable: bool) -> CheckContext:
+    context = CheckContext(network)
+    check_structure(context)
+    if context.findings:  # the other checks could not even read it
+        return context
+    check_options(context)
+    check_ids(context)
+    check_cells(context)
+    check_elements(context)
+    check_series(context)
+    check_controls(context)
     if solvable:
-        check_supply(inspection)
-    return inspection
+        check_supply(context)
+    return context

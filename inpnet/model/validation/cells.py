@@ -3,32 +3,32 @@
 import numpy as np
 
 from inpnet.model.schema import TABLES, Column, Flag, Keyword, Number, Reference, Text
-from inpnet.model.validation.context import Inspection, not_a_choice, requirement, unknown, within
+from inpnet.model.validation.context import CheckContext, not_a_choice, requirement, unknown, within
 
 _VERBS = {"start": "starts at", "end": "ends at", "junction": "is at"}
 
 
-def check_cells(inspection: Inspection) -> None:
+def check_cells(context: CheckContext) -> None:
     for table in TABLES.values():
-        if not len(getattr(inspection.network, table.name)):
+        if not len(getattr(context.network, table.name)):
             continue
         for column in table:
             # Notes cannot be wrong, and the map may outlive a link, as it may in EPANET.
             if isinstance(column, Text) or (table.name, column.name) == ("vertices", "link"):
                 continue
-            if inspection.columns.mistyped(table.name, column.name):
-                _report_types(inspection, table.name, column)
+            if context.columns.mistyped(table.name, column.name):
+                _report_types(context, table.name, column)
             if isinstance(column, Number):
-                _check_numbers(inspection, table.name, column)
+                _check_numbers(context, table.name, column)
             elif isinstance(column, Keyword):
-                _check_keywords(inspection, table.name, column)
+                _check_keywords(context, table.name, column)
             elif isinstance(column, Reference):
-                _check_references(inspection, table.name, column)
+                _check_references(context, table.name, column)
 
 
-def _report_types(inspection: Inspection, table: str, column: Column) -> None:
-    cells = getattr(inspection.network, table)[column.name].tolist()
-    for row in inspection.rows(_mistyped(inspection, table, column)):
+def _report_types(context: CheckContext, table: str, column: Column) -> None:
+    cells = getattr(context.network, table)[column.name].tolist()
+    for row in context.rows(_mistyped(context, table, column)):
         if isinstance(column, Number):
             wanted, fix = "a number", "Give a plain number, in SI units."
         elif isinstance(column, Flag):
@@ -38,11 +38,11 @@ def _report_types(inspection: Inspection, table: str, column: Column) -> None:
         else:
             wanted, fix = "text", f'IDs are text: write "{cells[row]}" in quotes.'
         predicate = f"has {_words(column)} {cells[row]!r}, which is not {wanted}."
-        inspection.report_row(table, row, column.name, predicate, fix)
+        context.report_row(table, row, column.name, predicate, fix)
 
 
-def _check_numbers(inspection: Inspection, table: str, column: Number) -> None:
-    values = inspection.columns(table, column.name)
+def _check_numbers(context: CheckContext, table: str, column: Number) -> None:
+    values = context.columns(table, column.name)
     required = column.default is None
     # The extremes settle it for a sound column. Only `minimum` and `maximum` see a NaN.
     lowest, highest = (np.minimum, np.maximum) if required else (np.fmin, np.fmax)
@@ -51,12 +51,12 @@ def _check_numbers(inspection: Inspection, table: str, column: Number) -> None:
         return
     absent = np.isnan(values)
     if required:
-        needed = np.isnan(inspection.columns(table, column.unless)) if column.unless else True
-        _report_absent(inspection, table, column, absent & needed)
+        needed = np.isnan(context.columns(table, column.unless)) if column.unless else True
+        _report_absent(context, table, column, absent & needed)
     inside = (values > column.above) & (values >= column.at_least) & (values <= column.at_most)
-    for row in inspection.rows(~(inside & np.isfinite(values)) & ~absent):
-        predicate = f"has {_words(column)} {requirement(inspection, values[row], column)}."
-        inspection.report_row(table, row, column.name, predicate, _fix_for(table, column))
+    for row in context.rows(~(inside & np.isfinite(values)) & ~absent):
+        predicate = f"has {_words(column)} {requirement(context, values[row], column)}."
+        context.report_row(table, row, column.name, predicate, _fix_for(table, column))
 
 
 def _fix_for(table: str, column: Number) -> str:
@@ -65,38 +65,36 @@ def _fix_for(table: str, column: Number) -> str:
     return f"Correct the {_words(column)}."
 
 
-def _check_keywords(inspection: Inspection, table: str, column: Keyword) -> None:
-    words = inspection.columns(table, column.name)
-    used = inspection.columns.memo.recall(
+def _check_keywords(context: CheckContext, table: str, column: Keyword) -> None:
+    words = context.columns(table, column.name)
+    used = context.columns.memo.recall(
         ("words", table, column.name), [words], lambda: set(words.tolist())
     )
     if used.issubset(column.choices):
         return
-    for row in inspection.rows(
-        ~np.isin(words, column.choices) & ~_mistyped(inspection, table, column)
-    ):
+    for row in context.rows(~np.isin(words, column.choices) & ~_mistyped(context, table, column)):
         word = words[row]
         predicate = f'has the unknown {column.name} "{word}".' if word else f"has no {column.name}."
-        inspection.report_row(table, row, column.name, predicate, not_a_choice(word, column))
+        context.report_row(table, row, column.name, predicate, not_a_choice(word, column))
 
 
-def _check_references(inspection: Inspection, table: str, column: Reference) -> None:
-    unresolved = inspection.columns.positions(table, column.name) < 0
+def _check_references(context: CheckContext, table: str, column: Reference) -> None:
+    unresolved = context.columns.positions(table, column.name) < 0
     if not unresolved.any():
         return
-    names = inspection.columns(table, column.name)
-    blank = inspection.columns.blank(table, column.name)
+    names = context.columns(table, column.name)
+    blank = context.columns.blank(table, column.name)
     if column.default is None:
-        _report_absent(inspection, table, column, blank)
-    for row in inspection.rows(unresolved & ~blank):
-        what, fix = unknown(inspection, names[row], column.to)
+        _report_absent(context, table, column, blank)
+    for row in context.rows(unresolved & ~blank):
+        what, fix = unknown(context, names[row], column.to)
         verb = _VERBS.get(column.name, f"has {_words(column)}")
-        inspection.report_row(table, row, column.name, f"{verb} {what}.", fix)
+        context.report_row(table, row, column.name, f"{verb} {what}.", fix)
 
 
-def _report_absent(inspection: Inspection, table: str, column: Column, absent: np.ndarray) -> None:
-    for row in inspection.rows(absent & ~_mistyped(inspection, table, column)):
-        inspection.report_row(
+def _report_absent(context: CheckContext, table: str, column: Column, absent: np.ndarray) -> None:
+    for row in context.rows(absent & ~_mistyped(context, table, column)):
+        context.report_row(
             table,
             row,
             column.name,
@@ -105,9 +103,9 @@ def _report_absent(inspection: Inspection, table: str, column: Column, absent: n
         )
 
 
-def _mistyped(inspection: Inspection, table: str, column: Column) -> np.ndarray:
-    flagged = np.zeros(len(getattr(inspection.network, table)), bool)
-    flagged[inspection.columns.mistyped(table, column.name)] = True
+def _mistyped(context: CheckContext, table: str, column: Column) -> np.ndarray:
+    flagged = np.zeros(len(getattr(context.network, table)), bool)
+    flagged[context.columns.mistyped(table, column.name)] = True
     return flagged
 
 

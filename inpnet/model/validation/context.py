@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 MOST_OF_A_KIND = 1000  # past this, findings of one kind are counted and not spelt out
 
 
-class Inspection:
+class CheckContext:
     """Collects the findings on one network, each placed in the network's file if it has one."""
 
     def __init__(self, network: Network) -> None:
@@ -32,7 +32,7 @@ class Inspection:
         self.findings: list[Fault] = []
 
     def report(self, table: str, key: object, column: str, cause: str, fix: str = "") -> None:
-        """Record a finding about an item, named as `Origin.place` names it."""
+        """Record a finding about an item, named as `SourceMap.place` names it."""
         fault = Fault(cause, fix)
         origin = self.network.origin
         self.findings.append(origin.place(fault, table, key, column) if origin else fault)
@@ -153,9 +153,9 @@ _HOMES = {
 }
 
 
-def unknown(inspection: Inspection, name: object, among: str) -> tuple[str, str]:
+def unknown(context: CheckContext, name: object, among: str) -> tuple[str, str]:
     """Describe an ID that is not among the "nodes", "links"..., and give the fix."""
-    fix = advise(name, inspection.columns.numbers(among), f'add "{name}" to {_HOMES[among]}.')
+    fix = advise(name, context.columns.numbers(among), f'add "{name}" to {_HOMES[among]}.')
     return f'"{name}", which is not a {among.removesuffix("s")}', fix
 
 
@@ -169,14 +169,14 @@ def within(value: float, column: Number) -> bool:
     return isfinite(value) and value > column.above and column.at_least <= value <= column.at_most
 
 
-def requirement(inspection: Inspection, value: float, column: Number) -> str:
+def requirement(context: CheckContext, value: float, column: Number) -> str:
     """Describe a number that is out of its column's range."""
     if not isfinite(value):
         return f"{value}, but it must be a finite number"
     bounds = {"above": column.above, "at least": column.at_least, "at most": column.at_most}
     allowed = " and ".join(
-        f"{words} {inspection.show(bound, column.quantity if bound else Quantity.NONE)}"
+        f"{words} {context.show(bound, column.quantity if bound else Quantity.NONE)}"
         for words, bound in bounds.items()
         if abs(bound) < inf
     )
-    return f"{inspection.show(value, column.quantity)}, but it must be {allowed}"
+    return f"{context.show(value, column.quantity)}, but it must be {allowed}"

@@ -4,7 +4,7 @@ from math import isfinite
 from numbers import Real
 
 from inpnet.model.controls import Action, Control, Premise, Rule
-from inpnet.model.validation.context import Inspection, advise, unknown
+from inpnet.model.validation.context import CheckContext, advise, unknown
 
 _TRIGGERS = "TIME", "CLOCKTIME", "ABOVE", "BELOW"
 _STATUSES = "OPEN", "CLOSED", "ACTIVE"
@@ -13,24 +13,24 @@ _NUMBERS = float, int, Real  # the abstract type alone is slow to test for
 _Flaw = tuple[str, str, str]  # the field at fault, a predicate, a fix
 
 
-def check_controls(inspection: Inspection) -> None:
-    network = inspection.network
+def check_controls(context: CheckContext) -> None:
+    network = context.network
     if not network.controls and not network.rules:
         return
-    checker = _Checker(inspection)
+    checker = _Checker(context)
     for control in network.controls:
         for flaw in (checker.action(control.action), checker.trigger(control)):
             if flaw:
-                inspection.report("controls", control, flaw[0], f"a control {flaw[1]}.", flaw[2])
+                context.report("controls", control, flaw[0], f"a control {flaw[1]}.", flaw[2])
     for rule in network.rules:
         for field, predicate, fix in checker.rule(rule):
-            inspection.report("rules", rule, field, f'rule "{rule.label}" {predicate}.', fix)
+            context.report("rules", rule, field, f'rule "{rule.label}" {predicate}.', fix)
 
 
 class _Checker:
-    def __init__(self, inspection: Inspection) -> None:
-        self.inspection = inspection
-        columns = inspection.columns
+    def __init__(self, context: CheckContext) -> None:
+        self.context = context
+        columns = context.columns
         self.nodes, self.links = columns.numbers("nodes"), columns.numbers("links")
         pipes, _, valves = columns.id_arrays("links")
         status = columns("pipes", "status")
@@ -80,7 +80,7 @@ class _Checker:
         if premise.subject == "LINK" and premise.id not in self.links:
             return self._unknown("link", "tests", premise.id, "links")
         timed = premise.attribute in ("FILLTIME", "DRAINTIME")
-        if timed and premise.id in self.inspection.columns.junctions:
+        if timed and premise.id in self.context.columns.junctions:
             return (
                 "node",
                 f'tests the {premise.attribute} of junction "{premise.id}"',
@@ -94,7 +94,7 @@ class _Checker:
         return None
 
     def _unknown(self, field: str, verb: str, name: str, among: str) -> _Flaw:
-        what, fix = unknown(self.inspection, name, among)
+        what, fix = unknown(self.context, name, among)
         return field, f"{verb} {what}", fix
 
 

@@ -5,32 +5,32 @@ from contextlib import suppress
 import numpy as np
 
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, Table
-from inpnet.model.validation.context import Inspection, unknown
+from inpnet.model.validation.context import CheckContext, unknown
 
 
-def check_ids(inspection: Inspection) -> None:
-    _check_elements(inspection, "node", NODE_TABLES)
-    _check_elements(inspection, "link", LINK_TABLES)
+def check_ids(context: CheckContext) -> None:
+    _check_elements(context, "node", NODE_TABLES)
+    _check_elements(context, "link", LINK_TABLES)
     for table, noun in (("patterns", "pattern"), ("curves", "curve")):
-        for name in getattr(inspection.network, table):
+        for name in getattr(context.network, table):
             if flaw := _flaw(name):
-                inspection.report(table, name, "id", f'{noun} "{name}" {flaw[0]}', flaw[1])
-    _check_sources(inspection)
+                context.report(table, name, "id", f'{noun} "{name}" {flaw[0]}', flaw[1])
+    _check_sources(context)
 
 
-def _check_elements(inspection: Inspection, noun: str, tables: tuple[Table, ...]) -> None:
-    columns, among = inspection.columns, f"{noun}s"
+def _check_elements(context: CheckContext, noun: str, tables: tuple[Table, ...]) -> None:
+    columns, among = context.columns, f"{noun}s"
     ids = columns.id_arrays(among)
     if not columns.memo.recall(
         ("plain", among), ids, lambda: all(_all_plain(a.tolist()) for a in ids)
     ):
         flaws = [_flaw(name) for name in getattr(columns, among)]
-        for number in inspection.rows(np.array([bool(flaw) for flaw in flaws], bool)):
-            inspection.report_row(*inspection.locate(number, tables), "id", *flaws[number])
+        for number in context.rows(np.array([bool(flaw) for flaw in flaws], bool)):
+            context.report_row(*context.locate(number, tables), "id", *flaws[number])
     if len(columns.numbers(among)) < sum(map(len, ids)):
-        for number in inspection.rows(getattr(columns, among).duplicated()):
-            inspection.report_row(
-                *inspection.locate(number, tables),
+        for number in context.rows(getattr(columns, among).duplicated()):
+            context.report_row(
+                *context.locate(number, tables),
                 "id",
                 f"has the same ID as another {noun}.",
                 "Rename or remove one of them.",
@@ -62,12 +62,12 @@ def _flaw(name: object) -> tuple[str, ...]:
     return ()
 
 
-def _check_sources(inspection: Inspection) -> None:
-    nodes = inspection.network.sources.index
+def _check_sources(context: CheckContext) -> None:
+    nodes = context.network.sources.index
     if not len(nodes):
         return
-    for row in inspection.rows(inspection.columns.find("nodes", nodes.to_numpy(object)) < 0):
-        what, fix = unknown(inspection, nodes[row], "nodes")
-        inspection.report("sources", nodes[row], "node", f"a source is at {what}.", fix)
-    for row in inspection.rows(nodes.duplicated()):
-        inspection.report_row("sources", row, "node", "is that node's second.", "Keep only one.")
+    for row in context.rows(context.columns.find("nodes", nodes.to_numpy(object)) < 0):
+        what, fix = unknown(context, nodes[row], "nodes")
+        context.report("sources", nodes[row], "node", f"a source is at {what}.", fix)
+    for row in context.rows(nodes.duplicated()):
+        context.report_row("sources", row, "node", "is that node's second.", "Keep only one.")

@@ -7,31 +7,31 @@ import numpy as np
 
 from inpnet.model.options import Options, Times, option_columns
 from inpnet.model.schema import Column, Flag, Keyword, Number
-from inpnet.model.validation.context import Inspection, not_a_choice, requirement, unknown, within
+from inpnet.model.validation.context import CheckContext, not_a_choice, requirement, unknown, within
 from inpnet.units import Quantity
 
 _GROUPS = {"options": option_columns(Options), "times": option_columns(Times)}
 _NUMBERS = float, int, Real  # the abstract type alone is slow to test for
 
 
-def check_options(inspection: Inspection) -> None:
-    found_before = len(inspection.findings)
+def check_options(context: CheckContext) -> None:
+    found_before = len(context.findings)
     for group, columns in _GROUPS.items():
-        values = getattr(inspection.network, group)
+        values = getattr(context.network, group)
         for name, column in columns.items():
-            if flaw := _flaw(inspection, getattr(values, name), column):
-                inspection.report(group, name, "", f"{group}.{name} is {flaw[0]}.", flaw[1])
-    if len(inspection.findings) == found_before:
-        _check_together(inspection, inspection.network.options)
+            if flaw := _flaw(context, getattr(values, name), column):
+                context.report(group, name, "", f"{group}.{name} is {flaw[0]}.", flaw[1])
+    if len(context.findings) == found_before:
+        _check_together(context, context.network.options)
 
 
-def _flaw(inspection: Inspection, value: Any, column: Column) -> tuple[str, str] | None:
+def _flaw(context: CheckContext, value: Any, column: Column) -> tuple[str, str] | None:
     """Return a description of a faulty value, and its fix."""
     if isinstance(column, Number):
         if not isinstance(value, _NUMBERS):
             return f"{value!r}, which is not a number", "Give it in SI units; times are in seconds."
         if not within(float(value), column):
-            return requirement(inspection, float(value), column), ""
+            return requirement(context, float(value), column), ""
     elif isinstance(column, Keyword):
         if not isinstance(value, str) or value not in column.choices:
             return f'"{value}", which is unknown', not_a_choice(value, column)
@@ -43,13 +43,13 @@ def _flaw(inspection: Inspection, value: Any, column: Column) -> tuple[str, str]
     return None
 
 
-def _check_together(inspection: Inspection, options: Options) -> None:
+def _check_together(context: CheckContext, options: Options) -> None:
     def report(name: str, cause: str, fix: str) -> None:
-        inspection.report("options", name, "", cause, fix)
+        context.report("options", name, "", cause, fix)
 
     if options.demand_model == "PDA" and options.required_pressure <= options.minimum_pressure:
-        required = inspection.show(options.required_pressure, Quantity.PRESSURE)
-        minimum = inspection.show(options.minimum_pressure, Quantity.PRESSURE)
+        required = context.show(options.required_pressure, Quantity.PRESSURE)
+        minimum = context.show(options.minimum_pressure, Quantity.PRESSURE)
         report(
             "required_pressure",
             f"the required pressure, {required}, is not above the minimum pressure, {minimum}.",
@@ -59,9 +59,9 @@ def _check_together(inspection: Inspection, options: Options) -> None:
         report("wall_order", f"the wall reaction's order is {options.wall_order:g}.", "Use 0 or 1.")
     if options.quality == "TRACE" and not options.trace_node:
         report("quality", "a source trace has no node to trace.", "Set options.trace_node.")
-    elif options.quality == "TRACE" and options.trace_node not in inspection.columns.nodes:
-        what, fix = unknown(inspection, options.trace_node, "nodes")
+    elif options.quality == "TRACE" and options.trace_node not in context.columns.nodes:
+        what, fix = unknown(context, options.trace_node, "nodes")
         report("trace_node", f"the trace starts at {what}.", fix)
-    if options.price_pattern and options.price_pattern not in inspection.network.patterns:
-        what, fix = unknown(inspection, options.price_pattern, "patterns")
+    if options.price_pattern and options.price_pattern not in context.network.patterns:
+        what, fix = unknown(context, options.price_pattern, "patterns")
         report("price_pattern", f"the energy price follows {what}.", fix)

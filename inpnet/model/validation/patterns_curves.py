@@ -9,7 +9,7 @@ import numpy as np
 
 from inpnet.model.patterns_curves import CURVE_AXES, Curve
 from inpnet.model.schema import TABLES, Reference
-from inpnet.model.validation.context import Inspection, advise
+from inpnet.model.validation.context import CheckContext, advise
 from inpnet.units import Quantity
 
 _VALVE_CURVES = {"GPV": "HEADLOSS", "PCV": "VALVE"}
@@ -17,20 +17,20 @@ _LEVEL_TOLERANCE = 1e-6  # m
 _STEEPEST_POWER_LAW = 20  # EPANET's limit on the exponent of a three-point pump curve
 
 
-def check_series(inspection: Inspection) -> None:
-    for name, pattern in inspection.network.patterns.items():
+def check_series(context: CheckContext) -> None:
+    for name, pattern in context.network.patterns.items():
         if flaw := _number_flaw(pattern.multipliers, "multipliers"):
             fix = "Give it a list of one or more finite numbers."
-            inspection.report("patterns", name, "", f'pattern "{name}" {flaw}.', fix)
-    curves = inspection.network.curves
-    sound = {name for name, curve in curves.items() if _check_points(inspection, name, curve)}
+            context.report("patterns", name, "", f'pattern "{name}" {flaw}.', fix)
+    curves = context.network.curves
+    sound = {name for name, curve in curves.items() if _check_points(context, name, curve)}
     shaped: dict[tuple[str, str], bool] = {}
-    for table, row, column, use in curve_uses(inspection):
-        name = inspection.columns(table, column)[row]
+    for table, row, column, use in curve_uses(context):
+        name = context.columns(table, column)[row]
         if name not in sound:
             continue
         if CURVE_AXES[curves[name].kind] != CURVE_AXES[use]:
-            inspection.report_row(
+            context.report_row(
                 table,
                 row,
                 column,
@@ -39,14 +39,14 @@ def check_series(inspection: Inspection) -> None:
             )
             continue
         if (name, use) not in shaped:
-            shaped[name, use] = _check_shape(inspection, name, use, table, row)
+            shaped[name, use] = _check_shape(context, name, use, table, row)
         if use == "VOLUME" and shaped[name, use]:
-            _check_reach(inspection, row, name)
+            _check_reach(context, row, name)
 
 
-def curve_uses(inspection: Inspection) -> Iterator[tuple[str, int, str, str]]:
+def curve_uses(context: CheckContext) -> Iterator[tuple[str, int, str, str]]:
     """Yield the table, row and column of each use of a curve, and the kind of curve it needs."""
-    columns = inspection.columns
+    columns = context.columns
     for table in TABLES.values():
         for column in table:
             if isinstance(column, Reference) and column.to == "curves":
@@ -66,7 +66,7 @@ def _number_flaw(values: Any, noun: str) -> str:
     return ""
 
 
-def _check_points(inspection: Inspection, name: str, curve: Curve) -> bool:
+def _check_points(context: CheckContext, name: str, curve: Curve) -> bool:
     flaw = _number_flaw(curve.x, "x values") or _number_flaw(curve.y, "y values")
     fix = "Give it one or more points, each a finite x and y."
     if not flaw and len(curve.x) != len(curve.y):
@@ -75,23 +75,23 @@ def _check_points(inspection: Inspection, name: str, curve: Curve) -> bool:
         flaw = f'has the unknown kind "{curve.kind}"'
         fix = advise(curve.kind, CURVE_AXES, f"use one of {', '.join(CURVE_AXES)}.")
     if flaw:
-        inspection.report("curves", name, "", f'curve "{name}" {flaw}.', fix)
+        context.report("curves", name, "", f'curve "{name}" {flaw}.', fix)
     return not flaw
 
 
-def _check_shape(inspection: Inspection, name: str, use: str, table: str, row: int) -> bool:
-    curve = inspection.network.curves[name]
-    if flaw := _shape_flaw(inspection, list(curve.x), list(curve.y), use):
-        cause = f'curve "{name}", used by {inspection.name(table, row)}, {flaw[0]}.'
-        inspection.report("curves", name, "", cause, flaw[1])
+def _check_shape(context: CheckContext, name: str, use: str, table: str, row: int) -> bool:
+    curve = context.network.curves[name]
+    if flaw := _shape_flaw(context, list(curve.x), list(curve.y), use):
+        cause = f'curve "{name}", used by {context.name(table, row)}, {flaw[0]}.'
+        context.report("curves", name, "", cause, flaw[1])
     return not flaw
 
 
 def _shape_flaw(
-    inspection: Inspection, x: list[float], y: list[float], use: str
+    context: CheckContext, x: list[float], y: list[float], use: str
 ) -> tuple[str, str] | None:
     def between(values: list[float], at: int, axis: int) -> str:
-        first, second = (inspection.show(v, CURVE_AXES[use][axis]) for v in values[at : at + 2])
+        first, second = (context.show(v, CURVE_AXES[use][axis]) for v in values[at : at + 2])
         return f"from {first} to {second}"
 
     for at, (left, right) in enumerate(pairwise(x)):
@@ -122,12 +122,12 @@ def _power_law_flaw(flow: list[float], head: list[float]) -> tuple[str, str] | N
     return None
 
 
-def _check_reach(inspection: Inspection, row: int, name: str) -> None:
-    levels = list(inspection.network.curves[name].x)
-    low, high = (inspection.columns("tanks", level)[row] for level in ("min_level", "max_level"))
+def _check_reach(context: CheckContext, row: int, name: str) -> None:
+    levels = list(context.network.curves[name].x)
+    low, high = (context.columns("tanks", level)[row] for level in ("min_level", "max_level"))
     if low < levels[0] - _LEVEL_TOLERANCE or high > levels[-1] + _LEVEL_TOLERANCE:
-        shown = [inspection.show(v, Quantity.LENGTH) for v in (low, high, levels[0], levels[-1])]
-        inspection.report_row(
+        shown = [context.show(v, Quantity.LENGTH) for v in (low, high, levels[0], levels[-1])]
+        context.report_row(
             "tanks",
             row,
             "volume_curve",

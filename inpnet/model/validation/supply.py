@@ -3,30 +3,30 @@
 import numpy as np
 
 from inpnet.errors import name_some
-from inpnet.model.validation.context import Inspection
+from inpnet.model.validation.context import CheckContext
 
 
-def check_supply(inspection: Inspection) -> None:
-    network = inspection.network
+def check_supply(context: CheckContext) -> None:
+    network = context.network
     if not len(network.reservoirs) and not len(network.tanks):
-        inspection.report_model(
+        context.report_model(
             "the model has no reservoir or tank, so nothing fixes its heads.",
             "Add one to [RESERVOIRS] or [TANKS], and link it to the network.",
         )
-    elif not inspection.columns.numbers("links"):
-        inspection.report_model("the model has no links.", "Add a pipe, pump or valve.")
-    elif islands := inspection.islands():
+    elif not context.columns.numbers("links"):
+        context.report_model("the model has no links.", "Add a pipe, pump or valve.")
+    elif islands := context.islands():
         # No link can name the second bearer of an ID, which is reported as a duplicate.
-        drawing = inspection.has_demand & ~inspection.columns.junctions.duplicated()
+        drawing = context.has_demand & ~context.columns.junctions.duplicated()
         dry = [island[drawing[island]] for island in islands]
-        for number in inspection.rows(np.array([len(junctions) > 0 for junctions in dry])):
-            _report_dry(inspection, dry[number])
+        for number in context.rows(np.array([len(junctions) > 0 for junctions in dry])):
+            _report_dry(context, dry[number])
 
 
-def _report_dry(inspection: Inspection, junctions: np.ndarray) -> None:
-    names = inspection.columns.nodes[junctions]
+def _report_dry(context: CheckContext, junctions: np.ndarray) -> None:
+    names = context.columns.nodes[junctions]
     subject = "junction {} has a demand" if len(names) == 1 else "junctions {} have demands"
-    inspection.report(
+    context.report(
         "junctions",
         names[0],
         "id",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -9,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from inpnet.errors import Fault, name_some
+from inpnet.errors import Fault, InpnetWarning, name_some
 from inpnet.model.arguments import did_you_mean
 from inpnet.model.network import Network
 from inpnet.model.schema import NODE_TABLES, TABLES, Reference
-from inpnet.model.validation.context import Inspection, advise
+from inpnet.model.validation.context import CheckContext, advise
 from inpnet.units import WATER_VISCOSITY, Quantity
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ _SERIES_REFUSED = ("PRV", "PRV"), ("PSV", "PSV"), ("PRV", "FCV"), ("FCV", "PSV")
 
 def find_suspicions(network: Network) -> list[Fault]:
     """List what deserves a second look. Items that share a symptom make one finding."""
-    inspection = Inspection(network)
+    context = CheckContext(network)
     for check in (
         _check_diameters,
         _check_roughness,
@@ -44,51 +45,51 @@ def find_suspicions(network: Network) -> list[Fault]:
         _check_options,
         _check_unused,
     ):
-        check(inspection)
-    return inspection.findings
+        check(context)
+    return context.findings
 
 
 def _report_group(
-    inspection: Inspection, table: str, flagged: NDArray[Any], column: str, what: str, fix: str
+    context: CheckContext, table: str, flagged: NDArray[Any], column: str, what: str, fix: str
 ) -> None:
     """Report that the flagged rows have `what`, at the first of them."""
-    names, noun = getattr(inspection.network, table).index[flagged], TABLES[table].noun
+    names, noun = getattr(context.network, table).index[flagged], TABLES[table].noun
     if len(names):
         subject = f"{noun} {{}} has" if len(names) == 1 else f"{noun}s {{}} have"
         cause = f"{subject.format(name_some(names))} {what}."
-        inspection.report(table, names[0], column, cause, fix)
+        context.report(table, names[0], column, cause, fix)
 
 
-def _span(inspection: Inspection, values: NDArray[Any], quantity: Quantity) -> str:
+def _span(context: CheckContext, values: NDArray[Any], quantity: Quantity) -> str:
     if not len(values):
         return ""
-    least, most = inspection.show(values.min(), quantity), inspection.show(values.max(), quantity)
+    least, most = context.show(values.min(), quantity), context.show(values.max(), quantity)
     return least if least == most else f"{least} to {most}"
 
 
-def _check_diameters(inspection: Inspection) -> None:
-    unit = inspection.units.label(Quantity.PIPE_DIAMETER)
+def _check_diameters(context: CheckContext) -> None:
+    unit = context.units.label(Quantity.PIPE_DIAMETER)
     least, most = _REAL_DIAMETERS
-    diameter = inspection.columns("pipes", "diameter")
+    diameter = context.columns("pipes", "diameter")
     for flagged, size in (
         ((diameter > 0) & (diameter < least), "small"),
         (diameter > most, "large"),
     ):
-        span = _span(inspection, diameter[flagged], Quantity.PIPE_DIAMETER)
+        span = _span(context, diameter[flagged], Quantity.PIPE_DIAMETER)
         what = f"a diameter of {span}, too {size} for a real main"
         fix = f"Replace any placeholder, and check the unit: this model's diameters are in {unit}."
-        _report_group(inspection, "pipes", flagged, "diameter", what, fix)
+        _report_group(context, "pipes", flagged, "diameter", what, fix)
 
 
-def _check_roughness(inspection: Inspection) -> None:
-    formula, least, most = _REAL_ROUGHNESS[inspection.units.headloss]
-    roughness = inspection.columns("pipes", "roughness")
-    typed = (roughness / inspection.units.factor(Quantity.ROUGHNESS)).round(12)
+def _check_roughness(context: CheckContext) -> None:
+    formula, least, most = _REAL_ROUGHNESS[context.units.headloss]
+    roughness = context.columns("pipes", "roughness")
+    typed = (roughness / context.units.factor(Quantity.ROUGHNESS)).round(12)
     flagged = (typed > 0) & ((typed < least) | (typed > most))
-    flagged &= np.isnan(inspection.columns("pipes", "resistance"))
+    flagged &= np.isnan(context.columns("pipes", "resistance"))
     if not flagged.any():
         return
-    span = _span(inspection, roughness[flagged], Quantity.ROUGHNESS)
+    span = _span(context, roughness[flagged], Quantity.ROUGHNESS)
     fix = "Correct the roughness."
     for keyword in ("H-W", "C-M", "D-W"):  # the widest range last
         other, least, most = _REAL_ROUGHNESS[keyword]
@@ -96,98 +97,96 @@ def _check_roughness(inspection: Inspection) -> None:
             fix = f"Correct the roughness or, if it is meant for {other}, set HEADLOSS {keyword}."
             break
     what = f"a roughness of {span}, which does not fit the {formula} formula"
-    _report_group(inspection, "pipes", flagged, "roughness", what, fix)
+    _report_group(context, "pipes", flagged, "roughness", what, fix)
 
 
-def _check_friction(inspection: Inspection) -> None:
-    options = inspection.network.options
+def _check_friction(context: CheckContext) -> None:
+    options = context.network.options
     if options.friction == "COLEBROOK" and options.headloss != "D-W":
         cause = f"Colebrook-White friction has no effect on the {options.headloss} formula."
-        inspection.report("options", "headloss", "", cause, "Set HEADLOSS D-W to use it.")
+        context.report("options", "headloss", "", cause, "Set HEADLOSS D-W to use it.")
 
 
-def _check_tanks_and_pumps(inspection: Inspection) -> None:
-    columns = inspection.columns
+def _check_tanks_and_pumps(context: CheckContext) -> None:
+    columns = context.columns
     rigid = columns("tanks", "min_level") == columns("tanks", "max_level")
     what, fix = "equal minimum and maximum levels", "Such a tank can neither fill nor drain."
-    _report_group(inspection, "tanks", rigid, "max_level", what, fix)
+    _report_group(context, "tanks", rigid, "max_level", what, fix)
     twice_rated = (columns("pumps", "curve") != "") & (columns("pumps", "power") > 0)
     what, fix = "both a head curve and a power", "Only the curve is used. Remove one of them."
-    _report_group(inspection, "pumps", twice_rated, "power", what, fix)
+    _report_group(context, "pumps", twice_rated, "power", what, fix)
 
 
-def _check_valves_in_series(inspection: Inspection) -> None:
-    kind, start, end = (inspection.columns("valves", name) for name in ("kind", "start", "end"))
+def _check_valves_in_series(context: CheckContext) -> None:
+    kind, start, end = (context.columns("valves", name) for name in ("kind", "start", "end"))
     for first, second in _SERIES_REFUSED:
         flagged = (kind == second) & np.isin(start, end[kind == first])
         what = f"another valve directly upstream ({first}, then {second})"
         fix = "EPANET may refuse this. Put a short pipe and a junction between the valves."
-        _report_group(inspection, "valves", flagged, "start", what, fix)
+        _report_group(context, "valves", flagged, "start", what, fix)
 
 
-def _check_elevations(inspection: Inspection) -> None:
+def _check_elevations(context: CheckContext) -> None:
     """Without a pump or an inflow, no head can exceed that of the highest source."""
-    columns = inspection.columns
+    columns = context.columns
     tops = columns("tanks", "elevation") + columns("tanks", "max_level")
     heads = np.concatenate([columns("reservoirs", "head"), tops])
     can_rise = (
-        len(inspection.network.pumps)
+        len(context.network.pumps)
         or (columns("reservoirs", "pattern") != "").any()
         or any((columns(table, "demand") < 0).any() for table in ("junctions", "extra_demands"))
     )
     if can_rise or not len(heads):
         return
-    flagged = inspection.has_demand & (columns("junctions", "elevation") > heads.max())
-    what = f"a demand above the highest source, {inspection.show(heads.max(), Quantity.LENGTH)}"
+    flagged = context.has_demand & (columns("junctions", "elevation") > heads.max())
+    what = f"a demand above the highest source, {context.show(heads.max(), Quantity.LENGTH)}"
     fix = "No pump lifts water there. Check the elevations and the sources' heads."
-    _report_group(inspection, "junctions", flagged, "elevation", what, fix)
+    _report_group(context, "junctions", flagged, "elevation", what, fix)
 
 
-def _check_loose_nodes(inspection: Inspection) -> None:
-    columns, network = inspection.columns, inspection.network
+def _check_loose_nodes(context: CheckContext) -> None:
+    columns, network = context.columns, context.network
     ends = np.concatenate([columns.link_ends("start"), columns.link_ends("end")])
     unlinked = ~np.isin(np.arange(len(columns.nodes)), ends) & ~columns.nodes.duplicated()
     junctions = len(network.junctions)
     # A cut-off part that has a demand is a fault, and is reported as one.
-    idle = (inspection.parts >= 0) & ~np.isin(
-        inspection.parts, inspection.parts[inspection.has_demand]
-    )
+    idle = (context.parts >= 0) & ~np.isin(context.parts, context.parts[context.has_demand])
     fix = "Add the link that is missing, or remove what is not needed."
     what = "no path to a reservoir or tank"
-    _report_group(inspection, "junctions", idle & ~unlinked[:junctions], "id", what, fix)
+    _report_group(context, "junctions", idle & ~unlinked[:junctions], "id", what, fix)
     unlinked[:junctions] &= idle
     edges = [junctions, junctions + len(network.reservoirs)]
     for table, flagged in zip(NODE_TABLES, np.split(unlinked, edges), strict=True):
-        _report_group(inspection, table.name, flagged, "id", "no link", fix)
+        _report_group(context, table.name, flagged, "id", "no link", fix)
 
 
-def _check_options(inspection: Inspection) -> None:
-    options, patterns = inspection.network.options, inspection.network.patterns
+def _check_options(context: CheckContext) -> None:
+    options, patterns = context.network.options, context.network.patterns
     # Files name pattern 1 by default, whether or not they have one.
     if options.default_pattern not in ("", "1", *patterns):
         cause = f'the default pattern "{options.default_pattern}" does not exist.'
         fix = advise(options.default_pattern, patterns, "demands with no pattern stay constant.")
-        inspection.report("options", "default_pattern", "", cause, fix)
+        context.report("options", "default_pattern", "", cause, fix)
     ratio = options.viscosity / WATER_VISCOSITY
     if options.headloss == "D-W" and not 0.1 < ratio < 10:
         cause = f"the viscosity is {ratio:.3g} times that of water."
-        inspection.report("options", "viscosity", "", cause, "VISCOSITY 1 means water at 20 °C.")
+        context.report("options", "viscosity", "", cause, "VISCOSITY 1 means water at 20 °C.")
 
 
-def _check_unused(inspection: Inspection) -> None:
-    network = inspection.network
+def _check_unused(context: CheckContext) -> None:
+    network = context.network
     used = {"curves": set(), "patterns": {network.options.default_pattern}}
     used["patterns"].add(network.options.price_pattern)
     for table, series in product(TABLES.values(), used):
         for column in table:
             if isinstance(column, Reference) and column.to == series:
-                used[series].update(inspection.columns(table.name, column.name))
+                used[series].update(context.columns(table.name, column.name))
     for series, names in used.items():
         if unused := [name for name in getattr(network, series) if name not in names]:
             noun = series if len(unused) > 1 else series.removesuffix("s")
             cause = f"nothing uses {noun} {name_some(unused)}."
             fix = f"Check that no element was meant to, or remove the {noun}."
-            inspection.report(series, unused[0], "id", cause, fix)
+            context.report(series, unused[0], "id", cause, fix)
 
 
 def added_columns(network: Network) -> Iterator[tuple[str, dict[str, str]]]:
@@ -207,3 +206,9 @@ def misspelt_columns(network: Network) -> list[str]:
         for name, guess in guesses.items()
         if guess
     ]
+
+
+def warn_of_misspelt_columns(network: Network) -> None:
+    """Warn the caller of a public function that an edit may have gone to the wrong column."""
+    for message in misspelt_columns(network):
+        warnings.warn(message, InpnetWarning, stacklevel=3)

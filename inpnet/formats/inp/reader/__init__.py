@@ -14,12 +14,12 @@ from inpnet.formats import Outcome, ReadOptions
 from inpnet.formats.files import DecodedText, decode, read_bytes
 from inpnet.formats.inp.extension import is_extension, read_extension
 from inpnet.formats.inp.reader.attributes import read_details
-from inpnet.formats.inp.reader.context import Reading
+from inpnet.formats.inp.reader.context import ReadContext
 from inpnet.formats.inp.reader.elements import loose_ends, read_links, read_nodes
 from inpnet.formats.inp.reader.options import read_options
 from inpnet.formats.inp.reader.patterns_curves import convert_curves, read_curves, read_patterns
 from inpnet.formats.inp.sections import SECTIONS
-from inpnet.formats.inp.source_map import InpOrigin
+from inpnet.formats.inp.source_map import InpSourceMap
 from inpnet.formats.inp.tokenizer import Dialect, Source
 from inpnet.model.arguments import did_you_mean
 from inpnet.model.arrays import Columns
@@ -34,14 +34,14 @@ _SWMM_SECTIONS = {"CONDUITS", "SUBCATCHMENTS", "OUTFALLS", "XSECTIONS", "RAINGAG
 def read(path: str, options: ReadOptions) -> Outcome:
     file = decode(read_bytes(path), path, options.encoding)
     with collector_paused():
-        reading = _read_in_best_dialect(Source(file.text, path), bool(file.doubtful_line))
-        read_extension(reading, reading.network)
-        _note_departures(reading, file)
-        row_lines = {n: np.array(d.lines) for n, d in reading.drafts.items() if not d.table.index}
-        reading.network.origin = InpOrigin(path, file, reading.source.dialect, row_lines)
-        faults = sorted(reading.faults, key=lambda fault: fault.line)
-        outcome = Outcome(reading.network, faults, loose_ends(reading), reading.notices)
-        del reading  # or the collector's next pass would visit all that it holds
+        context = _read_in_best_dialect(Source(file.text, path), bool(file.doubtful_line))
+        read_extension(context, context.network)
+        _note_departures(context, file)
+        row_lines = {n: np.array(d.lines) for n, d in context.drafts.items() if not d.table.index}
+        context.network.origin = InpSourceMap(path, file, context.source.dialect, row_lines)
+        faults = sorted(context.faults, key=lambda fault: fault.line)
+        outcome = Outcome(context.network, faults, loose_ends(context), context.notices)
+        del context  # or the collector's next pass would visit all that it holds
     return outcome
 
 
@@ -57,54 +57,54 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def read_source(source: Source) -> Reading:
-    reading = Reading(source)
-    leftovers = read_options(reading)
-    read_patterns(reading)
-    read_curves(reading)
-    read_nodes(reading)
-    read_links(reading)
-    read_details(reading, leftovers)
-    convert_curves(reading)
-    _build_tables(reading)
-    _read_controls(reading)
-    _read_text(reading)
-    return reading
+def read_source(source: Source) -> ReadContext:
+    context = ReadContext(source)
+    leftovers = read_options(context)
+    read_patterns(context)
+    read_curves(context)
+    read_nodes(context)
+    read_links(context)
+    read_details(context, leftovers)
+    convert_curves(context)
+    _build_tables(context)
+    _read_controls(context)
+    _read_text(context)
+    return context
 
 
-def _read_in_best_dialect(source: Source, doubtful_encoding: bool) -> Reading:
+def _read_in_best_dialect(source: Source, doubtful_encoding: bool) -> ReadContext:
     """Read as EPANET does, and depart from that only where it leaves less unexplained."""
     _refuse_other_formats(source)
     best = read_source(source)
 
-    def better_of(dialect: Dialect) -> Reading:
+    def better_of(dialect: Dialect) -> ReadContext:
         other = read_source(Source(source.text, source.name, dialect))
-        return other if _trouble(other) < _trouble(best) else best
+        return other if _warning(other) < _warning(best) else best
 
     # In another code page, what looks like a non-breaking space may be a letter or half of one.
-    if source.has_odd_spaces and (best.faults if doubtful_encoding else _trouble(best)):
+    if source.has_odd_spaces and (best.faults if doubtful_encoding else _warning(best)):
         best = better_of(Dialect(odd_spaces_separate=True))
     if (best.faults or best.unreadable_map_lines) and source.uses_decimal_commas():
         best = better_of(replace(best.source.dialect, decimal_commas=True))
     return best
 
 
-def _trouble(reading: Reading) -> int:
-    network = reading.network
+def _warning(context: ReadContext) -> int:
+    network = context.network
     known: dict[str, Container[str]] = {
-        "nodes": reading.nodes,
+        "nodes": context.nodes,
         "patterns": network.patterns,
         "curves": network.curves,
     }
     dangling = sum(
         name != "" and name not in known[column.to]
-        for draft in reading.drafts.values()
+        for draft in context.drafts.values()
         for column in draft.table
         if isinstance(column, Reference) and column.to in known
         for name in draft[column.name]
     )
-    padded = sum(name != name.strip() for name in (*reading.nodes, network.options.default_pattern))
-    return len(reading.faults) + reading.unreadable_map_lines + dangling + padded
+    padded = sum(name != name.strip() for name in (*context.nodes, network.options.default_pattern))
+    return len(context.faults) + context.unreadable_map_lines + dangling + padded
 
 
 def _refuse_other_formats(source: Source) -> None:
@@ -117,9 +117,9 @@ def _refuse_other_formats(source: Source) -> None:
         raise InpnetError(f"{source.name} is not an EPANET model: {missing}.")
 
 
-def _build_tables(reading: Reading) -> None:
-    units = reading.network.units
-    for name, draft in reading.drafts.items():
+def _build_tables(context: ReadContext) -> None:
+    units = context.network.units
+    for name, draft in context.drafts.items():
         if not len(draft):
             continue
         for column in draft.table:
@@ -129,39 +129,39 @@ def _build_tables(reading: Reading) -> None:
                     with np.errstate(over="ignore"):
                         values[rows] = to_si(values[rows], factor)
         ids = draft.ids if draft.table.index else None
-        setattr(reading.network, name, build_frame(draft.table, draft.columns, ids))
-    columns = Columns(reading.network)
-    columns.adopt_numbers("nodes", reading.nodes)
-    columns.adopt_numbers("links", reading.links)
+        setattr(context.network, name, build_frame(draft.table, draft.columns, ids))
+    columns = Columns(context.network)
+    columns.adopt_numbers("nodes", context.nodes)
+    columns.adopt_numbers("links", context.links)
 
 
-def _read_controls(reading: Reading) -> None:
-    controls, clauses = reading.source.rows("CONTROLS"), reading.source.rows("RULES")
+def _read_controls(context: ReadContext) -> None:
+    controls, clauses = context.source.rows("CONTROLS"), context.source.rows("RULES")
     if not controls and not clauses:
         return
-    network = reading.network
+    network = context.network
     parser = ControlParser(network)
     for words, comment, line in controls:
-        with reading.at(line):
+        with context.at(line):
             network.controls.append(parser.control(words, comment, line))
 
     starts = [at for at, words in enumerate(clauses.words) if not at or starts_rule(words)]
     for start, end in zip(starts, [*starts[1:], len(clauses)], strict=False):
-        faults, first = len(reading.faults), clauses.lines[start]
-        with reading.at(first):
+        faults, first = len(context.faults), clauses.lines[start]
+        with context.at(first):
             rule = parser.start_rule(clauses.words[start], clauses.comments[start], first)
             for words, line in zip(
                 clauses.words[start + 1 : end], clauses.lines[start + 1 : end], strict=True
             ):
-                with reading.at(line):
+                with context.at(line):
                     parser.add_clause(rule, words)
-            if len(reading.faults) == faults:
+            if len(context.faults) == faults:
                 network.rules.append(rule.finish())
-    reading.suits_epanet &= not parser.epanet_would_refuse
+    context.suits_epanet &= not parser.epanet_would_refuse
 
 
-def _read_text(reading: Reading) -> None:
-    network, source = reading.network, reading.source
+def _read_text(context: ReadContext) -> None:
+    network, source = context.network, context.source
     network.title = "\n".join(source.text_lines("TITLE").values())
     network.report = list(source.text_lines("REPORT").values())
     network.backdrop = list(source.text_lines("BACKDROP").values())
@@ -171,32 +171,32 @@ def _read_text(reading: Reading) -> None:
             network.unknown_sections.setdefault(block.name, []).extend(lines if any(lines) else [])
 
 
-def _note_departures(reading: Reading, file: DecodedText) -> None:
-    source, network = reading.source, reading.network
+def _note_departures(context: ReadContext, file: DecodedText) -> None:
+    source, network = context.source, context.network
     for block in source.blocks:
         if block.section is None and not is_extension(block.name):
             near = did_you_mean(block.name, SECTIONS)
             hint = f" Did you mean [{near}]?" if near else ""
             message = f"[{block.name}] is not a section of EPANET's. It is kept, but has no effect."
-            reading.notice(block.line, message + hint)
+            context.notice(block.line, message + hint)
     first = source.blocks[0]
     if file.has_mark and not file.is_wide and first.line == 1 and first.section != "TITLE":
-        reading.notice(1, f"a byte-order mark hides [{first.name}] from EPANET; inpnet reads it.")
+        context.notice(1, f"a byte-order mark hides [{first.name}] from EPANET; inpnet reads it.")
     if file.doubtful_line:
-        reading.notice(
+        context.notice(
             file.doubtful_line,
             f"this is not UTF-8, and looks wrong when read as {file.encoding}. "
             "Give --encoding (in Python, encoding=), such as gbk, cp1251 or cp1250.",
         )
-    elif file.guessed and (odd := [n for n in (*reading.nodes, *reading.links) if not n.isascii()]):
-        reading.notices.append(
+    elif file.guessed and (odd := [n for n in (*context.nodes, *context.links) if not n.isascii()]):
+        context.notices.append(
             f"{source.name} is not UTF-8, and was read as {file.encoding}. "
             f"If IDs such as {name_some(odd, 2)} look wrong, give its encoding with --encoding."
         )
-    pumps = reading.drafts["pumps"]
+    pumps = context.drafts["pumps"]
     powered = np.flatnonzero((pumps["curve"] == "") & (pumps["power"] > 0)).tolist()
     if powered and not network.units.is_us:
-        reading.notice(
+        context.notice(
             pumps.lines[powered[0]],
             f"inpnet uses the stated kilowatts for {name_some(pumps.ids[row] for row in powered)}, "
             "as EPANET 2.2 does. EPANET 2.3.0 to 2.3.5 give such pumps 1.341 times their power.",

@@ -9,7 +9,7 @@ from itertools import compress, repeat
 import numpy as np
 from numpy.typing import NDArray
 
-from inpnet.formats.inp.reader.context import Parsed, Reading
+from inpnet.formats.inp.reader.context import Parsed, ReadContext
 from inpnet.formats.inp.sections import DETAILS, ROWS, Layout
 from inpnet.formats.inp.tokenizer import Rows
 from inpnet.model.control_syntax import match_keyword
@@ -19,10 +19,10 @@ from inpnet.model.schema import SOURCES, Keyword
 _LEADING_INTEGER = re.compile(r"\+?(\d{1,18})", re.ASCII)
 
 
-def read_details(reading: Reading, leftovers: dict[str, Rows]) -> None:
+def read_details(context: ReadContext, leftovers: dict[str, Rows]) -> None:
     """Read every section of details. `leftovers` has the lines of those shared with options."""
-    source = reading.source
-    prepared = leftovers | {"TAGS": _readable_tags(reading), "MIXING": source.rows("MIXING")}
+    source = context.source
+    prepared = leftovers | {"TAGS": _readable_tags(context), "MIXING": source.rows("MIXING")}
     prepared["MIXING"].words = list(map(_mixing_words, prepared["MIXING"].words))
     for layout in DETAILS:
         rows = (
@@ -31,11 +31,11 @@ def read_details(reading: Reading, leftovers: dict[str, Rows]) -> None:
         if layout.keywords:
             rows = rows.where(map(layout.fits, rows.words))
         if rows:
-            _assign(reading, layout, rows)
-    _read_status(reading)
-    _read_demands(reading)
-    _read_sources(reading)
-    _read_map(reading)
+            _assign(context, layout, rows)
+    _read_status(context)
+    _read_demands(context)
+    _read_sources(context)
+    _read_map(context)
 
 
 def ids_between(first: str, last: str, ids: Iterable[str]) -> list[str]:
@@ -60,34 +60,34 @@ def _numbers_of(names: Sequence[str], numbers: dict[str, int]) -> NDArray[np.int
     return np.fromiter(map(numbers.get, names, repeat(-1)), np.intp, len(names))
 
 
-def _assign(reading: Reading, layout: Layout, rows: Rows) -> None:
+def _assign(context: ReadContext, layout: Layout, rows: Rows) -> None:
     """Set columns of the rows named. A line for another sort of node or link is ignored."""
-    noun, numbers = reading.numbering(layout.table)
+    noun, numbers = context.numbering(layout.table)
     if layout.section == "COORDINATES":
-        rows, names, columns = _parse_map(reading, rows, layout)
+        rows, names, columns = _parse_map(context, rows, layout)
     else:
-        rows = reading.complete(rows, layout)
+        rows = context.complete(rows, layout)
         if layout.ranges and max(map(len, rows.words), default=0) > len(layout.words):
-            rows = _expand_ranges(reading, layout, rows)
-        _, names, columns = reading.parse(rows, layout)
+            rows = _expand_ranges(context, layout, rows)
+        _, names, columns = context.parse(rows, layout)
     found = _numbers_of(names, numbers)
     for row in np.flatnonzero(found < 0).tolist():
         if not layout.unknown_ids_ignored:
-            reading.unknown(rows.lines[row], names[row], noun, numbers)
+            context.unknown(rows.lines[row], names[row], noun, numbers)
         elif layout.section == "TAGS":
-            reading.suits_epanet = False
-    for draft in (reading.drafts[table.name] for table in layout.tables):
+            context.suits_epanet = False
+    for draft in (context.drafts[table.name] for table in layout.tables):
         own = (found >= draft.first) & (found < draft.first + len(draft))
         for name, values in columns.items():
             draft[name][found[own] - draft.first] = values[own]
 
 
-def _expand_ranges(reading: Reading, layout: Layout, rows: Rows) -> Rows:
+def _expand_ranges(context: ReadContext, layout: Layout, rows: Rows) -> Rows:
     expanded, at = Rows(), layout.id_place
     for words, comment, line in rows:
         names = words[at : at + 1]
         if len(words) > len(layout.words) and is_number(words[-1]):
-            names = ids_between(words[at], words[at + 1], reading.numbering(layout.table)[1])
+            names = ids_between(words[at], words[at + 1], context.numbering(layout.table)[1])
         for name in names:
             expanded.append([*words[:at], name, words[-1]], comment, line)
     return expanded
@@ -99,50 +99,50 @@ def _mixing_words(words: list[str]) -> list[str]:
     return words if has_fraction and not is_zero else words[:2]
 
 
-def _readable_tags(reading: Reading) -> Rows:
-    rows = reading.source.rows("TAGS")
+def _readable_tags(context: ReadContext) -> Rows:
+    rows = context.source.rows("TAGS")
     kept = rows.where(len(w) > 2 and w[0][:4].upper() in ("NODE", "LINK") for w in rows.words)
-    reading.suits_epanet &= len(kept) == len(rows)
+    context.suits_epanet &= len(kept) == len(rows)
     return kept
 
 
-def _parse_map(reading: Reading, rows: Rows, layout: Layout) -> Parsed:
+def _parse_map(context: ReadContext, rows: Rows, layout: Layout) -> Parsed:
     """Leave out lines with no usable x and y: a damaged map is no reason to refuse a model."""
-    if parsed := reading.parse_uniform(rows, layout, 3):
+    if parsed := context.parse_uniform(rows, layout, 3):
         return parsed
     words = rows.columns(3)
     pairs = zip(words[layout.columns["x"]], words[layout.columns["y"]], strict=True)
     usable = [all(map(is_number, pair)) for pair in pairs]
     if skipped := usable.count(False):
-        reading.unreadable_map_lines += skipped
+        context.unreadable_map_lines += skipped
         lines = f"{skipped:,} line{'s' * (skipped > 1)}"
-        reading.notice(rows.lines[usable.index(False)], f"skipped {lines} with no valid x and y.")
-    return reading.parse(rows.where(usable), layout)
+        context.notice(rows.lines[usable.index(False)], f"skipped {lines} with no valid x and y.")
+    return context.parse(rows.where(usable), layout)
 
 
-def _read_map(reading: Reading) -> None:
+def _read_map(context: ReadContext) -> None:
     for name in ("vertices", "labels"):
-        draft, layout = reading.drafts[name], ROWS[name]
-        rows, names, columns = _parse_map(reading, reading.source.rows(layout.section), layout)
-        keep = _numbers_of(names, reading.links) >= 0 if "link" in columns else [True] * len(rows)
+        draft, layout = context.drafts[name], ROWS[name]
+        rows, names, columns = _parse_map(context, context.source.rows(layout.section), layout)
+        keep = _numbers_of(names, context.links) >= 0 if "link" in columns else [True] * len(rows)
         draft.lines = list(compress(rows.lines, keep))
         draft.columns = {column: values[keep] for column, values in columns.items()}
 
 
-def _read_status(reading: Reading) -> None:
-    for words, _, line in reading.source.rows("STATUS"):
-        with reading.at(line):
+def _read_status(context: ReadContext) -> None:
+    for words, _, line in context.source.rows("STATUS"):
+        with context.at(line):
             if len(words) < 2:
                 raise BadWordError("this line is incomplete.", "It needs a link and a status.")
             value = _status_value(words[-1], words[0])
             if len(words) > 2:
-                for link in ids_between(words[0], words[1], reading.links):
-                    _set_status(reading, link, value)
-            elif words[0] not in reading.links:
-                reading.unknown(line, words[0], "link", reading.links)
-            elif refusal := _set_status(reading, words[0], value):
+                for link in ids_between(words[0], words[1], context.links):
+                    _set_status(context, link, value)
+            elif words[0] not in context.links:
+                context.unknown(line, words[0], "link", context.links)
+            elif refusal := _set_status(context, words[0], value):
                 raise BadWordError(f'"{words[0]}" is {refusal}.', "Remove this line.", words[-1])
-            reading.suits_epanet &= value != "ACTIVE"
+            context.suits_epanet &= value != "ACTIVE"
 
 
 def _status_value(word: str, link: str) -> str | float:
@@ -153,11 +153,11 @@ def _status_value(word: str, link: str) -> str | float:
     return number
 
 
-def _set_status(reading: Reading, link: str, value: str | float) -> str | None:
+def _set_status(context: ReadContext, link: str, value: str | float) -> str | None:
     """Fold a status or setting into a link's row, or return why the link cannot take it."""
-    drafts = (reading.drafts[name] for name in ("valves", "pumps", "pipes"))
-    draft = next(draft for draft in drafts if draft.first <= reading.links[link])
-    row, noun, status = reading.links[link] - draft.first, draft.table.noun, draft["status"]
+    drafts = (context.drafts[name] for name in ("valves", "pumps", "pipes"))
+    draft = next(draft for draft in drafts if draft.first <= context.links[link])
+    row, noun, status = context.links[link] - draft.first, draft.table.noun, draft["status"]
     if status[row] == "CV":
         return "a check valve, whose status cannot be set"
     if value == "ACTIVE" and noun != "valve":
@@ -177,44 +177,44 @@ def _set_status(reading: Reading, link: str, value: str | float) -> str | None:
     return None
 
 
-def _read_demands(reading: Reading) -> None:
+def _read_demands(context: ReadContext) -> None:
     """A junction's first line here replaces the demand in its row. Later lines add to it."""
-    layout, junctions = ROWS["extra_demands"], reading.drafts["junctions"]
-    rows = reading.complete(reading.source.rows("DEMANDS"), layout)
-    _, names, columns = reading.parse(rows, layout)
+    layout, junctions = ROWS["extra_demands"], context.drafts["junctions"]
+    rows = context.complete(context.source.rows("DEMANDS"), layout)
+    _, names, columns = context.parse(rows, layout)
     columns["category"] = np.array(rows.comments, object)
-    found = _numbers_of(names, reading.nodes)
+    found = _numbers_of(names, context.nodes)
     for row in np.flatnonzero(found < 0).tolist():
         if names[row].upper().startswith("MULT"):
-            reading.suits_epanet = False
-            if rows.lines[row] > reading.option_lines.get("demand_multiplier", 0):
-                reading.network.options.demand_multiplier = float(columns["demand"][row])
+            context.suits_epanet = False
+            if rows.lines[row] > context.option_lines.get("demand_multiplier", 0):
+                context.network.options.demand_multiplier = float(columns["demand"][row])
         else:
-            reading.unknown(rows.lines[row], names[row], "junction", reading.nodes)
+            context.unknown(rows.lines[row], names[row], "junction", context.nodes)
 
     usable = np.flatnonzero((found >= 0) & (found < len(junctions)))
     firsts = usable[np.unique(found[usable], return_index=True)[1]]
     for name in ("demand", "pattern", "category"):
         junctions[name][found[firsts]] = columns[name][firsts]
-    later, extra = np.setdiff1d(usable, firsts, assume_unique=True), reading.drafts["extra_demands"]
+    later, extra = np.setdiff1d(usable, firsts, assume_unique=True), context.drafts["extra_demands"]
     extra.lines = [rows.lines[row] for row in later]
     extra.columns = {name: values[later] for name, values in columns.items()}
 
 
-def _read_sources(reading: Reading) -> None:
+def _read_sources(context: ReadContext) -> None:
     kinds = SOURCES["kind"]
     assert isinstance(kinds, Keyword)
     latest = {}
-    for words, comment, line in reading.source.rows("SOURCES"):
+    for words, comment, line in context.source.rows("SOURCES"):
         if len(words) > 1 and not words[1][:1].isalpha():
             words.insert(1, kinds.default)
-        if words[0] not in reading.nodes:
-            reading.unknown(line, words[0], "node", reading.nodes)
+        if words[0] not in context.nodes:
+            context.unknown(line, words[0], "node", context.nodes)
         else:
             latest[words[0]] = words[:3] if words[3:4] == ["*"] else words, comment, line
-    rows, draft = Rows(), reading.drafts["sources"]
+    rows, draft = Rows(), context.drafts["sources"]
     for row in latest.values():
         rows.append(*row)
-    rows = reading.complete(rows, ROWS["sources"])
+    rows = context.complete(rows, ROWS["sources"])
     draft.lines = rows.lines
-    _, draft.ids, draft.columns = reading.parse(rows, ROWS["sources"])
+    _, draft.ids, draft.columns = context.parse(rows, ROWS["sources"])

@@ -49,7 +49,7 @@ class Draft:
         return self.columns[name]
 
 
-class Reading:
+class ReadContext:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.network = Network()

@@ -8,7 +8,7 @@ from itertools import chain, compress, count
 import numpy as np
 
 from inpnet.errors import Fault, InpnetError, name_some
-from inpnet.formats.inp.reader.context import Parsed, Reading
+from inpnet.formats.inp.reader.context import Parsed, ReadContext
 from inpnet.formats.inp.sections import PUMP_KEYWORDS, ROWS, STEM
 from inpnet.formats.inp.tokenizer import Rows
 from inpnet.limits import MAX_ELEMENTS
@@ -22,84 +22,84 @@ _DEFAULT_ROUGHNESS = {"H-W": "130", "D-W": "0.0005", "C-M": "0.01"}
 _LEVELS = "initial_level", "min_level", "max_level"
 
 
-def read_nodes(reading: Reading) -> None:
-    reservoirs, tanks = _sort_stores(reading, reading.source.rows("RESERVOIRS", "TANKS"))
-    junctions, layout = reading.source.rows("JUNCTIONS"), ROWS["junctions"]
-    reading.nodes = _define(
-        reading,
-        junctions=reading.parse_uniform(junctions, layout, 2, 3, 4)
-        or reading.parse(junctions, layout),
-        reservoirs=reading.parse(reservoirs, ROWS["reservoirs"]),
-        tanks=reading.parse(tanks, ROWS["tanks"]),
+def read_nodes(context: ReadContext) -> None:
+    reservoirs, tanks = _sort_stores(context, context.source.rows("RESERVOIRS", "TANKS"))
+    junctions, layout = context.source.rows("JUNCTIONS"), ROWS["junctions"]
+    context.nodes = _define(
+        context,
+        junctions=context.parse_uniform(junctions, layout, 2, 3, 4)
+        or context.parse(junctions, layout),
+        reservoirs=context.parse(reservoirs, ROWS["reservoirs"]),
+        tanks=context.parse(tanks, ROWS["tanks"]),
     )
 
     # A stand-in for one unreadable level must not make a tank's levels look out of order.
-    faulty, draft = {fault.line for fault in reading.faults}, reading.drafts["tanks"]
+    faulty, draft = {fault.line for fault in context.faults}, context.drafts["tanks"]
     for row in (row for row, line in enumerate(draft.lines) if line in faulty):
         low, middle, high = sorted(draft[level][row] for level in _LEVELS)
         draft["min_level"][row], draft["initial_level"][row] = low, middle
         draft["max_level"][row] = high if high > low else low + 1
 
 
-def read_links(reading: Reading) -> None:
+def read_links(context: ReadContext) -> None:
     pumps, valves = (
-        reading.complete(reading.source.rows(ROWS[name].section), ROWS[name])
+        context.complete(context.source.rows(ROWS[name].section), ROWS[name])
         for name in ("pumps", "valves")
     )
-    pumps.words = [_pump_words(reading, words, line) for words, _, line in pumps]
+    pumps.words = [_pump_words(context, words, line) for words, _, line in pumps]
     valves.words = list(map(_valve_words, valves.words))
-    pipes = reading.source.rows("PIPES")
-    reading.links = _define(
-        reading,
-        pipes=reading.parse_uniform(pipes, ROWS["pipes"], 6, 8) or _parse_pipes(reading, pipes),
-        pumps=reading.parse(pumps, ROWS["pumps"]),
-        valves=reading.parse(valves, ROWS["valves"]),
+    pipes = context.source.rows("PIPES")
+    context.links = _define(
+        context,
+        pipes=context.parse_uniform(pipes, ROWS["pipes"], 6, 8) or _parse_pipes(context, pipes),
+        pumps=context.parse(pumps, ROWS["pumps"]),
+        valves=context.parse(valves, ROWS["valves"]),
     )
 
 
-def loose_ends(reading: Reading) -> list[Fault]:
+def loose_ends(context: ReadContext) -> list[Fault]:
     """Return a fault for each end of a link that is not a node."""
-    faults, columns = [], Columns(reading.network)  # validation will recall what this looks up
-    for draft in (reading.drafts[name] for name in ("pipes", "pumps", "valves")):
+    faults, columns = [], Columns(context.network)  # validation will recall what this looks up
+    for draft in (context.drafts[name] for name in ("pipes", "pumps", "valves")):
         for position, side in enumerate(("start", "end"), start=1):
             for row in np.flatnonzero(columns.positions(draft.table.name, side) < 0).tolist():
                 link, node, line = draft.ids[row], draft[side][row], draft.lines[row]
                 cause = f'{draft.table.noun} "{link}" {side}s at "{node}", which is not a node.'
-                fix = _missing_node(reading, node)
-                faults.append(reading.placed(line, cause, fix, node, position))
+                fix = _missing_node(context, node)
+                faults.append(context.placed(line, cause, fix, node, position))
     return faults
 
 
-def _missing_node(reading: Reading, node: str) -> str:
+def _missing_node(context: ReadContext, node: str) -> str:
     add = f'"{node}" to [JUNCTIONS], [RESERVOIRS] or [TANKS].'
-    if near := reading.suggestion(node, reading.nodes):
-        drafts = (reading.drafts[name] for name in ("tanks", "reservoirs", "junctions"))
-        draft = next(draft for draft in drafts if draft.first <= reading.nodes[near])
-        line = draft.lines[reading.nodes[near] - draft.first]
+    if near := context.suggestion(node, context.nodes):
+        drafts = (context.drafts[name] for name in ("tanks", "reservoirs", "junctions"))
+        draft = next(draft for draft in drafts if draft.first <= context.nodes[near])
+        line = draft.lines[context.nodes[near] - draft.first]
         return f'Did you mean "{near}" (line {line})? If not, add {add}'
     return f"Add {add}"
 
 
-def _define(reading: Reading, **tables: Parsed) -> dict[str, int]:
+def _define(context: ReadContext, **tables: Parsed) -> dict[str, int]:
     """Fill the tables of one name space, and return the number of each ID."""
     total = sum(len(table.rows) for table in tables.values())
-    if total + len(reading.nodes) > MAX_ELEMENTS:
+    if total + len(context.nodes) > MAX_ELEMENTS:
         limit = f"the limit of {MAX_ELEMENTS:,} nodes and links"
-        raise InpnetError(f"{reading.source.name} has more than {limit}.")
+        raise InpnetError(f"{context.source.name} has more than {limit}.")
     numbers = dict(zip(chain.from_iterable(table.names for table in tables.values()), count()))
     if len(numbers) < total:
-        return _define(reading, **_without_duplicates(reading, tables))
+        return _define(context, **_without_duplicates(context, tables))
 
     first = 0
     for name, (rows, ids, columns) in tables.items():
-        draft = reading.drafts[name]
+        draft = context.drafts[name]
         draft.ids, draft.lines, draft.first = ids, rows.lines, first
         draft.columns = columns | {"comment": np.array(rows.comments, object)}
         first += len(rows)
     return numbers
 
 
-def _without_duplicates(reading: Reading, tables: dict[str, Parsed]) -> dict[str, Parsed]:
+def _without_duplicates(context: ReadContext, tables: dict[str, Parsed]) -> dict[str, Parsed]:
     everything = sorted(
         (line, name, ROWS[table].table.noun)
         for table, (rows, names, _) in tables.items()
@@ -110,7 +110,7 @@ def _without_duplicates(reading: Reading, tables: dict[str, Parsed]) -> dict[str
         first_line, first_noun = firsts.setdefault(name, (line, noun))
         if first_line != line:
             cause = f'"{name}" is already the ID of the {first_noun} on line {first_line}.'
-            reading.fault(line, cause, "Rename or remove one of them.", name)
+            context.fault(line, cause, "Rename or remove one of them.", name)
 
     unique = {}
     for table, (rows, names, columns) in tables.items():
@@ -120,7 +120,7 @@ def _without_duplicates(reading: Reading, tables: dict[str, Parsed]) -> dict[str
     return unique
 
 
-def _sort_stores(reading: Reading, rows: Rows) -> tuple[Rows, Rows]:
+def _sort_stores(context: ReadContext, rows: Rows) -> tuple[Rows, Rows]:
     """Tell reservoirs from tanks by their words, as either may be in either section."""
     reservoirs, tanks = Rows(), Rows()
     for words, comment, line in rows:
@@ -129,7 +129,7 @@ def _sort_stores(reading: Reading, rows: Rows) -> tuple[Rows, Rows]:
             continue
         if len(words) < 6:
             fix = "A reservoir needs: id head. A tank needs: " + " ".join(ROWS["tanks"].words[:6])
-            reading.fault(line, f'"{words[0]}" is neither a reservoir nor a tank.', f"{fix}.")
+            context.fault(line, f'"{words[0]}" is neither a reservoir nor a tank.', f"{fix}.")
             reservoirs.append([words[0], "0"], comment, line)
             continue
         if len(words) > 7 and words[7].startswith("*"):
@@ -137,43 +137,43 @@ def _sort_stores(reading: Reading, rows: Rows) -> tuple[Rows, Rows]:
         if not all(map(is_number, words[1:6])) or float(words[5]) != 0:
             tanks.append(words, comment, line)
         elif any(words[7:8]):
-            reading.suits_epanet = False
+            context.suits_epanet = False
             departure = "has a volume curve but no diameter. EPANET would make it a reservoir"
-            reading.notice(line, f'tank "{words[0]}" {departure}; inpnet keeps it a tank.')
+            context.notice(line, f'tank "{words[0]}" {departure}; inpnet keeps it a tank.')
             tanks.append(words, comment, line)
         else:
             reservoirs.append([words[0], repr(float(words[1]) + float(words[2]))], comment, line)
     return reservoirs, tanks
 
 
-def _parse_pipes(reading: Reading, rows: Rows) -> Parsed:
-    rows, short = reading.complete(rows, ROWS["pipes"]), []
+def _parse_pipes(context: ReadContext, rows: Rows) -> Parsed:
+    rows, short = context.complete(rows, ROWS["pipes"]), []
     for words, _, line in rows:
         if len(words) == 7 and words[6][:1].isalpha():
             words.insert(6, "")
         elif len(words) < 6:
             short.append((line, words[0]))
-            words += _pipe_defaults(reading, line)[len(words) - 3 :]
+            words += _pipe_defaults(context, line)[len(words) - 3 :]
     if short:
         names = name_some(name for _, name in short)
         message = f"EPANET's defaults stand in for the length, diameter or roughness of {names}."
-        reading.notice(short[0][0], message)
-    return reading.parse(rows, ROWS["pipes"])
+        context.notice(short[0][0], message)
+    return context.parse(rows, ROWS["pipes"])
 
 
-def _pipe_defaults(reading: Reading, line: int) -> list[str]:
+def _pipe_defaults(context: ReadContext, line: int) -> list[str]:
     """EPANET's defaults follow only the options that come earlier in the file."""
-    network, set_at = reading.network, reading.option_lines
+    network, set_at = context.network, context.option_lines
     is_metric = set_at.get("flow_units", line) < line and not network.units.is_us
     formula = network.options.headloss if set_at.get("headloss", line) < line else "H-W"
     return [*(("100", "254") if is_metric else ("330", "10")), _DEFAULT_ROUGHNESS[formula]]
 
 
-def _pump_words(reading: Reading, words: list[str], line: int) -> list[str]:
+def _pump_words(context: ReadContext, words: list[str], line: int) -> list[str]:
     given = {"POWER": "1"}  # stands if the line is bad, so that the pump is not also "undriven"
-    with reading.at(line):
+    with context.at(line):
         if len(words) > 3 and is_number(words[3]):
-            given = _legacy_pump(reading, words[0], words[3:])
+            given = _legacy_pump(context, words[0], words[3:])
         else:
             what = f'a keyword for pump "{words[0]}"'
             pairs = zip(words[3::2], words[4::2], strict=False)
@@ -181,9 +181,9 @@ def _pump_words(reading: Reading, words: list[str], line: int) -> list[str]:
     return words[:3] + [given.get(keyword, "") for keyword in PUMP_KEYWORDS]
 
 
-def _legacy_pump(reading: Reading, pump: str, words: Sequence[str]) -> dict[str, str]:
+def _legacy_pump(context: ReadContext, pump: str, words: Sequence[str]) -> dict[str, str]:
     """Read EPANET 1's bare numbers: a power, a design point, or three points of a curve."""
-    reading.suits_epanet = False
+    context.suits_epanet = False
     numbers = [parse_number(word, f'a value of pump "{pump}"') for word in words]
     if len(numbers) == 1:
         return {"POWER": words[0]}
@@ -194,7 +194,7 @@ def _legacy_pump(reading: Reading, pump: str, words: Sequence[str]) -> dict[str,
     else:
         fix = 'Write "HEAD" and the ID of a curve, or "POWER" and a number.'
         raise BadWordError(f'pump "{pump}" has {len(numbers)} bare numbers, not 1, 2 or 5.', fix)
-    curves = reading.network.curves
+    curves = context.network.curves
     name = next(name for n in count(1) if (name := f"{pump}_{n}") not in curves)
     curves[name] = curve
     return {"HEAD": name}

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from inpnet.formats.inp.reader.context import Reading
+from inpnet.formats.inp.reader.context import ReadContext
 from inpnet.formats.inp.sections import DETAILS
 from inpnet.formats.inp.settings import INERT, SETTING_SECTIONS, SETTINGS, Setting, find_setting
 from inpnet.formats.inp.tokenizer import Rows
@@ -12,66 +12,66 @@ from inpnet.model.options import least_pressure_range
 _UNIT_SETTINGS = "flow_units", "pressure_units", "specific_gravity", "wall_order"
 
 
-def read_options(reading: Reading) -> dict[str, Rows]:
+def read_options(context: ReadContext) -> dict[str, Rows]:
     """Read all settings, and return the lines of those sections that are about one element."""
-    network = reading.network
+    network = context.network
     network.options.flow_units = "GPM"
     found: list[tuple[Setting, Sequence[str], int]] = []
     leftovers = {section: Rows() for section in SETTING_SECTIONS}
     for section in SETTING_SECTIONS:
         layouts = [layout for layout in DETAILS if layout.section == section]
-        for words, comment, line in reading.source.rows(section):
+        for words, comment, line in context.source.rows(section):
             if any(layout.fits(words) for layout in layouts):
                 leftovers[section].append(words, comment, line)
             elif setting := find_setting(section, words):
                 found.append((setting, setting.value_words(words), line))
             else:
-                _other_line(reading, section, words, line)
+                _other_line(context, section, words, line)
 
     for setting, value, line in sorted(found, key=lambda it: it[0].name not in _UNIT_SETTINGS):
         if not value:
-            reading.notice(line, f"{setting.label} has no value after it, so it is ignored.")
-            is_quoted = '"' in reading.source.line(line)
-            reading.suits_epanet &= setting.section in ("OPTIONS", "REACTIONS") and not is_quoted
+            context.notice(line, f"{setting.label} has no value after it, so it is ignored.")
+            is_quoted = '"' in context.source.line(line)
+            context.suits_epanet &= setting.section in ("OPTIONS", "REACTIONS") and not is_quoted
             continue
-        with reading.at(line):
-            _read_setting(reading, setting, value, line)
-    _settle_pressure_range(reading)
+        with context.at(line):
+            _read_setting(context, setting, value, line)
+    _settle_pressure_range(context)
     return leftovers
 
 
-def _read_setting(reading: Reading, setting: Setting, value: Sequence[str], line: int) -> None:
-    options = reading.network.options
-    setting.read(value, reading.network)
-    reading.option_lines[setting.name] = line
-    reading.suits_epanet &= not setting.epanet_refuses(value)
+def _read_setting(context: ReadContext, setting: Setting, value: Sequence[str], line: int) -> None:
+    options = context.network.options
+    setting.read(value, context.network)
+    context.option_lines[setting.name] = line
+    context.suits_epanet &= not setting.epanet_refuses(value)
     if setting.name in ("specific_gravity", "emitter_exponent"):
         # Validation would be too late for these: no unit can be converted without them.
         value_read = getattr(options, setting.name)
         if not 1e-6 < value_read < 100:
-            reading.fault(line, f"{setting.label} must be above 0 and below 100.", word=value[0])
+            context.fault(line, f"{setting.label} must be above 0 and below 100.", word=value[0])
             setattr(options, setting.name, 1.0)
 
 
-def _other_line(reading: Reading, section: str, words: list[str], line: int) -> None:
+def _other_line(context: ReadContext, section: str, words: list[str], line: int) -> None:
     first = words[0].upper()
     if section == "OPTIONS" and first.startswith(INERT):
-        reading.network.other_options.append(reading.source.line(line).strip())
+        context.network.other_options.append(context.source.line(line).strip())
     elif section == "OPTIONS" and len(words) == 1:
-        reading.notice(line, f'"{words[0]}" has no value after it, so it is ignored.')
-        reading.suits_epanet &= '"' not in reading.source.line(line).partition(";")[0]
+        context.notice(line, f'"{words[0]}" has no value after it, so it is ignored.')
+        context.suits_epanet &= '"' not in context.source.line(line).partition(";")[0]
     elif not (section == "TIMES" and first.startswith("MINI")):
         keys = [setting.label for setting in SETTINGS if setting.section == section]
         typed = " ".join(words[:-1] or words)
-        near = reading.suggestion(typed.upper(), keys)
+        near = context.suggestion(typed.upper(), keys)
         fix = f"Did you mean {near}?" if near else "Remove the line, or put a semicolon before it."
-        reading.fault(line, f'"{typed}" is not a setting of this section.', fix, words[0])
+        context.fault(line, f'"{typed}" is not a setting of this section.', fix, words[0])
 
 
-def _settle_pressure_range(reading: Reading) -> None:
-    options = reading.network.options
-    least = least_pressure_range(reading.network.units)
-    set_at = reading.option_lines
+def _settle_pressure_range(context: ReadContext) -> None:
+    options = context.network.options
+    least = least_pressure_range(context.network.units)
+    set_at = context.option_lines
     is_default = "required_pressure" not in set_at or (
         options.required_pressure == least
         and set_at["required_pressure"] < set_at.get("minimum_pressure", 0)
@@ -79,4 +79,4 @@ def _settle_pressure_range(reading: Reading) -> None:
     if is_default:
         options.required_pressure = options.minimum_pressure + least
     elif options.required_pressure - options.minimum_pressure < least * (1 - 1e-9):
-        reading.suits_epanet = False
+        context.suits_epanet = False

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import Any
 
-from inpnet.formats.inp.reader.context import Reading, plain_numbers
+from inpnet.formats.inp.reader.context import ReadContext, plain_numbers
 from inpnet.formats.inp.sections import CURVE_WORDS, MOST_WORDS
 from inpnet.formats.inp.tokenizer import Rows, Source
 from inpnet.model.numerals import parse_number, to_si
@@ -18,17 +18,17 @@ VALVE_CURVES = {"GPV": "HEADLOSS", "PCV": "VALVE"}
 _HEADINGS = {"id", "multipliers", "x-value", "y-value", "type", "x", "y"}
 
 
-def read_patterns(reading: Reading) -> None:
-    for name, rows in _by_id(reading.source.rows("PATTERNS")).items():
-        multipliers = _numbers(reading, rows, slice(1, None), f'a multiplier of pattern "{name}"')
-        comment = description(reading.source, rows.lines[0])
-        reading.network.patterns[name] = Pattern(multipliers or [1.0], comment)
+def read_patterns(context: ReadContext) -> None:
+    for name, rows in _by_id(context.source.rows("PATTERNS")).items():
+        multipliers = _numbers(context, rows, slice(1, None), f'a multiplier of pattern "{name}"')
+        comment = description(context.source, rows.lines[0])
+        context.network.patterns[name] = Pattern(multipliers or [1.0], comment)
         for words, _, line in rows:
             if len(words) == 1:
-                reading.suits_epanet = False
+                context.suits_epanet = False
             elif len(words) > MOST_WORDS:
-                reading.suits_epanet = False
-                reading.notice(
+                context.suits_epanet = False
+                context.notice(
                     line,
                     f'pattern "{name}" has {len(words) - 1} multipliers on one line. '
                     f"inpnet reads them all; EPANET stops after {MOST_WORDS - 1}.",
@@ -36,18 +36,18 @@ def read_patterns(reading: Reading) -> None:
                 break
 
 
-def read_curves(reading: Reading) -> None:
+def read_curves(context: ReadContext) -> None:
     """Read curves as typed. `convert_curves` brings them to SI once their uses are known."""
-    for name, rows in _by_id(reading.source.rows("CURVES")).items():
-        comment = description(reading.source, rows.lines[0])
+    for name, rows in _by_id(context.source.rows("CURVES")).items():
+        comment = description(context.source, rows.lines[0])
         for words, _, line in rows:
             if len(words) < 3:
-                reading.fault(line, f'a point of curve "{name}" needs both an x and a y.')
+                context.fault(line, f'a point of curve "{name}" needs both an x and a y.')
         points = rows.where(len(words) >= 3 for words in rows.words)
-        numbers = _numbers(reading, points, slice(1, 3), f'a value of curve "{name}"') or [1.0, 1.0]
+        numbers = _numbers(context, points, slice(1, 3), f'a value of curve "{name}"') or [1.0, 1.0]
         labels = [words[3] for words in rows.words if len(words) > 3]
         kind = next(filter(None, map(_named_kind, labels)), kind_in_comment(comment))
-        reading.network.curves[name] = Curve(kind, numbers[::2], numbers[1::2], comment)
+        context.network.curves[name] = Curve(kind, numbers[::2], numbers[1::2], comment)
 
 
 def kind_in_comment(comment: str) -> str:
@@ -64,11 +64,11 @@ def description(source: Source, line: int) -> str:
     return "" if is_heading else comment
 
 
-def convert_curves(reading: Reading) -> None:
+def convert_curves(context: ReadContext) -> None:
     """Give each curve the kind of its use. One that has several uses is copied for each."""
-    curves, units = reading.network.curves, reading.network.units
+    curves, units = context.network.curves, context.network.units
     versions: dict[str, dict[str, str]] = defaultdict(dict)
-    for column, row, kind in _curve_uses(reading):
+    for column, row, kind in _curve_uses(context):
         if (name := column[row]) not in curves:
             continue
         if not versions[name]:
@@ -87,9 +87,9 @@ def convert_curves(reading: Reading) -> None:
         curve.y = [to_si(y, y_factor) for y in curve.y]
 
 
-def _curve_uses(reading: Reading) -> Iterator[tuple[Any, int, str]]:
+def _curve_uses(context: ReadContext) -> Iterator[tuple[Any, int, str]]:
     for table in TABLES.values():
-        draft = reading.drafts[table.name]
+        draft = context.drafts[table.name]
         for column in table:
             if isinstance(column, Reference) and column.to == "curves":
                 names = draft[column.name]
@@ -108,12 +108,12 @@ def _by_id(rows: Rows) -> dict[str, Rows]:
     return groups
 
 
-def _numbers(reading: Reading, rows: Rows, part: slice, what: str) -> list[float]:
+def _numbers(context: ReadContext, rows: Rows, part: slice, what: str) -> list[float]:
     words: Sequence[str] = [word for row in rows.words for word in row[part]]
     if (plain := plain_numbers(words)) is not None:
         return plain.tolist()
     numbers = []
     for row, _, line in rows:
-        with reading.at(line):
+        with context.at(line):
             numbers += [parse_number(word, what) for word in row[part]]
     return numbers

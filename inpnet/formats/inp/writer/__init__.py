@@ -10,9 +10,9 @@ from inpnet.formats import WriteOptions
 from inpnet.formats.files import write_bytes
 from inpnet.formats.inp.extension import as_filed, hidden_from_epanet, move_to_extension
 from inpnet.formats.inp.reader import collector_paused, read_source
-from inpnet.formats.inp.reader.context import Reading
+from inpnet.formats.inp.reader.context import ReadContext
 from inpnet.formats.inp.sections import LONGEST_LINE, LONGEST_LINE_20
-from inpnet.formats.inp.source_map import InpOrigin
+from inpnet.formats.inp.source_map import InpSourceMap
 from inpnet.formats.inp.writer.epanet_check import bytes_suit_epanet, suits_epanet
 from inpnet.formats.inp.writer.full import compose
 from inpnet.formats.inp.writer.patch import patched
@@ -23,7 +23,7 @@ from inpnet.model.validation.suspicions import added_columns
 
 
 def write(network: Network, path: str, options: WriteOptions) -> list[str]:
-    origin = network.origin if isinstance(network.origin, InpOrigin) else None
+    origin = network.origin if isinstance(network.origin, InpSourceMap) else None
     version, notices = options.version or "2.3", list[str]()
     if options.drop and not options.version:
         raise InpnetError('"drop" has no effect without a version of EPANET to write for.')
@@ -31,11 +31,11 @@ def write(network: Network, path: str, options: WriteOptions) -> list[str]:
         network, notices = for_version(network, version, options.drop)
     with collector_paused():
         # Reading the text again costs less than keeping a spare copy of every network read.
-        reading = read_source(origin.source) if origin else None
-        as_read, data = reading.network if reading else None, None
+        context = read_source(origin.source) if origin else None
+        as_read, data = context.network if context else None, None
         keeps_units = as_read is not None and as_read.units.flow == network.units.flow
-        if origin and reading and keeps_units and version == "2.3":
-            data = _patch(network, origin, reading)
+        if origin and context and keeps_units and version == "2.3":
+            data = _patch(network, origin, context)
         if data is None:
             longest = LONGEST_LINE_20 if version == "2.0" else LONGEST_LINE
             data, changes = _afresh(network, origin, as_read, longest)
@@ -52,19 +52,19 @@ def _columns_left_out(network: Network) -> Iterator[str]:
         yield f"an .inp file has no place for {name_some(guesses)} of network.{table}.{hint}"
 
 
-def _patch(network: Network, origin: InpOrigin, reading: Reading) -> bytes | None:
+def _patch(network: Network, origin: InpSourceMap, context: ReadContext) -> bytes | None:
     file = origin.file
-    is_sound = not reading.faults and bytes_suit_epanet(file, origin.source)
-    if is_sound and suits_epanet(reading, file.encoding):
-        filed = as_filed(network, reading)
-        text = patched(origin, reading.network, filed) if filed else None
+    is_sound = not context.faults and bytes_suit_epanet(file, origin.source)
+    if is_sound and suits_epanet(context, file.encoding):
+        filed = as_filed(network, context)
+        text = patched(origin, context.network, filed) if filed else None
         with suppress(UnicodeEncodeError):
             return None if text is None else file.encode(text)
     return None
 
 
 def _afresh(
-    network: Network, origin: InpOrigin | None, as_read: Network | None, longest_line: int
+    network: Network, origin: InpSourceMap | None, as_read: Network | None, longest_line: int
 ) -> tuple[bytes, list[str]]:
     """Keep the original's line ends and, if EPANET and the new text allow, its encoding."""
     newline = origin.file.newline if origin else "\n"

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import chain
 
 from inpnet.formats.files import DecodedText
-from inpnet.formats.inp.reader.context import Reading
+from inpnet.formats.inp.reader.context import ReadContext
 from inpnet.formats.inp.sections import LONGEST_ID, LONGEST_LINE, TEXT_SECTIONS
 from inpnet.formats.inp.settings import SETTING_SECTIONS, find_setting
 from inpnet.formats.inp.tokenizer import Dialect, Source, split_words
@@ -35,20 +35,20 @@ def bytes_suit_epanet(file: DecodedText, source: Source) -> bool:
     return not (file.is_wide or file.repaired or hides_header or has_stray_bytes)
 
 
-def suits_epanet(reading: Reading, encoding: str) -> bool:
-    source, network = reading.source, reading.network
-    ids = chain(reading.nodes, reading.links, network.patterns, network.curves)
+def suits_epanet(context: ReadContext, encoding: str) -> bool:
+    source, network = context.source, context.network
+    ids = chain(context.nodes, context.links, network.patterns, network.curves)
     last = source.after_end[0].line if source.after_end else len(source.lines)
     return (
-        reading.suits_epanet
+        context.suits_epanet
         and source.dialect == Dialect()
         and all(block.well_spelt for block in source.blocks + source.after_end[:1])
         and _longest(list(ids), encoding) <= LONGEST_ID
         and _longest(source.lines[:last], encoding) < LONGEST_LINE
         and not _has_quotes(source)
         and all(map(_is_plain_energy_line, source.rows("ENERGY").words))
-        and all(usable_report_line(t, reading.nodes, reading.links) == t for t in network.report)
-        and not any(_premature_mentions(reading))
+        and all(usable_report_line(t, context.nodes, context.links) == t for t in network.report)
+        and not any(_premature_mentions(context))
     )
 
 
@@ -96,14 +96,14 @@ def _has_quotes(source: Source) -> bool:
     )
 
 
-def _premature_mentions(reading: Reading) -> Iterator[bool]:
+def _premature_mentions(context: ReadContext) -> Iterator[bool]:
     """EPANET must meet each node and link before any line that names it."""
-    source, trace_node = reading.source, reading.network.options.trace_node
+    source, trace_node = context.source, context.network.options.trace_node
     for side, tables in enumerate((NODE_TABLES, LINK_TABLES)):
-        drafts = [reading.drafts[table.name] for table in tables]
+        drafts = [context.drafts[table.name] for table in tables]
         defined = {name: line for d in drafts for name, line in zip(d.ids, d.lines, strict=True)}
         if tables is NODE_TABLES and trace_node:
-            yield defined.get(trace_node, 0) > reading.option_lines["quality"]
+            yield defined.get(trace_node, 0) > context.option_lines["quality"]
         last = max(defined.values(), default=0)
         for section in {block.section or "" for block in source.blocks if block.line < last}:
             part = _MENTIONS.get(section, (_NONE, _NONE))[side]

@@ -11,7 +11,7 @@ from itertools import chain, zip_longest
 from inpnet.formats.inp.reader.patterns_curves import description
 from inpnet.formats.inp.sections import DETAILS, ROWS, SECTIONS, TEXT_SECTIONS
 from inpnet.formats.inp.settings import SETTING_SECTIONS
-from inpnet.formats.inp.source_map import InpOrigin
+from inpnet.formats.inp.source_map import InpSourceMap
 from inpnet.formats.inp.writer.lines import Line, Records, Renderer, locate
 from inpnet.model.network import Network
 
@@ -45,7 +45,7 @@ class _Remarks:
 
 
 def compose(
-    network: Network, origin: InpOrigin | None, as_read: Network | None, longest_line: int
+    network: Network, origin: InpSourceMap | None, as_read: Network | None, longest_line: int
 ) -> Iterator[str]:
     """Yield the lines of a file."""
     renderer = Renderer(network)
@@ -121,7 +121,7 @@ def _fitted(lines: Iterator[str] | list[str], longest: int) -> Iterator[str]:
         yield from (head + semicolon + first, *(f";{part}" for part in rest))
 
 
-def _remarks(origin: InpOrigin, as_read: Network, section: str) -> _Remarks:
+def _remarks(origin: InpSourceMap, as_read: Network, section: str) -> _Remarks:
     source, remarks = origin.source, _Remarks()
     blocks = source.blocks_of(section)
     for block in blocks:

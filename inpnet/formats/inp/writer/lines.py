@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 from inpnet.formats.inp.reader.patterns_curves import kind_in_comment
 from inpnet.formats.inp.sections import DETAILS, PUMP_KEYWORDS, ROWS, TEXT_SECTIONS, Layout
 from inpnet.formats.inp.settings import SETTING_SECTIONS, SETTINGS, Setting
-from inpnet.formats.inp.source_map import InpOrigin, subject_of
-from inpnet.model.control_syntax import Scope, spell_control, spell_rule, starts_rule
+from inpnet.formats.inp.source_map import InpSourceMap, subject_of
+from inpnet.model.control_syntax import Scope, format_control, format_rule, starts_rule
 from inpnet.model.controls import Rule
 from inpnet.model.frames import unit_factors
 from inpnet.model.network import Network
-from inpnet.model.numerals import spell_number
+from inpnet.model.numerals import format_number
 from inpnet.model.options import least_pressure_range
 from inpnet.model.patterns_curves import CURVE_AXES
 from inpnet.model.schema import TABLES, Flag, Number, Reference
@@ -102,7 +102,7 @@ class Renderer:
         kinds = self._values(table, "kind") if "kind" in TABLES[table].columns else None
         for rows, factor in unit_factors(declared, kinds, self.units):
             distinct, places = np.unique(values[rows], return_inverse=True)
-            spelt = [spell_number(v, factor) if v == v else "" for v in distinct.tolist()]
+            spelt = [format_number(v, factor) if v == v else "" for v in distinct.tolist()]
             words[rows] = np.array(spelt, object)[places]
         return words.tolist()
 
@@ -224,7 +224,7 @@ class Renderer:
         for name, pattern in self.network.patterns.items():
             if pattern.comment.strip():
                 yield name, _line((), pattern.comment)
-            words, start = [spell_number(value) for value in pattern.multipliers], 0
+            words, start = [format_number(value) for value in pattern.multipliers], 0
             widths = self.habits.pattern_widths.get(name, ())
             for width in chain(widths, repeat(max(widths, default=_MULTIPLIERS_PER_LINE))):
                 if start >= len(words):
@@ -250,18 +250,18 @@ class Renderer:
             for x, y, kind in zip(curve.x, curve.y, kinds, strict=False):
                 yield (
                     name,
-                    _line((name, spell_number(x, x_factor), spell_number(y, y_factor), kind)),
+                    _line((name, format_number(x, x_factor), format_number(y, y_factor), kind)),
                 )
 
     def _controls(self) -> Iterator[tuple[Hashable, Line]]:
         scope = Scope(self.network)
         for control, repeats in numbered(self.network.controls):
-            yield (control, repeats), _line(tuple(spell_control(control, scope)), control.comment)
+            yield (control, repeats), _line(tuple(format_control(control, scope)), control.comment)
 
     def _rules(self) -> Iterator[tuple[Hashable, Line]]:
         scope = Scope(self.network)
         for key, rule in keyed_rules(self.network):
-            for at, words in enumerate(spell_rule(rule, scope)):
+            for at, words in enumerate(format_rule(rule, scope)):
                 yield key, _line(tuple(words), "" if at else rule.comment)
 
     def _settings(self, section: str) -> Iterator[tuple[str, Line]]:
@@ -274,7 +274,7 @@ class Renderer:
     def _default(self, setting: Setting) -> list[str]:
         if setting.name == "required_pressure":
             least = self.network.options.minimum_pressure + least_pressure_range(self.units)
-            return [spell_number(least, self.units.factor(Quantity.PRESSURE))]
+            return [format_number(least, self.units.factor(Quantity.PRESSURE))]
         return setting.spell(Network())
 
     def _options(self) -> Iterator[tuple[Hashable, Line]]:
@@ -313,7 +313,7 @@ def _line(words: tuple[str, ...], comment: str = "") -> Line:
     return words, comment and comment.replace("\r", "").replace("\n", " ").strip()
 
 
-def locate(origin: InpOrigin, as_read: Network, section: str) -> dict[Hashable, list[int]]:
+def locate(origin: InpSourceMap, as_read: Network, section: str) -> dict[Hashable, list[int]]:
     """Return line numbers under the same keys as `Renderer.records` uses."""
     if section in TEXT_SECTIONS:
         lines = origin.source.text_lines(section)
@@ -336,7 +336,7 @@ def locate(origin: InpOrigin, as_read: Network, section: str) -> dict[Hashable, 
     return origin.subjects(section)
 
 
-def habits_of(origin: InpOrigin) -> Habits:
+def habits_of(origin: InpSourceMap) -> Habits:
     widths = defaultdict(list)
     for words in origin.source.rows("PATTERNS").words:
         widths[words[0]].append(len(words) - 1)

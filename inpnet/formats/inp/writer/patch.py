@@ -10,7 +10,7 @@ from itertools import chain, zip_longest
 from inpnet.formats.inp.reader import read_source
 from inpnet.formats.inp.reader.patterns_curves import description
 from inpnet.formats.inp.sections import DETAILS, SECTIONS, TEXT_SECTIONS
-from inpnet.formats.inp.source_map import InpOrigin
+from inpnet.formats.inp.source_map import InpSourceMap
 from inpnet.formats.inp.tokenizer import WORD, Source
 from inpnet.formats.inp.writer.epanet_check import suits_epanet
 from inpnet.formats.inp.writer.lines import Line, Records, Renderer, habits_of, locate
@@ -21,7 +21,7 @@ from inpnet.model.schema import LINK_TABLES, NODE_TABLES, Table
 _DEFINING = SECTIONS[: SECTIONS.index("VALVES") + 1]
 
 
-def patched(origin: InpOrigin, as_read: Network, network: Network) -> str | None:
+def patched(origin: InpSourceMap, as_read: Network, network: Network) -> str | None:
     """Return the original text with the edits made, or None if that cannot be done.
 
     Lines can act on each other in many ways (ID ranges, repeats, order), so rather than foresee
@@ -42,15 +42,15 @@ def patched(origin: InpOrigin, as_read: Network, network: Network) -> str | None
         return origin.file.text
 
     text = patch.apply()
-    reading = read_source(Source(text, origin.path))
-    if reading.faults or not suits_epanet(reading, origin.file.encoding):
+    context = read_source(Source(text, origin.path))
+    if context.faults or not suits_epanet(context, origin.file.encoding):
         return None
-    again = Renderer(reading.network, habits)
+    again = Renderer(context.network, habits)
     return text if all(_agree(after.records(s), again.records(s)) for s in SECTIONS) else None
 
 
 class _Patch:
-    def __init__(self, origin: InpOrigin) -> None:
+    def __init__(self, origin: InpSourceMap) -> None:
         self.origin = origin
         self.source = origin.source
         self.line_end = origin.file.newline.removesuffix("\n")
