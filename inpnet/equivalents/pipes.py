@@ -8,7 +8,6 @@ import numpy as np
 
 from inpnet.errors import InpnetError
 from inpnet.hydraulics import laws
-from inpnet.jit.decorators import entry
 from inpnet.jit.structs import Floats
 from inpnet.model.arguments import did_you_mean
 from inpnet.model.network import Network
@@ -59,51 +58,13 @@ class Law:
 
     def losses(self, pipe: Pipe, flows: Floats) -> Floats:
         """Return friction plus minor loss [m] at each flow, with the flow's sign."""
-        return _losses(
-            flows,
-            *pipe._replace(exponent=self.exponent(pipe)),
-            self._formula == "H-W",
-            self._viscosity,
-            self._colebrook,
-        )
+        return laws.pipe_losses(flows, [pipe], self._formula, self._viscosity, self._colebrook)[0]
 
     def loss(self, pipe: Pipe, flow: float) -> float:
         return float(self.losses(pipe, np.array([flow], float))[0])
 
     def friction(self, pipe: Pipe, flow: float) -> float:
         return self.loss(pipe._replace(minor_loss=0.0), flow)
-
-
-@entry
-def _losses(
-    flows: Floats,
-    length: float,
-    diameter: float,
-    roughness: float,
-    minor_loss: float,
-    resistance: float,
-    exponent: float,
-    hazen_williams: bool,
-    viscosity: float,
-    colebrook: bool,
-) -> Floats:
-    losses = np.empty_like(flows)
-    minor = laws.minor_resistance(minor_loss, diameter) if minor_loss else 0.0
-    if isnan(exponent):
-        resistance = laws.darcy_resistance(length, diameter)
-        relative, unit_reynolds = roughness / diameter, 4 / (pi * diameter * viscosity)
-        for k in range(len(flows)):
-            losses[k] = laws.darcy_weisbach(
-                flows[k], resistance, relative, unit_reynolds, minor, colebrook
-            )[0]
-        return losses
-    if isnan(resistance) and hazen_williams:
-        resistance = laws.hazen_williams_resistance(length, diameter, roughness)
-    elif isnan(resistance):
-        resistance = laws.manning_resistance(length, diameter, roughness)
-    for k in range(len(flows)):
-        losses[k] = laws.exponential_loss(flows[k], resistance, exponent, minor, 0.0)[0]
-    return losses
 
 
 def known_ids(names: Iterable[str], known: set[str], noun: str) -> list[str]:

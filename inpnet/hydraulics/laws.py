@@ -5,10 +5,14 @@ slope dh/dQ [s/m²]. The constants are EPANET's (Rossman 2000, EPANET 2 Users Ma
 converted to SI.
 """
 
-from math import log, pi, sqrt
+from math import isnan, log, pi, sqrt
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from inpnet.hydraulics.powers import log2, power
-from inpnet.jit.decorators import formula, kernel
+from inpnet.jit.decorators import entry, formula, kernel
+from inpnet.jit.structs import Floats
 from inpnet.units import CUBIC_FOOT, FOOT, GRAVITY, WATER_WEIGHT
 
 HAZEN_WILLIAMS_EXPONENT = 1.852
@@ -136,6 +140,48 @@ def darcy_weisbach(
         trend = (t + 1) * (first_slope + t * (2 * square + 3 * t * cube))
     per_flow = (friction * resistance + minor) * size
     return per_flow * flow, 2 * per_flow + trend * resistance * size
+
+
+def pipe_losses(
+    flows: Floats, pipes: ArrayLike, headloss: str, viscosity: float, colebrook: bool
+) -> tuple[Floats, Floats]:
+    """Return h and dh/dQ at each flow, for friction by "H-W", "D-W" or "C-M" plus minor loss.
+
+    A row of `pipes` is length, diameter, roughness, minor loss, K and n. A pipe whose K is not NaN
+    follows h = K Qⁿ instead. The rows are repeated until every flow has one.
+
+    >>> pipe = 1000, 0.3, 130, 0, np.nan, np.nan
+    >>> pipe_losses(np.array([0.1, -0.1]), [pipe], "H-W", 1e-6, False)[0].round(2).tolist()
+    [6.43, -6.43]
+    """
+    flows, rows = np.array(flows, float), np.array(pipes, float, order="C")
+    return _pipe_losses(
+        flows, rows, headloss == "H-W", headloss == "D-W", float(viscosity), colebrook
+    )
+
+
+@entry
+def _pipe_losses(
+    flows: Floats, pipes: Floats, hazen: bool, darcy: bool, viscosity: float, colebrook: bool
+) -> tuple[Floats, Floats]:
+    losses, slopes = np.empty_like(flows), np.empty_like(flows)
+    for k in range(len(flows)):
+        length, diameter, roughness, minor_loss, resistance, exponent = pipes[k % len(pipes)]
+        minor = minor_resistance(minor_loss, diameter) if minor_loss else 0.0
+        if not isnan(resistance):
+            loss = exponential_loss(flows[k], resistance, exponent, minor, 0.0)
+        elif darcy:
+            resistance, relative = darcy_resistance(length, diameter), roughness / diameter
+            unit_reynolds = 4 / (pi * diameter * viscosity)
+            loss = darcy_weisbach(flows[k], resistance, relative, unit_reynolds, minor, colebrook)
+        elif hazen:
+            resistance = hazen_williams_resistance(length, diameter, roughness)
+            loss = exponential_loss(flows[k], resistance, HAZEN_WILLIAMS_EXPONENT, minor, 0.0)
+        else:
+            resistance = manning_resistance(length, diameter, roughness)
+            loss = exponential_loss(flows[k], resistance, 2.0, minor, 0.0)
+        losses[k], slopes[k] = loss
+    return losses, slopes
 
 
 @kernel

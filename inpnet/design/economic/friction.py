@@ -10,13 +10,11 @@ from numpy.typing import ArrayLike
 
 from inpnet.errors import InpnetError
 from inpnet.hydraulics import laws
-from inpnet.jit.decorators import entry
 from inpnet.jit.structs import Floats
 from inpnet.model.network import Network
 from inpnet.units import WATER_VISCOSITY
 
 _FORMULAS = ("H-W", "D-W", "C-M", "BETA")
-_HAZEN_WILLIAMS, _DARCY, _MANNING, _BETA = range(len(_FORMULAS))
 _NUDGE = 1e-5  # in ln D, for a central difference
 
 
@@ -95,10 +93,16 @@ class Reaches:
 
     def loss(self, diameter: ArrayLike) -> Floats:
         """Return each pipe's head loss [m], minor loss included."""
-        columns = self.flow, self.length, diameter, self.coefficient, self.minor_loss
-        rows = np.column_stack(np.broadcast_arrays(*columns))
-        formula = _FORMULAS.index(self.formula)
-        return _losses(rows, formula, float(self.exponent), float(self.viscosity), self.colebrook)
+        size, roughness = np.asarray(diameter, float), self.coefficient
+        if self.formula == "D-W":  # the formula has a pole at a roughness of 3.7 D
+            roughness = np.minimum(roughness, size)
+        beta = self.coefficient if self.formula == "BETA" else np.nan
+        resistance = beta * self.length / size**self.exponent
+        flow, *columns = np.broadcast_arrays(
+            self.flow, self.length, size, roughness, self.minor_loss, resistance, 2.0
+        )
+        pipes = np.column_stack(columns)
+        return laws.pipe_losses(flow, pipes, self.formula, self.viscosity, self.colebrook)[0]
 
     def steepness(self, diameter: Floats) -> Floats:
         """Return the n for which h ∝ D⁻ⁿ near each diameter."""
@@ -114,28 +118,3 @@ class Reaches:
             if np.abs(step).max() < 1e-11:
                 break
         return diameter
-
-
-@entry
-def _losses(
-    rows: Floats, formula: int, exponent: float, viscosity: float, colebrook: bool
-) -> Floats:
-    loss = np.empty(len(rows))
-    for at in range(len(rows)):
-        flow, length, diameter, coefficient, minor_loss = rows[at]
-        if formula == _BETA:
-            friction = coefficient * flow**2 * length / diameter**exponent
-        elif formula == _MANNING:
-            friction = laws.manning_resistance(length, diameter, coefficient) * flow**2
-        elif formula == _HAZEN_WILLIAMS:
-            resistance = laws.hazen_williams_resistance(length, diameter, coefficient)
-            friction = resistance * flow**laws.HAZEN_WILLIAMS_EXPONENT
-        else:
-            resistance = laws.darcy_resistance(length, diameter)
-            unit_reynolds = 4 / (pi * diameter * viscosity)
-            relative = min(coefficient / diameter, 1.0)  # the formula has a pole at 3.7
-            friction, _ = laws.darcy_weisbach(
-                flow, resistance, relative, unit_reynolds, 0.0, colebrook
-            )
-        loss[at] = friction + laws.minor_resistance(minor_loss, diameter) * flow**2
-    return loss
