@@ -1,6 +1,8 @@
+import random
 from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -34,3 +36,9 @@ def test_a_seed_repeats_its_search(village, method):
     options = {"min_pressure": 20, "method": method, "evaluations": 300, "seed": 7}
     first, again = (size_pipes(village, FIXTURES / "catalogue.csv", **options) for _ in range(2))
     assert first.pipes.equals(again.pipes)
+
+
+def test_the_callers_random_state_is_left_alone(village, method):
+    before = random.getstate(), np.random.get_state()
+    size_pipes(village, FIXTURES / "catalogue.csv", min_pressure=20, method=method, evaluations=300)
+    np.testing.assert_equal((random.getstate(), np.random.get_state()), before)

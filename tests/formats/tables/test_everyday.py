@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import openpyxl
 import pytest
 
@@ -107,6 +109,17 @@ def test_a_typed_workbook(tmp_path):
     network = inpnet.read(workbook(tmp_path / "typed.xlsx", 1000))
     assert network.pipes.loc["10", ["start", "end", "length"]].tolist() == ["1", "2", 304.8]
     assert network.options.flow_units == "GPM"
+
+
+def test_a_cell_formatted_as_24_hours_is_a_duration(tmp_path):
+    path = tmp_path / "model.xlsx"
+    inpnet.write(by_hand(), path)
+    book = openpyxl.load_workbook(path)
+    (row,) = (row for page in book for row in page if row[0].value == "duration")
+    row[1].value = timedelta(hours=24)
+    row[1].number_format = "[h]:mm:ss"
+    book.save(path)
+    assert inpnet.read(path).times.duration == 24 * 3600
 
 
 def test_a_formula_with_no_value_is_not_an_empty_cell(tmp_path):
