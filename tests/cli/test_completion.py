@@ -24,6 +24,8 @@ def complete(inpnet, monkeypatch):
         ("inpnet co", ["convert", "compare"]),
         ("inpnet study fi", ["fire-flow"]),
         ("inpnet run town.inp --dur", ["--duration"]),
+        ("inpnet run town.inp --method har", ["hardy-cross"]),
+        ("inpnet convert a.inp b.inp --units LP", ["LPS", "LPM"]),
         ("inpnet design town.inp --cat", ["--catalogue"]),
         ("inpnet design size town.inp --method g", ["genetic"]),
     ],

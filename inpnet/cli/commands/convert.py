@@ -35,7 +35,13 @@ def _one_of(flag: str, choices: Collection[str], help: str) -> Any:
             raise typer.BadParameter(f'"{shown}" is not one of {", ".join(choices)}.')
         return text.upper()
 
-    return typer.Option(flag, parser=parse, metavar="NAME", help=f"{help}: {', '.join(choices)}.")
+    return typer.Option(
+        flag,
+        parser=parse,
+        autocompletion=lambda: choices,
+        metavar="NAME",
+        help=f"{help}: {', '.join(choices)}.",
+    )
 
 
 Source = Annotated[Path, typer.Argument(metavar="IN", help="The model to read.", readable=False)]

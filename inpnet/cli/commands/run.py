@@ -165,7 +165,11 @@ def _known_method(name: str) -> str:
 Method = Annotated[
     str,
     typer.Option(
-        "--method", metavar="NAME", parser=_known_method, help=f"One of {', '.join(METHODS)}."
+        "--method",
+        metavar="NAME",
+        parser=_known_method,
+        autocompletion=lambda: METHODS,
+        help=f"One of {', '.join(METHODS)}.",
     ),
 ]
 ShowSteps = Annotated[
