@@ -1,7 +1,6 @@
 """Cross-checking a model against another program, or against another model."""
 
 import os
-import warnings
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -16,14 +15,13 @@ from inpnet.comparison.references import (
     run_reference,
 )
 from inpnet.comparison.tolerances import Answer, Tolerances, agree, gaps
-from inpnet.errors import InpnetError, InpnetWarning
+from inpnet.errors import InpnetError
 from inpnet.formats import read
 from inpnet.formats.inp.writer.versions import InexpressibleError
 from inpnet.model.change_units import in_units
 from inpnet.model.differences import Difference, differences
 from inpnet.model.network import Network
-from inpnet.results.results import Results
-from inpnet.simulation.run import simulate
+from inpnet.simulation.run import simulate_quietly
 from inpnet.units import Quantity, clock
 
 Model = Network | str | os.PathLike[str]
@@ -71,17 +69,12 @@ def _network(model: Model) -> Network:
     return model if isinstance(model, Network) else read(model)
 
 
-def _simulate(network: Network, duration: float | None) -> Results:
-    with warnings.catch_warnings(action="ignore", category=InpnetWarning):
-        return simulate(network, duration, quality=False)
-
-
 def _compare_models(
     first: Network, second: Network, duration: float | None, tolerances: Tolerances
 ) -> Comparison:
     names = "the first", "the second"
-    results = _simulate(first, duration)
-    one, other = Answer.of(results), Answer.of(_simulate(second, duration))
+    results = simulate_quietly(first, duration)
+    one, other = Answer.of(results), Answer.of(simulate_quietly(second, duration))
     table = gaps(one, other, tolerances)
     notes = [
         *diagnosis.unmatched(one, other, names),
@@ -117,7 +110,7 @@ class _CrossCheck:
         self, network: Network, reference: Reference, duration: float | None, tolerances: Tolerances
     ) -> None:
         self.network, self.reference, self.tolerances = network, reference, tolerances
-        self.results = _simulate(network, duration)
+        self.results = simulate_quietly(network, duration)
         self.duration = int(network.times.duration if duration is None else round(duration))
         self.ours = Answer.of(self.results)
         self.notes: list[str] = []

@@ -14,7 +14,7 @@ from inpnet.model.network import Network
 from inpnet.results.solution import Solution
 from inpnet.simulation.engine import Engine
 
-# Answers that pass the residual test can still differ a little, above all in a wide, idle pipe.
+# Solutions that pass the residual test can still differ a little, above all in a wide, idle pipe.
 _HEAD_TOLERANCE = 0.01  # m, plus a share of the largest head, since that can be absurd
 _HEAD_SHARE = 1e-6
 _FLOW_TOLERANCE = 1e-4  # m³/s, plus a share of the largest flow
@@ -22,7 +22,7 @@ _FLOW_SHARE = 1e-3
 
 
 class Attempt(NamedTuple):
-    """How one method did, in SI units. Differences are the largest from newton's answer."""
+    """How one method did, in SI units. Differences are the largest from newton's solution."""
 
     method: str
     iterations: int | None = None
@@ -45,21 +45,20 @@ def compare_methods(network: Network, others: Iterable[str] = METHODS[1:]) -> li
         solution, seconds = _timed_solve(network, method)
         if method == "newton":
             reference = solution
-        verdict = _judge(solution, reference) if reference else (nan, nan, None)
+        verdict = _agreement(solution, reference) if reference else (nan, nan, None)
         attempts.append(Attempt(method, solution.iterations, seconds, *verdict))
     return attempts
 
 
 def _timed_solve(network: Network, method: str) -> tuple[Solution, float]:
-    engine = Engine(network, method=method)
-    engine.system.tolerances.stop_if_unbalanced = True
+    engine = Engine(network, method=method, strict=True)
     start = perf_counter()
     engine.solve()
     seconds = perf_counter() - start
     return engine.solution(), seconds
 
 
-def _judge(solution: Solution, reference: Solution) -> tuple[float, float, bool]:
+def _agreement(solution: Solution, reference: Solution) -> tuple[float, float, bool]:
     head = _largest_difference(solution.head, reference.head)
     flow = _largest_difference(solution.flow, reference.flow)
     allowed_head = _HEAD_TOLERANCE + _HEAD_SHARE * np.nanmax(np.abs(reference.head)).item()
@@ -68,7 +67,7 @@ def _judge(solution: Solution, reference: Solution) -> tuple[float, float, bool]
 
 
 def _largest_difference(values: Floats, reference: Floats) -> float:
-    """A node that is cut off in only one of the answers differs without limit."""
+    """A node that is cut off in only one of the solutions differs without limit."""
     if (np.isnan(values) != np.isnan(reference)).any():
         return inf
     return float(np.nanmax(np.abs(values - reference), initial=0.0))

@@ -1,13 +1,12 @@
 """One side of a comparison, and how far two sides are apart."""
 
 from dataclasses import dataclass
-from math import inf
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from inpnet.errors import InpnetError
+from inpnet.model.arguments import require_number
 from inpnet.results.results import Results
 
 GAP_COLUMNS = "element", "time", "first", "second", "difference", "beyond", "compared", "from"
@@ -34,9 +33,9 @@ class Tolerances:
     relative_flow: float
 
     def __post_init__(self) -> None:
-        for value in self.head, self.flow, self.relative_flow:
-            if not isinstance(value, int | float) or not 0 <= value < inf:
-                raise InpnetError(f"A tolerance must be a number, 0 or more, not {value!r}.")
+        for name, value in vars(self).items():
+            number = require_number(value, f"The {name.replace('_', ' ')} tolerance", at_least=0)
+            object.__setattr__(self, name, number)
 
 
 def gaps(first: Answer, second: Answer, tolerances: Tolerances) -> pd.DataFrame:

@@ -2,19 +2,16 @@
 
 import os
 import re
-import warnings
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from inpnet.errors import InpnetError, InpnetWarning
-from inpnet.formats.tables.csv import read_csv
+from inpnet.errors import InpnetError
+from inpnet.formats.tables.csv import load_sheet
 from inpnet.formats.tables.fields import Fields
 from inpnet.formats.tables.headers import split_header, unit_factor
-from inpnet.formats.tables.sheet import sheet_of
 from inpnet.units import Quantity, Units
 
 _NAMES = {
@@ -59,17 +56,7 @@ def load_catalogue(source: CatalogueSource, units: Units | None = None) -> Catal
     """
     if isinstance(source, Catalogue):
         return source
-    if isinstance(source, pd.DataFrame):
-        rows = source.astype(object).where(source.notna(), "").astype(str).to_numpy().tolist()
-        sheet, place = sheet_of([str(name) for name in source.columns], rows), "The catalogue"
-    elif isinstance(source, str | os.PathLike):
-        sheet, notices = read_csv(Path(source), _is_known)
-        place = str(source)
-        for notice in notices:
-            warnings.warn(notice, InpnetWarning, stacklevel=2)
-    else:
-        kind = type(source).__name__
-        raise InpnetError(f"A catalogue is the path of a CSV file or a DataFrame, not {kind}.")
+    sheet, place = load_sheet(source, "The catalogue", _is_known)
     sheet.headers[:] = map(_bracketed, sheet.headers)
     if not len(sheet):
         raise InpnetError(f'{place} has no sizes. List them under "Diameter (mm),Cost ($/m)".')
@@ -80,7 +67,7 @@ def load_catalogue(source: CatalogueSource, units: Units | None = None) -> Catal
 
 
 def _bracketed(header: str) -> str:
-    """Respell `cost per m` or `Price $/ft` with its unit in brackets."""
+    """Rewrite `cost per m` or `Price $/ft` with its unit in brackets."""
     match = _COST_PER.fullmatch(header.strip())
     return f"{match[1]} ({match[2]})" if match else header
 

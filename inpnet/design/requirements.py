@@ -12,12 +12,10 @@ from numpy.typing import NDArray
 
 from inpnet.errors import InpnetError, name_some
 from inpnet.model.arguments import find_ids
-from inpnet.model.network import Network
+from inpnet.model.network import Network, require_network
 
 # Called with the share spent, and the best cost so far (infinite if nothing is feasible yet).
 Progress = Callable[[float, float], object]
-
-
 Limit: TypeAlias = "float | Mapping[str, float] | pd.Series[float]"
 
 
@@ -43,9 +41,7 @@ class Requirements:
         times: Iterable[float] | None = None,
     ) -> Self:
         """Check a user's arguments. A limit is one number for all, or some numbers by ID."""
-        if not isinstance(network, Network):
-            kind = type(network).__name__
-            raise InpnetError(f"Expected a Network, not {kind}. Use inpnet.read to open a file.")
+        require_network(network)
         if min_pressure is None:
             raise InpnetError("Give min_pressure: with no limit, the smallest pipes would do.")
         junctions, all_pipes = network.junctions.index, network.pipes.index

@@ -14,7 +14,7 @@ from inpnet.design.requirements import Requirements
 from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.formats import write
 from inpnet.model.network import Network
-from inpnet.simulation.run import simulate
+from inpnet.simulation.run import simulate_quietly
 from inpnet.units import Quantity, clock
 
 TOLERANCE = 1e-4  # m of pressure, and m/s
@@ -80,9 +80,7 @@ def verified(
 ) -> Design:
     """Simulate a designed network, and return it as a Design or say where it fails."""
     times = requirements.times
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InpnetWarning)  # a failure is told below, and only once
-        results = simulate(network, int(times[-1]), quality=False, keep=["pressure", "velocity"])
+    results = simulate_quietly(network, int(times[-1]), keep=["pressure", "velocity"])
     if not results.periods["converged"].all():
         raise InpnetError("The design cannot be verified, because its solve did not converge.")
     pressure = results.pressure.loc[times, network.junctions.index]

@@ -1,10 +1,10 @@
 """The exponential formula h = K Qⁿ that stands for a Darcy-Weisbach pipe near one flow."""
 
-from math import inf, log, pi
-from numbers import Real
+from math import log, pi
 
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.laws import darcy_resistance, darcy_weisbach
+from inpnet.model.arguments import require_number
 from inpnet.units import WATER_VISCOSITY
 
 
@@ -25,13 +25,14 @@ def fit_exponential(
     >>> round(resistance * 0.06**exponent, 1), round(exponent, 2)
     (60.5, 1.91)
     """
-    positive = {"flow": flow, "length": length, "diameter": diameter, "viscosity": viscosity}
-    for name, value in positive.items():
-        if not isinstance(value, Real) or not 0 < float(value) < inf:
-            raise InpnetError(f"The {name} must be a number above 0, not {value!r}.")
-    if not isinstance(roughness, Real) or not 0 <= float(roughness) < diameter:
+    flow = require_number(flow, "flow", "m³/s", above=0)
+    length = require_number(length, "length", "m", above=0)
+    diameter = require_number(diameter, "diameter", "m", above=0)
+    viscosity = require_number(viscosity, "viscosity", "m²/s", above=0)
+    roughness = require_number(roughness, "roughness", "m", at_least=0)
+    if roughness >= diameter:
         raise InpnetError(
-            f"The roughness must be a height in m within the bore, not {roughness!r}."
+            f"The roughness must be a height in m within the bore, not {roughness:g}."
         )
     if friction not in ("COLEBROOK", "SWAMEE-JAIN"):
         raise InpnetError(f'The friction must be "COLEBROOK" or "SWAMEE-JAIN", not {friction!r}.')

@@ -1,6 +1,5 @@
 """Minor losses as added length."""
 
-import warnings
 from collections.abc import Mapping
 from math import isnan, nan
 from typing import Any, Literal
@@ -8,12 +7,13 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from inpnet.equivalents.pipes import Law, Pipe, finite, known_ids, pipes_of
-from inpnet.errors import InpnetError, InpnetWarning
+from inpnet.equivalents.pipes import Law, Pipe, known_ids, pipes_of
+from inpnet.errors import InpnetError
 from inpnet.hydraulics.laws import minor_resistance
-from inpnet.model.network import Network
+from inpnet.model.arguments import require_number
+from inpnet.model.network import Network, require_network
 from inpnet.model.validation import validate
-from inpnet.simulation.run import solve
+from inpnet.simulation.run import solve_quietly
 
 _ROUGH_FLOW = 1e30  # m³/s, at which viscosity has no part in any friction factor
 
@@ -31,7 +31,7 @@ def minor_losses_to_length(
     takes f for wholly rough flow. A pipe slower than 1 mm/s is matched at 1 m/s, and so is a
     "rough" pipe whose law has no f. Valves keep their minor losses.
     """
-    validate(network, solvable=False)
+    validate(require_network(network), solvable=False)
     fitted = {name: pipe for name, pipe in pipes_of(network).items() if pipe.minor_loss > 0}
     law = Law(network.options)
     matched = _matching_flows(network, law, fitted, flows)
@@ -60,8 +60,7 @@ def _matching_flows(
     elif isinstance(flows, str) and flows == "rough":
         given = {name: _ROUGH_FLOW if isnan(law.exponent(p)) else nan for name, p in pipes.items()}
     elif isinstance(flows, str) and flows == "solved":
-        with warnings.catch_warnings(action="ignore", category=InpnetWarning):
-            given = dict(solve(network).links["flow"].items()) if pipes else {}  # type: ignore[arg-type]
+        given = dict(solve_quietly(network).links["flow"].items()) if pipes else {}  # type: ignore[arg-type]
     else:
         raise InpnetError(f'flows must be "solved", "rough" or flows by pipe ID, not {flows!r}.')
     return {name: pipe.working_flow(given[name]) for name, pipe in pipes.items()}
@@ -72,4 +71,6 @@ def _checked(network: Network, pipes: dict[str, Pipe], flows: dict[str, Any]) ->
     for name in pipes:
         if name not in flows:
             raise InpnetError(f'Pipe "{name}" has a minor loss, so flows must include it.')
-    return {name: finite(flows[name], f'The flow in pipe "{name}"') for name in pipes}
+    return {
+        name: require_number(flows[name], f'The flow in pipe "{name}"', "m³/s") for name in pipes
+    }

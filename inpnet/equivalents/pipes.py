@@ -1,15 +1,15 @@
 """One pipe at a time: its size, and its loss at any flow."""
 
 from collections.abc import Iterable
-from math import isfinite, isnan, pi
-from typing import Any, NamedTuple, Self
+from math import isnan, pi
+from typing import NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 
-from inpnet.errors import InpnetError
 from inpnet.hydraulics import laws
 from inpnet.jit.structs import Floats
-from inpnet.model.arguments import did_you_mean
+from inpnet.model.arguments import find_ids
 from inpnet.model.network import Network
 from inpnet.model.options import Options
 
@@ -67,25 +67,9 @@ class Law:
         return self.loss(pipe._replace(minor_loss=0.0), flow)
 
 
-def known_ids(names: Iterable[str], known: set[str], noun: str) -> list[str]:
-    """Return one ID or several as a list, having checked that each exists."""
-    ids = [str(name) for name in names] if _is_several(names) else [str(names)]
-    for name in ids:
-        if name not in known:
-            guess = did_you_mean(name, known)
-            hint = f' Did you mean "{guess}"?' if guess else ""
-            raise InpnetError(f'There is no {noun} "{name}".{hint}')
+def known_ids(names: Iterable[str], known: Iterable[str], noun: str) -> list[str]:
+    """Return one ID or several as a list of text, having checked that each exists."""
+    several = isinstance(names, Iterable) and not isinstance(names, str)
+    ids = [str(name) for name in names] if several else [str(names)]
+    find_ids(pd.Index(list(known), dtype=object), ids, noun)
     return ids
-
-
-def _is_several(names: object) -> bool:
-    return isinstance(names, Iterable) and not isinstance(names, str)
-
-
-def finite(value: Any, what: str) -> float:
-    try:
-        if isfinite(number := float(value)):
-            return number
-    except (TypeError, ValueError):
-        pass
-    raise InpnetError(f"{what} must be a finite number, not {value!r}.")

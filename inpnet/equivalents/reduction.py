@@ -1,6 +1,5 @@
 """Reducing a whole model, measuring what that costs, and recovering the heads it removed."""
 
-import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -8,16 +7,17 @@ import numpy as np
 import pandas as pd
 
 from inpnet.equivalents.pipes import Law, Pipe, known_ids
-from inpnet.equivalents.skeleton import Skeleton, protected_links, protected_nodes
-from inpnet.equivalents.steps import Demands, Link, Recovery, Step
-from inpnet.errors import InpnetError, InpnetWarning
+from inpnet.equivalents.skeleton import Demands, Link, Recovery, Skeleton, Step
+from inpnet.errors import InpnetError
 from inpnet.jit.structs import Floats
 from inpnet.model.frames import build_frame
-from inpnet.model.network import Network
+from inpnet.model.network import Network, require_network
 from inpnet.model.schema import EXTRA_DEMANDS, LINK_TABLES, NODE_TABLES, VERTICES, Table
 from inpnet.model.validation import validate
 from inpnet.results.results import Results
-from inpnet.simulation.run import simulate
+from inpnet.results.selection import Selection
+from inpnet.simulation.engine import Engine
+from inpnet.simulation.run import simulate_quietly
 
 
 class Reduction:
@@ -25,8 +25,8 @@ class Reduction:
 
     def __init__(self, original: Network, skeleton: Skeleton) -> None:
         self._original, self._steps = original, skeleton.steps
-        self.replaced = replacement_table(skeleton.steps)
-        self.network = rebuild(original, skeleton, self.replaced)
+        self.replaced = _replacement_table(skeleton.steps)
+        self.network = _rebuild(original, skeleton, self.replaced)
 
     def head_error(self, *, duration: float | None = None) -> pd.DataFrame:
         """Run both models, and return reduced minus original head [m] by report time and kept node.
@@ -73,29 +73,27 @@ def reduce(
     Only steps that leave every kept head as it was, at all flows, are taken. With `approximate`,
     so are those that move a demand within a loop or hold only at the run's mean flows.
     """
-    validate(network)
-    nodes = known_ids(keep_nodes, set(_ids(network, NODE_TABLES)), "node")
-    links = known_ids(keep_links, set(_ids(network, LINK_TABLES)), "link")
-    flows: Any = _run(network, keep=["flow"]).flow.abs().mean().to_dict() if approximate else None
-    skeleton = Skeleton(
-        network, protected_nodes(network) | {*nodes}, protected_links(network) | {*links}, flows
-    )
-    skeleton.shrink(branches=branches, series=series, parallel=parallel)
+    validate(require_network(network))
+    nodes = known_ids(keep_nodes, _ids(network, NODE_TABLES), "node")
+    links = known_ids(keep_links, _ids(network, LINK_TABLES), "link")
+    flows: Any = None
+    if approximate:
+        flows = simulate_quietly(network, keep=["flow"]).flow.abs().mean().to_dict()
+    skeleton = Skeleton(network, {*nodes}, {*links}, flows)
+    skeleton.skeletonize(branches=branches, series=series, parallel=parallel)
     return Reduction(network.copy(), skeleton)
 
 
 def head_error(original: Network, changed: Network, duration: float | None) -> pd.DataFrame:
     """Return changed minus original head [m] by report time, at the changed network's nodes."""
     nodes = _ids(changed, NODE_TABLES)
-    before, after = (
-        _run(network, duration, keep=["head"], nodes=nodes).head for network in (original, changed)
-    )
+    before, after = (_heads(network, duration, nodes) for network in (original, changed))
     return (after - before).fillna(np.inf).mask(before.isna() & after.isna(), 0.0)
 
 
-def _run(network: Network, duration: float | None = None, **selection: Any) -> Results:
-    with warnings.catch_warnings(action="ignore", category=InpnetWarning):
-        return simulate(network, duration, quality=False, **selection)
+def _heads(network: Network, duration: float | None, nodes: list[str]) -> pd.DataFrame:
+    engine = Engine(network, duration)
+    return engine.run(Selection.choose(engine.elements, ["head"], nodes, None)).head
 
 
 def _ids(network: Network, tables: Iterable[Table]) -> list[str]:
@@ -124,7 +122,7 @@ def _demand_at(network: Network, times: Floats) -> Callable[[Demands], Floats]:
     return drawn
 
 
-def replacement_table(steps: list[Step]) -> pd.DataFrame:
+def _replacement_table(steps: list[Step]) -> pd.DataFrame:
     """List each removed or changed element, with what stands for it in the reduced network."""
     final: dict[tuple[str, str], tuple[str, str]] = {}
     reasons: dict[tuple[str, str], str] = {}
@@ -138,7 +136,7 @@ def replacement_table(steps: list[Step]) -> pd.DataFrame:
     )
 
 
-def rebuild(network: Network, skeleton: Skeleton, replaced: pd.DataFrame) -> Network:
+def _rebuild(network: Network, skeleton: Skeleton, replaced: pd.DataFrame) -> Network:
     junctions, pipes = (set(replaced["id"][replaced["element"] == e]) for e in ("junction", "pipe"))
     merged = [link for id, link in skeleton.links.items() if id in pipes]
     reduced = network.copy()

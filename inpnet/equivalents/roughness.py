@@ -1,6 +1,5 @@
 """The roughness with which another head-loss formula loses the same head."""
 
-import warnings
 from dataclasses import dataclass, field
 from math import exp, isnan, log, nan, pi
 
@@ -10,10 +9,10 @@ from scipy.optimize import brentq
 
 from inpnet.equivalents.pipes import Law, Pipe, pipes_of
 from inpnet.equivalents.reduction import head_error
-from inpnet.errors import InpnetError, InpnetWarning
+from inpnet.errors import InpnetError
 from inpnet.model.change_units import state_wall_coefficients
-from inpnet.model.network import Network
-from inpnet.simulation.run import solve
+from inpnet.model.network import Network, require_network
+from inpnet.simulation.run import solve_quietly
 
 _FORMULAS = "H-W", "D-W", "C-M"
 _TURBULENT = 4000.0
@@ -43,11 +42,10 @@ def convert_headloss(network: Network, formula: str) -> HeadlossConversion:
     formula = str(formula).upper()
     if formula not in _FORMULAS:
         raise InpnetError(f'"{formula}" is not a head-loss formula. Use {", ".join(_FORMULAS)}.')
-    converted = network.copy()
+    converted = require_network(network).copy()
     if formula == network.options.headloss:
         return HeadlossConversion(converted, [], network.copy())
-    with warnings.catch_warnings(action="ignore", category=InpnetWarning):
-        flows = solve(network).links["flow"].to_dict()
+    flows = solve_quietly(network).links["flow"].to_dict()
 
     options = converted.options
     if options.roughness_correlation:  # it means something else under each formula

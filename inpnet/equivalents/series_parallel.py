@@ -5,13 +5,14 @@ from math import isnan, nan
 
 import pandas as pd
 
-from inpnet.equivalents.pipes import Law, Pipe, finite, known_ids, pipes_of
+from inpnet.equivalents.pipes import Law, Pipe, known_ids, pipes_of
 from inpnet.errors import InpnetError
-from inpnet.model.network import Network
+from inpnet.model.arguments import require_number
+from inpnet.model.network import Network, require_network
 from inpnet.model.validation import validate
 
 _TOLERANCE = 1e-12  # of a ratio of losses
-_MOST_ROUNDS = 200  # each round at least halves the error, or nearly
+_MOST_ITERATIONS = 200  # each one at least halves the error, or nearly
 
 
 def series(
@@ -29,7 +30,7 @@ def series(
     law, members = _members(network, pipes)
     like = members[0]
     if diameter is not None:
-        like = like._replace(diameter=_positive(diameter, "diameter"))
+        like = like._replace(diameter=require_number(diameter, "diameter", "m", above=0))
     at = _matching_flow(like, flow, all(exact_in_series(law, like, pipe) for pipe in members))
     return pd.Series(in_series(law, members, like, at)._asdict(), dtype=float)
 
@@ -51,7 +52,7 @@ def parallel(
     law, members = _members(network, pipes)
     like = members[0]
     if length is not None:
-        like = like._replace(length=_positive(length, "length"))
+        like = like._replace(length=require_number(length, "length", "m", above=0))
     at = _matching_flow(like, flow, all(exact_in_parallel(law, like, pipe) for pipe in members))
     return pd.Series(in_parallel(law, members, like, at)[0]._asdict(), dtype=float)
 
@@ -87,7 +88,7 @@ def in_parallel(law: Law, pipes: list[Pipe], like: Pipe, flow: float) -> tuple[P
     loss, pipe = law.loss(pipes[0], shares[0] * flow), like._replace(minor_loss=0.0)
     if not isnan(pipe.resistance):
         return pipe._replace(resistance=pipe.resistance * loss / law.loss(pipe, flow)), shares
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MOST_ITERATIONS):
         excess = law.loss(pipe, flow) / loss
         if abs(excess - 1) < _TOLERANCE:
             break
@@ -98,7 +99,7 @@ def in_parallel(law: Law, pipes: list[Pipe], like: Pipe, flow: float) -> tuple[P
 def _shares(law: Law, pipes: list[Pipe], flow: float) -> list[float]:
     """Divide a flow so that all losses are equal, by taking each as K Q² and refitting K."""
     shares = [1 / len(pipes)] * len(pipes)
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MOST_ITERATIONS):
         losses = [law.loss(pipe, share * flow) for pipe, share in zip(pipes, shares, strict=True)]
         if max(losses) / min(losses) - 1 < _TOLERANCE:
             break
@@ -108,22 +109,16 @@ def _shares(law: Law, pipes: list[Pipe], flow: float) -> list[float]:
 
 
 def _members(network: Network, names: Iterable[str]) -> tuple[Law, list[Pipe]]:
-    validate(network, solvable=False)
+    validate(require_network(network), solvable=False)
     pipes = pipes_of(network)
-    if not (ids := known_ids(names, set(pipes), "pipe")):
+    if not (ids := known_ids(names, pipes, "pipe")):
         raise InpnetError("Name at least one pipe.")
     return Law(network.options), [pipes[name] for name in ids]
 
 
 def _matching_flow(like: Pipe, flow: float | None, exact: bool) -> float:
     if flow is not None:
-        return _positive(flow, "flow")
+        return require_number(flow, "flow", "m³/s", above=0)
     if not exact:
         raise InpnetError("These pipes have an equivalent at one flow only. Give it as flow=.")
     return like.working_flow(nan)
-
-
-def _positive(value: float, name: str) -> float:
-    if (number := finite(value, f"The {name}")) <= 0:
-        raise InpnetError(f"The {name} must be above 0, not {number:g}.")
-    return number

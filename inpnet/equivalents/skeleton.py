@@ -1,22 +1,123 @@
-"""A network's plain pipes as a graph, which shrinks by one equivalence at a time."""
+"""Skeletonization: a graph of plain pipes, reduced by steps that can be undone on results."""
 
 from collections import defaultdict, deque
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from math import isnan, nan
+from typing import NamedTuple
 
 from inpnet.equivalents import series_parallel
-from inpnet.equivalents.pipes import Law, pipes_of
-from inpnet.equivalents.steps import (
-    Branch,
-    DemandKind,
-    Demands,
-    Link,
-    Parallel,
-    Point,
-    Series,
-    Step,
-)
+from inpnet.equivalents.pipes import Law, Pipe, pipes_of
+from inpnet.jit.structs import Floats
 from inpnet.model.network import Network
+
+
+class DemandKind(NamedTuple):
+    """Demands of one kind can be added together and lose nothing."""
+
+    pattern: str
+    category: str
+    is_inflow: bool
+
+
+Demands = dict[DemandKind, float]
+Point = tuple[float, float]
+
+
+class Link(NamedTuple):
+    """A pipe that may be replaced."""
+
+    id: str
+    start: str
+    end: str
+    pipe: Pipe
+    typical_flow: float  # unsigned; NaN if not known
+    vertices: tuple[Point, ...]
+
+    def other_end(self, node: str) -> str:
+        return self.end if node == self.start else self.start
+
+    def sign_from(self, node: str) -> int:
+        return 1 if node == self.start else -1
+
+    def vertices_from(self, node: str) -> tuple[Point, ...]:
+        return self.vertices[:: self.sign_from(node)]
+
+
+@dataclass
+class Recovery:
+    """Heads and flows by ID, each over the same times, which undoing a step adds to."""
+
+    law: Law
+    head: dict[str, Floats]
+    flow: dict[str, Floats]
+    drawn: Callable[[Demands], Floats]
+
+    def send(self, link: Link, node: str, flow: Floats) -> None:
+        """Record a flow out of `node`, and the far end's head if that is not yet known."""
+        self.flow[link.id] = link.sign_from(node) * flow
+        if (far := link.other_end(node)) not in self.head:
+            self.head[far] = self.head[node] - self.law.losses(link.pipe, flow)
+
+
+class Branch(NamedTuple):
+    """A dead end and its pipe, folded into the demands of `root`."""
+
+    link: Link
+    root: str
+    demands: Demands
+
+    def undo(self, known: Recovery) -> None:
+        known.send(self.link, self.root, known.drawn(self.demands))
+
+    def replacements(self) -> list[tuple[str, str, str, str]]:
+        leaf = self.link.other_end(self.root)
+        return [
+            ("junction", leaf, "junction", self.root),
+            ("pipe", self.link.id, "junction", self.root),
+        ]
+
+
+class Series(NamedTuple):
+    """Two pipes, `near` from `origin` and then `far`, and the junction between them, made one."""
+
+    merged: Link
+    origin: str
+    near: Link
+    far: Link
+    demands: Demands
+    origin_share: float  # of those demands; the rest went to the other end
+
+    def undo(self, known: Recovery) -> None:
+        through = self.merged.sign_from(self.origin) * known.flow[self.merged.id]
+        drawn = known.drawn(self.demands)
+        entering = through + self.origin_share * drawn
+        known.send(self.near, self.origin, entering)
+        known.send(self.far, self.near.other_end(self.origin), entering - drawn)
+
+    def replacements(self) -> list[tuple[str, str, str, str]]:
+        middle, id = self.near.other_end(self.origin), self.merged.id
+        pipes = [("pipe", link.id, "pipe", id) for link in (self.near, self.far)]
+        return [("junction", middle, "pipe", id), *pipes]
+
+
+class Parallel(NamedTuple):
+    """Pipes between the same two nodes, made one."""
+
+    merged: Link
+    links: list[Link]
+    shares: list[float]
+
+    def undo(self, known: Recovery) -> None:
+        total = known.flow[self.merged.id]
+        for link, share in zip(self.links, self.shares, strict=True):
+            known.send(link, self.merged.start, share * total)
+
+    def replacements(self) -> list[tuple[str, str, str, str]]:
+        return [("pipe", link.id, "pipe", self.merged.id) for link in self.links]
+
+
+Step = Branch | Series | Parallel
 
 
 class Skeleton:
@@ -35,13 +136,14 @@ class Skeleton:
         self._law = Law(network.options)
         self._approximate = typical_flows is not None
         self._pressure_driven = network.options.demand_model == "PDA"
-        self._stores = {*network.reservoirs.index, *network.tanks.index}
-        self._closed_to_demand = closed_to_demand(network)
+        self._fixed_head = {*network.reservoirs.index, *network.tanks.index}
+        self._closed_to_demand = _closed_to_demand(network)
         junctions = network.junctions
         self._places = dict(
             zip(junctions.index, junctions[["x", "y"]].to_numpy(float).tolist(), strict=True)
         )
 
+        kept_links = kept_links | _protected_links(network)
         self._anchored: set[str] = set()  # the ends of links that stay
         self._links_at: dict[str, dict[str, Link]] = defaultdict(dict)
         pipes, vertices, flows = pipes_of(network), _vertices(network), typical_flows or {}
@@ -51,13 +153,13 @@ class Skeleton:
                     self._anchored |= {start, end}
                 else:
                     self._add(Link(id, start, end, pipes[id], flows.get(id, nan), vertices[id]))
-        self._kept = kept_nodes | self._anchored
+        self._kept = kept_nodes | _protected_nodes(network) | self._anchored
 
     @property
     def links(self) -> dict[str, Link]:
         return {id: link for links in self._links_at.values() for id, link in links.items()}
 
-    def shrink(self, *, branches: bool, series: bool, parallel: bool) -> None:
+    def skeletonize(self, *, branches: bool, series: bool, parallel: bool) -> None:
         """Take steps until none is left. Branches go first, since they never cost accuracy."""
         if branches:
             self._sweep(branches=True, series=False, parallel=False)
@@ -94,11 +196,11 @@ class Skeleton:
 
     def _join_series(self, node: str, near: Link, far: Link) -> list[str]:
         # A full or empty tank shuts its pipe, so heads are recovered from the other end.
-        if near.other_end(node) in self._stores:
+        if near.other_end(node) in self._fixed_head:
             near, far = far, near
         origin, target, demands = near.other_end(node), far.other_end(node), self.demands[node]
         exact = not demands and series_parallel.exact_in_series(self._law, near.pipe, far.pipe)
-        if origin == target or origin in self._stores or not (exact or self._approximate):
+        if origin == target or origin in self._fixed_head or not (exact or self._approximate):
             return []
         if demands and not self._closed_to_demand.isdisjoint((origin, target)):
             return []
@@ -181,7 +283,7 @@ def _vertices(network: Network) -> dict[str, tuple[Point, ...]]:
     return defaultdict(tuple, {link: tuple(route) for link, route in points.items()})
 
 
-def protected_nodes(network: Network) -> set[str]:
+def _protected_nodes(network: Network) -> set[str]:
     junctions = network.junctions
     return {
         *network.reservoirs.index,
@@ -196,7 +298,7 @@ def protected_nodes(network: Network) -> set[str]:
     }
 
 
-def protected_links(network: Network) -> set[str]:
+def _protected_links(network: Network) -> set[str]:
     pipes = network.pipes
     leaking = (pipes["leak_area"] > 0) | (pipes["leak_expansion"] > 0)
     return {
@@ -210,8 +312,8 @@ def protected_links(network: Network) -> set[str]:
     }
 
 
-def closed_to_demand(network: Network) -> set[str]:
-    """Return nodes that can take no more demand: stores, and those whose demand a rule reads."""
+def _closed_to_demand(network: Network) -> set[str]:
+    """Return tanks, reservoirs, and the junctions whose demand a rule reads."""
     return {
         *network.reservoirs.index,
         *network.tanks.index,

@@ -12,6 +12,7 @@ from inpnet.hydraulics.timestep import SOLVE, run_stages
 from inpnet.jit.decorators import entry, kernel, signed, unsigned
 from inpnet.jit.structs import Floats, Indices, Ints
 from inpnet.model.network import Network
+from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.results.elements import chosen
 from inpnet.simulation.engine import Progress
 from inpnet.studies.baseline import NO_SOLUTION, Period, chunks_of, restore, solved_period
@@ -35,14 +36,15 @@ def criticality(
     [m] but are not cut off. No control reopens the pipe.
     """
     period, engine = solved_period(network, time, min_pressure)
+    warn_of_misspelt_columns(network)
     pipe_ids = engine.elements.link_ids[: period.system.branches.first_pump]
     numbers, names = chosen(pipe_ids, pipes, "pipe"), engine.elements.node_ids.to_numpy()
     chunks = chunks_of(period, numbers)
-    answers = run_chunks(
+    by_chunk = run_chunks(
         period, _test_pipes, chunks, executor=executor, workers=workers, progress=progress
     )
     nothing = np.empty(0), np.empty(0, int), np.empty(0, int)
-    unserved, counts, harmed = map(np.concatenate, zip(nothing, *answers, strict=True))
+    unserved, counts, harmed = map(np.concatenate, zip(nothing, *by_chunk, strict=True))
     stops, harmed_ids = counts.cumsum(), tuple(names[harmed].tolist())
     groups = [
         harmed_ids[a:b] for a, b in zip((stops - counts).tolist(), stops.tolist(), strict=True)

@@ -3,18 +3,19 @@
 import warnings
 from collections.abc import Iterable
 from math import inf, nan
-from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from inpnet.errors import InpnetError, InpnetWarning, name_some
+from inpnet.errors import InpnetWarning, name_some
 from inpnet.hydraulics.powers import power
 from inpnet.hydraulics.timestep import SOLVE, run_stages
 from inpnet.jit.decorators import entry, kernel, signed, unsigned
 from inpnet.jit.structs import Floats, Indices
-from inpnet.model.network import Network
+from inpnet.model.arguments import require_number
+from inpnet.model.network import Network, require_network
+from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.results.elements import chosen
 from inpnet.simulation.engine import Progress
 from inpnet.studies.baseline import NO_SOLUTION, Period, chunks_of, restore, solved_period
@@ -45,12 +46,12 @@ def fire_flow(
     every junction is a hydrant, and those with a positive base demand are customers. All demands
     are met in full, whatever the demand model. `limiting_node` is empty if `max_flow` is available.
     """
-    if not isinstance(max_flow, Real) or not 0 < max_flow < inf:
-        raise InpnetError(f"The largest flow to try must be above 0, not {max_flow!r}.")
-    if isinstance(network, Network) and network.options.demand_model != "DDA":
+    max_flow = require_number(max_flow, "max_flow", "m³/s", above=0)
+    if require_network(network).options.demand_model != "DDA":
         network = network.copy()
         network.options.demand_model = "DDA"
     period, engine = solved_period(network, time, min_pressure)
+    warn_of_misspelt_columns(network)
     _add_fire_demand(period)
     junctions = engine.elements.node_ids[: len(period.min_head)]
     if customers is not None:
@@ -58,11 +59,11 @@ def fire_flow(
         period.is_customer = np.isin(np.arange(len(junctions)), named)
     _warn_of_low_customers(period, junctions)
     nodes = chosen(junctions, hydrants, "junction")
-    chunks = [(chunk, float(max_flow)) for chunk in chunks_of(period, nodes)]
-    answers = run_chunks(
+    chunks = [(chunk, max_flow) for chunk in chunks_of(period, nodes)]
+    by_chunk = run_chunks(
         period, _test_hydrants, chunks, executor=executor, workers=workers, progress=progress
     )
-    flow, pressure, limit = np.concatenate([np.empty((3, 0)), *answers], axis=1)
+    flow, pressure, limit = np.concatenate([np.empty((3, 0)), *by_chunk], axis=1)
     is_dry = period.intact.nodes.cut_off[nodes]
     columns = {
         "flow": flow,
@@ -94,9 +95,9 @@ def _add_fire_demand(period: Period) -> None:
 
 def _test_hydrants(period: Period, chunk: tuple[Indices, float]) -> Floats:
     hydrants, max_flow = chunk
-    answers = np.empty((3, len(hydrants)))
-    _find_flows(period, hydrants, max_flow, np.empty(len(period.min_head)), *answers)
-    return answers
+    found = np.empty((3, len(hydrants)))
+    _find_flows(period, hydrants, max_flow, np.empty(len(period.min_head)), *found)
+    return found
 
 
 @entry
@@ -109,7 +110,7 @@ def _find_flows(
     pressures: Floats,
     limits: Floats,
 ) -> None:
-    """Step to where the first node should reach its minimum, within a shrinking bracket."""
+    """Step to where the first node should reach its minimum, within a narrowing bracket."""
     system, nodes = period.system, period.system.nodes
     for place in range(len(hydrants)):
         hydrant = signed(hydrants[place])

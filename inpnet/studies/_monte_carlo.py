@@ -11,7 +11,9 @@ import pandas as pd
 from inpnet.errors import InpnetError
 from inpnet.jit.structs import Floats
 from inpnet.limits import MAX_PERIODS, MAX_RESULT_VALUES
+from inpnet.model.arguments import require_integer, require_number
 from inpnet.model.network import Network
+from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.simulation.engine import Engine, Progress
 from inpnet.studies.execution import run_chunks, split
 from inpnet.studies.statistics import Baseline, check_statistics, is_percentile, statistic
@@ -43,10 +45,15 @@ def monte_carlo(
     The answer has a row for each `quantity` and `element`, with a column for each statistic and
     the count of solved `runs`. Each run that fails adds a row, with the reason under `error`.
     """
-    _check_sampling(runs, seed, demand_cv, roughness_cv)
+    runs = require_integer(runs, "runs", at_least=1, at_most=MAX_PERIODS)
+    seed = require_integer(seed, "seed", at_least=0)
+    demand_cv, roughness_cv = _variation(demand_cv, "demand"), _variation(roughness_cv, "roughness")
+    if not demand_cv and not roughness_cv:
+        raise InpnetError("Nothing varies. Give a coefficient of variation of demand or roughness.")
     statistics = check_statistics(statistics)
     check_statistics([over_time])
     baseline = Baseline.of(network, duration, quantities, nodes, links)
+    warn_of_misspelt_columns(network)
     table, keeps_values = baseline.labels(), any(map(is_percentile, statistics))
     if keeps_values and runs * len(table) > MAX_RESULT_VALUES:
         raise InpnetError(
@@ -78,13 +85,13 @@ class _Plan:
     def draw(self, run: int) -> Engine:
         """Return the model of one run, which depends only on the seed and the run's number."""
         random = np.random.default_rng([self.seed, run])
-        trial = self.baseline.new_trial()
-        system, pipes = trial.system, trial.system.branches.first_pump
+        engine = self.baseline.fresh_engine()
+        system, pipes = engine.system, engine.system.branches.first_pump
         by_junction = _factors(random, self.demand_cv, system.nodes.junction_count)
         system.demands.base[:] *= by_junction[system.demands.node]
         system.pipes.roughness[:pipes] *= _factors(random, self.roughness_cv, pipes)
         system.pipes.edited = True
-        return trial
+        return engine
 
 
 @dataclass
@@ -139,16 +146,8 @@ def _factors(random: np.random.Generator, cv: float, count: int) -> Floats:
     return random.lognormal(-variance / 2, sqrt(variance), count)
 
 
-def _check_sampling(runs: int, seed: int, demand_cv: float, roughness_cv: float) -> None:
-    if not isinstance(runs, int | np.integer) or not 1 <= runs <= MAX_PERIODS:
-        raise InpnetError(f"runs must be a whole number from 1 to {MAX_PERIODS:,}, not {runs!r}.")
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InpnetError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
-    for name, cv in ("demand", demand_cv), ("roughness", roughness_cv):
-        if not isinstance(cv, int | float | np.number) or not 0 <= cv <= 2:
-            raise InpnetError(
-                f"The coefficient of variation of {name} must be from 0 to 2, not {cv!r}. "
-                "Write 10% as 0.1."
-            )
-    if not demand_cv and not roughness_cv:
-        raise InpnetError("Nothing varies. Give a coefficient of variation of demand or roughness.")
+def _variation(cv: float, of: str) -> float:
+    name = f"The coefficient of variation of {of}"
+    if not 0 <= (cv := require_number(cv, name)) <= 2:
+        raise InpnetError(f"{name} must be from 0 to 2, not {cv:g}. Write 10% as 0.1.")
+    return cv

@@ -12,6 +12,7 @@ import pandas as pd
 from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.jit.structs import Floats
 from inpnet.model.network import Network
+from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.simulation.engine import Engine, Progress
 from inpnet.studies.changes import Change, ChangeSource, apply_changes, load_changes
 from inpnet.studies.execution import run_chunks, split
@@ -43,10 +44,11 @@ def scenarios(
     """
     statistics = check_statistics(statistics)
     baseline = Baseline.of(network, duration, quantities, nodes, links)
+    warn_of_misspelt_columns(network)
     by_name = load_changes(changes, network, baseline.engine)
     listed = list(by_name.values())
     _warn_of_overruled(network, baseline.engine, chain.from_iterable(listed))
-    answers = run_chunks(
+    by_chunk = run_chunks(
         (baseline, statistics),
         _run_scenarios,
         [listed[rows.start : rows.stop] for rows in split(len(listed))],
@@ -54,7 +56,7 @@ def scenarios(
         workers=workers,
         progress=progress,
     )
-    outcomes = dict(zip(by_name, chain.from_iterable(answers), strict=True))
+    outcomes = dict(zip(by_name, chain.from_iterable(by_chunk), strict=True))
     return _table(baseline.labels(), statistics, outcomes)
 
 
@@ -67,10 +69,10 @@ def _run_scenarios(
 def _run_scenario(
     baseline: Baseline, statistics: tuple[str, ...], changes: list[Change]
 ) -> Outcome:
-    trial = baseline.new_trial()
+    engine = baseline.fresh_engine()
     try:
-        apply_changes(trial.system, changes)
-        series = baseline.series(trial)
+        apply_changes(engine.system, changes)
+        series = baseline.series(engine)
     except InpnetError as error:
         return str(error)
     return np.column_stack([statistic(name, series) for name in statistics])

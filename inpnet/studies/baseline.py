@@ -1,8 +1,5 @@
 """One solved period, on which a study tries change after change."""
 
-from math import inf
-from numbers import Real
-
 import numpy as np
 
 from inpnet.errors import InpnetError
@@ -10,6 +7,7 @@ from inpnet.hydraulics.recorder import Recorder, Reports, new_recorder
 from inpnet.hydraulics.system import System
 from inpnet.jit.decorators import kernel, unsigned
 from inpnet.jit.structs import Flags, Floats, Indices, Struct
+from inpnet.model.arguments import require_number
 from inpnet.model.network import Network
 from inpnet.simulation.engine import Engine
 from inpnet.studies.execution import split
@@ -29,16 +27,14 @@ class Period(Struct):
 
 def solved_period(network: Network, time: float, min_pressure: float) -> tuple[Period, Engine]:
     """Run the model to its first solve at or after `time`."""
-    if not isinstance(min_pressure, Real) or not -inf < min_pressure < inf:
-        raise InpnetError(f"The minimum pressure must be a number, not {min_pressure!r}.")
-    engine = Engine(network)
+    min_pressure = require_number(min_pressure, "min_pressure", "m")
+    engine = Engine(network, strict=True)
     system, timing = engine.system, engine.system.clock
-    if not isinstance(time, Real) or not 0 <= time <= timing.duration:
+    if not 0 <= require_number(time, "time", "s") <= timing.duration:
         raise InpnetError(
             f"The time must be a number of seconds within the model's duration of "
-            f"{clock(timing.duration)}, not {time!r}."
+            f"{clock(timing.duration)}, not {time}."
         )
-    system.tolerances.stop_if_unbalanced = True
     engine.solve()
     while timing.time < time:
         engine.advance()
@@ -62,7 +58,7 @@ def chunks_of(period: Period, cases: Indices) -> list[Indices]:
 
 @kernel
 def restore(period: Period) -> None:
-    """Go back to the intact solution, so that no answer depends on the changes tried before it."""
+    """Go back to the intact solution, so that no result depends on the changes tried before it."""
     system, intact = period.system, period.intact
     for i in range(unsigned(system.nodes.count)):
         system.nodes.head[i], system.nodes.inflow[i] = intact.nodes.head[i], intact.nodes.inflow[i]

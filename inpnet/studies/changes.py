@@ -4,16 +4,14 @@ import os
 import warnings
 from collections.abc import Iterable
 from math import isfinite, isnan
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from inpnet.errors import InpnetError, InpnetWarning
-from inpnet.formats.tables.csv import read_csv
+from inpnet.formats.tables.csv import load_sheet
 from inpnet.formats.tables.fields import Fields
 from inpnet.formats.tables.headers import split_header
-from inpnet.formats.tables.sheet import sheet_of
 from inpnet.hydraulics.editing import order_link
 from inpnet.hydraulics.system import CHECK_VALVE, GPV, PIPE, System
 from inpnet.jit.structs import Floats
@@ -92,17 +90,7 @@ def _column(system: System, attribute: str) -> Floats:
 
 
 def _fields(source: ChangeSource) -> Fields:
-    if isinstance(source, pd.DataFrame):
-        rows = source.astype(object).where(source.notna(), None).to_numpy().tolist()
-        sheet, place = sheet_of([str(name) for name in source.columns], rows), "The changes"
-    elif isinstance(source, str | os.PathLike):
-        sheet, notices = read_csv(Path(source), lambda text: split_header(text)[0] in _COLUMNS)
-        place = str(source)
-        for notice in notices:
-            warnings.warn(notice, InpnetWarning, stacklevel=4)
-    else:
-        kind = type(source).__name__
-        raise InpnetError(f"The changes are the path of a CSV file or a DataFrame, not {kind}.")
+    sheet, place = load_sheet(source, "The changes", lambda text: split_header(text)[0] in _COLUMNS)
     if not len(sheet):
         raise InpnetError(f'{place}: no rows. List them under "{",".join(_COLUMNS)}".')
     fields = Fields(sheet, place, _COLUMNS, ("value", "factor"))

@@ -13,11 +13,12 @@ from uuid import uuid4
 
 from inpnet.errors import InpnetError, InpnetWarning
 from inpnet.extras import require
+from inpnet.model.arguments import require_integer
 from inpnet.simulation.engine import Progress
 
 Model = TypeVar("Model")
 Chunk = TypeVar("Chunk")
-Answer = TypeVar("Answer")
+Outcome = TypeVar("Outcome")
 
 _CHUNKS = 32  # enough to keep workers evenly busy, and few enough to cost nothing
 _LONGEST_CHUNK = 64
@@ -33,22 +34,22 @@ def split(count: int, shortest: int = 1) -> list[range]:
 
 def run_chunks(
     model: Model,
-    work: Callable[[Model, Chunk], Answer],
+    work: Callable[[Model, Chunk], Outcome],
     chunks: Sequence[Chunk],
     *,
     executor: Any = None,
     workers: int | None = None,
     progress: Progress | None = None,
-) -> list[Answer]:
+) -> list[Outcome]:
     """Return `work(model, chunk)` for each chunk. Other threads work on copies of the model.
 
     `executor` is None for local threads, a `concurrent.futures` executor, a Dask client, or the
     address of a Dask scheduler. `progress` is called with the chunks done and their total.
     """
-    if workers is not None and (
-        executor is not None or not isinstance(workers, int) or workers < 1
-    ):
-        raise InpnetError("`workers` is a count of local threads: 1 or more, and with no executor.")
+    if workers is not None:
+        workers = require_integer(workers, "workers", at_least=1)
+        if executor is not None:
+            raise InpnetError("`workers` is a count of local threads, so give no executor with it.")
     if executor is None and (workers == 1 or len(chunks) < 2):
         return _run_here(model, work, chunks, progress)
     parcel: Any = pickle.dumps(model, pickle.HIGHEST_PROTOCOL)
@@ -84,16 +85,16 @@ def run_chunks(
 
 def _run_here(
     model: Model,
-    work: Callable[[Model, Chunk], Answer],
+    work: Callable[[Model, Chunk], Outcome],
     chunks: Sequence[Chunk],
     progress: Progress | None,
-) -> list[Answer]:
-    answers = []
+) -> list[Outcome]:
+    outcomes = []
     for chunk in chunks:
-        answers.append(work(model, chunk))
+        outcomes.append(work(model, chunk))
         if progress:
-            progress(len(answers), len(chunks))
-    return answers
+            progress(len(outcomes), len(chunks))
+    return outcomes
 
 
 def _work_on(study: str, parcel: bytes, work: Callable[[Any, Any], Any], chunk: Any) -> Any:

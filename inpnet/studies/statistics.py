@@ -47,7 +47,7 @@ class _Rewinder:
 
 @dataclass(frozen=True)
 class Baseline:
-    """A model that is never solved itself, so that every trial starts from the same state."""
+    """A model that is never solved itself, so that every run starts from the same state."""
 
     engine: Engine
     selection: Selection
@@ -69,10 +69,9 @@ class Baseline:
         for given, noun, own in (nodes, "node", _OF_NODES), (links, "link", _OF_LINKS):
             if given is not None and not set(own) & set(quantities):
                 raise InpnetError(f"For a {noun}, also ask for a quantity: {', '.join(own)}.")
-        engine = Engine(network, duration)
-        engine.system.tolerances.stop_if_unbalanced = True  # or statistics would hide it
+        engine = Engine(network, duration, strict=True)  # statistics would hide an unbalanced run
         selection = Selection.choose(engine.elements, quantities, nodes, links)
-        engine.make_room(selection)  # refuses a run past the limits once, not in every trial
+        engine.make_room(selection)  # refuses a run past the limits once, not in every run
         return cls(engine, selection)
 
     def labels(self) -> pd.DataFrame:
@@ -84,18 +83,18 @@ class Baseline:
 
     @cached_property
     def _working(self) -> tuple[Engine, _Rewinder]:
-        trial = self.engine.copy()
-        return trial, _Rewinder(trial.system)
+        engine = self.engine.copy()
+        return engine, _Rewinder(engine.system)
 
-    def new_trial(self) -> Engine:
-        """Return an engine to change and run, with no trace left of the trial before."""
-        trial, rewinder = self._working
+    def fresh_engine(self) -> Engine:
+        """Return an engine to change and run, with no trace left of the run before."""
+        engine, rewinder = self._working
         rewinder.rewind()
-        return trial
+        return engine
 
-    def series(self, trial: Engine) -> Floats:
-        """Run a trial. Rows are report times."""
-        results = trial.run(self.selection)
+    def series(self, engine: Engine) -> Floats:
+        """Run a changed engine. Rows are report times."""
+        results = engine.run(self.selection)
         return np.hstack([getattr(results, name).to_numpy() for name in self.selection.quantities])
 
 

@@ -19,7 +19,7 @@ GPM = GALLON / 60
 
 
 class Epanet:
-    """A model in US units, solved from cold at time 0. Answers are in SI units."""
+    """A model in US units, solved from cold at time 0. Results are in SI units."""
 
     def __init__(self, project):
         self.project = project

@@ -95,8 +95,8 @@ def test_the_model_is_sent_once_to_each_dask_worker(client):
         return os.getpid(), len(model)
 
     before = received(), instructed()
-    answers = run_chunks(os.urandom(size), work, split(32), executor=client)
-    assert [length for _, length in set(answers)] == [size, size]
+    outcomes = run_chunks(os.urandom(size), work, split(32), executor=client)
+    assert [length for _, length in set(outcomes)] == [size, size]
     assert round((received() - before[0]) / size) == 1  # from the worker that had it first
     assert round((instructed() - before[1]) / size) == 1
 

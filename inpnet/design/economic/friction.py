@@ -1,8 +1,7 @@
 """A pipe's loss as a function of its diameter, and the diameter that gives a loss."""
 
 from dataclasses import KW_ONLY, dataclass
-from math import inf, pi
-from numbers import Real
+from math import pi
 from typing import Self
 
 import numpy as np
@@ -11,20 +10,12 @@ from numpy.typing import ArrayLike
 from inpnet.errors import InpnetError
 from inpnet.hydraulics import laws
 from inpnet.jit.structs import Floats
+from inpnet.model.arguments import require_number
 from inpnet.model.network import Network
 from inpnet.units import WATER_VISCOSITY
 
 _FORMULAS = ("H-W", "D-W", "C-M", "BETA")
 _NUDGE = 1e-5  # in ln D, for a central difference
-
-
-def require_number(name: str, value: object, *, zero: bool = False, most: float = inf) -> None:
-    """Refuse anything but a finite number above 0, or from 0 if `zero` is allowed."""
-    number = float(value) if isinstance(value, Real) else inf
-    if not 0 <= number < inf or number > most or (number == 0 and not zero):
-        span = "of 0 or more" if zero else "above 0"
-        limit = f" and at most {most:g}" if most < inf else ""
-        raise InpnetError(f"The {name} must be a number {span}{limit}, not {value!r}.")
 
 
 @dataclass(frozen=True)
@@ -44,8 +35,8 @@ class Friction:
         if self.formula not in _FORMULAS:
             known = ", ".join(_FORMULAS)
             raise InpnetError(f"The formula must be one of {known}, not {self.formula!r}.")
-        require_number("friction coefficient", self.coefficient)
-        require_number("exponent of the diameter", self.exponent, most=10)
+        require_number(self.coefficient, "The friction coefficient", above=0)
+        require_number(self.exponent, "The exponent of the diameter", above=0, at_most=10)
         if self.formula == "D-W" and self.coefficient > 0.1:
             raise InpnetError(f"A roughness height of {self.coefficient:g} m is too great.")
 
@@ -69,6 +60,11 @@ class Friction:
             pipes["roughness"] = float(self.coefficient)
 
 
+def require_friction(value: object) -> None:
+    if not isinstance(value, Friction):
+        raise InpnetError(f'Give friction like Friction("H-W", 120), not {value!r}.')
+
+
 @dataclass(frozen=True)
 class Reaches:
     """Pipes whose flows [m³/s, above 0] are known and whose diameters are to be chosen."""
@@ -84,10 +80,9 @@ class Reaches:
 
     @classmethod
     def single(cls, flow: float, length: float, friction: Friction) -> Self:
-        require_number("flow", flow)
-        require_number("length", length)
-        if not isinstance(friction, Friction):
-            raise InpnetError(f'Give friction like Friction("H-W", 120), not {friction!r}.')
+        require_number(flow, "The flow", "m³/s", above=0)
+        require_number(length, "The length", "m", above=0)
+        require_friction(friction)
         row = np.array([[flow], [length], [friction.coefficient], [0.0]], float)
         return cls(row[0], row[1], row[2], row[3], friction.formula, friction.exponent)
 

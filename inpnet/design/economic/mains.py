@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from inpnet.design.catalogue import Catalogue, CatalogueSource, load_catalogue
-from inpnet.design.economic.friction import Friction, Reaches, require_number
+from inpnet.design.economic.friction import Friction, Reaches, require_friction
 from inpnet.design.requirements import Requirements
 from inpnet.design.result import Design, verified
 from inpnet.errors import InpnetError
+from inpnet.model.arguments import require_number
 from inpnet.model.network import Network
-from inpnet.simulation.prepared import Simulation
+from inpnet.simulation.run import solve_quietly
 from inpnet.units import Units
 
 _SHORTEST = 1e-9  # the share of the main below which a second size is only rounding
@@ -45,9 +46,9 @@ def design_main(
     It is laid in the two sizes on either side of the theoretical diameter, in the lengths that
     together lose the same head. `new` is its friction when laid, if that differs.
     """
-    require_number("head", head)
+    require_number(head, "The head", "m", above=0)
     reach, new = Reaches.single(flow, length, worn), new or worn
-    Reaches.single(flow, length, new)
+    require_friction(new)
     sizes = buyable(catalogue, worn)
     sections = _sections(sizes, reach, head)
     orders = {"larger first": sections, "smaller first": sections[::-1]}
@@ -114,5 +115,5 @@ def _main(sections: pd.DataFrame, flow: float, head: float, friction: Friction) 
 
 
 def _grade_line(main: Network) -> pd.DataFrame:
-    heads = Simulation(main).solve().nodes["head"][["Inlet", *main.pipes["end"]]]
+    heads = solve_quietly(main).nodes["head"][["Inlet", *main.pipes["end"]]]
     return pd.DataFrame({"distance": [0, *main.pipes["length"].cumsum()], "head": heads.to_numpy()})

@@ -9,12 +9,13 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 
 from inpnet.design.catalogue import CatalogueSource
-from inpnet.design.economic.friction import Friction, Reaches, require_number
+from inpnet.design.economic.friction import Friction, Reaches
 from inpnet.design.economic.mains import buyable
 from inpnet.design.requirements import Requirements
 from inpnet.design.result import Design, verified
 from inpnet.errors import InpnetError
 from inpnet.jit.structs import Floats
+from inpnet.model.arguments import require_number
 from inpnet.model.network import Network
 
 _GRAVITY = 9.81
@@ -57,11 +58,11 @@ def pumping_power(
     >>> [round(watts) for watts in pumping_power(flow=0.05, head=30, pump_efficiency=0.7)]
     [14686, 20979]
     """
-    require_number("flow", flow, zero=True)
-    require_number("head", head, zero=True)
-    require_number("density", density)
-    require_number("pump efficiency", pump_efficiency, most=1)
-    require_number("motor efficiency", motor_efficiency, most=1)
+    require_number(flow, "The flow", "m³/s", at_least=0)
+    require_number(head, "The head", "m", at_least=0)
+    require_number(density, "The density", "kg/m³", above=0)
+    require_number(pump_efficiency, "The pump efficiency", above=0, at_most=1)
+    require_number(motor_efficiency, "The motor efficiency", above=0, at_most=1)
     hydraulic = density * _GRAVITY * flow * head
     return PumpingPower(hydraulic, hydraulic / (pump_efficiency * motor_efficiency))
 
@@ -89,10 +90,12 @@ def design_rising_main(
     where c is `unit_cost` and α is `cost_exponent`. Rates and efficiencies are fractions.
     """
     reach = Reaches.single(flow, length, friction)
-    require_number("lift", lift, zero=True)
-    require_number("price of energy", price_per_kwh)
-    require_number("hours of pumping a year", hours_per_year, most=_HOURS_IN_A_LEAP_YEAR)
-    require_number("pump's cost for each kW", pump_cost_per_kw, zero=True)
+    require_number(lift, "The lift", "m", at_least=0)
+    require_number(price_per_kwh, "The price of energy", above=0)
+    require_number(
+        hours_per_year, "The hours of pumping a year", above=0, at_most=_HOURS_IN_A_LEAP_YEAR
+    )
+    require_number(pump_cost_per_kw, "The pump's cost for each kW", at_least=0)
     per_metre = pumping_power(
         flow=flow, head=1, pump_efficiency=pump_efficiency, motor_efficiency=motor_efficiency
     )
@@ -131,8 +134,8 @@ def design_rising_main(
 
 def _annuity(years: float, rate: float) -> float:
     """Return the present value of 1 a year, (1 − (1 + r)^−N) / r."""
-    require_number("number of years", years)
-    require_number("discount rate", rate, zero=True, most=1)
+    require_number(years, "The number of years", above=0)
+    require_number(rate, "The discount rate", at_least=0, at_most=1)
     return -expm1(-years * log1p(rate)) / rate if rate else years
 
 
@@ -140,8 +143,8 @@ def _economic_diameter(
     reach: Reaches, head_price: float, unit_cost: float, cost_exponent: float
 ) -> float:
     """Minimise the pipe's cost plus that of its loss, at `head_price` for each metre of head."""
-    require_number("unit cost", unit_cost)
-    require_number("cost exponent", cost_exponent, most=10)
+    require_number(unit_cost, "The unit cost", above=0)
+    require_number(cost_exponent, "The cost exponent", above=0, at_most=10)
 
     def cost(log_diameter: float) -> float:
         diameter = np.exp(log_diameter)

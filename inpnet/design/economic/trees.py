@@ -3,23 +3,23 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from math import isfinite
-from numbers import Real
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
-from inpnet.design.economic.friction import Friction, Reaches, require_number
+from inpnet.design.economic.friction import Friction, Reaches, require_friction
 from inpnet.design.economic.head_sharing import Tree, cheapest_diameters, head_range
 from inpnet.design.requirements import Limit, Requirements
 from inpnet.design.result import Design, refusal, verified
 from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.jit.structs import Floats, Ints
-from inpnet.model.network import Network
+from inpnet.model.arguments import require_number
+from inpnet.model.network import Network, require_network
 from inpnet.model.validation.context import components
-from inpnet.simulation.prepared import Simulation
+from inpnet.model.validation.suspicions import warn_of_misspelt_columns
+from inpnet.simulation.run import solve_quietly
 from inpnet.units import Quantity
 
 _PLACEHOLDER = 1.0  # m, the diameter of every pipe until it is designed
@@ -39,8 +39,9 @@ def design_tree(
     c is `unit_cost` and α is `cost_exponent`, with D and L in m. `deliveries` gives the flow
     [m³/s] into every reservoir or tank but one. `friction` replaces that of all the pipes.
     """
-    require_number("unit cost", unit_cost)
-    require_number("cost exponent", cost_exponent, most=10)
+    require_number(unit_cost, "The unit cost", above=0)
+    require_number(cost_exponent, "The cost exponent", above=0, at_most=10)
+    warn_of_misspelt_columns(require_network(network))
     designed = _blank_copy(network, friction)
     open_pipes = designed.pipes.index[designed.pipes["status"] != "CLOSED"]
     limits = Requirements.of(designed, min_pressure=min_pressure, pipes=open_pipes)
@@ -48,7 +49,7 @@ def design_tree(
     nodes, table = _nodes(designed, limits), designed.pipes.loc[open_pipes]
     start, end = (nodes.index.get_indexer(pd.Index(table[side])) for side in ("start", "end"))
     given = {} if deliveries is None else dict(deliveries)
-    flow = tree_flows(list(nodes.index), (start, end), nodes["demand"].to_numpy(), given)
+    flow = _tree_flows(list(nodes.index), (start, end), nodes["demand"].to_numpy(), given)
 
     tree = _tree(designed, nodes, (start, end), flow)
     reaches = _reaches(designed, table[flow != 0], np.abs(flow[flow != 0]), friction)
@@ -70,12 +71,9 @@ def design_tree(
 
 
 def _blank_copy(network: Network, friction: Friction | None) -> Network:
-    if not isinstance(network, Network):
-        kind = type(network).__name__
-        raise InpnetError(f"Expected a Network, not {kind}. Use inpnet.read to open a file.")
-    if not isinstance(friction, Friction | None):
-        raise InpnetError(f'Give friction like Friction("H-W", 120), not {friction!r}.')
-    refuse_unless_plain_pipes(network)
+    if friction is not None:
+        require_friction(friction)
+    _refuse_unless_plain_pipes(network)
     blank = network.copy()
     pipes = blank.pipes
     pipes.loc[(pipes["status"] != "CLOSED") | pipes["diameter"].isna(), "diameter"] = _PLACEHOLDER
@@ -84,15 +82,84 @@ def _blank_copy(network: Network, friction: Friction | None) -> Network:
     return blank
 
 
+def _refuse_unless_plain_pipes(network: Network) -> None:
+    """Refuse whatever makes a flow depend on the diameters, or a head on more than friction."""
+    pipes, junctions = network.pipes, network.junctions
+    obstacles = {
+        "pumps": network.pumps.index,
+        "valves": network.valves.index,
+        "emitters": junctions.index[junctions["emitter"] > 0],
+        "leaks": pipes.index[(pipes["leak_area"] > 0) | (pipes["leak_expansion"] > 0)],
+    }
+    found = [f"{kind} ({name_some(ids)})" for kind, ids in obstacles.items() if len(ids)]
+    found += ["pressure-driven demands"] * (network.options.demand_model == "PDA")
+    if found:
+        raise InpnetError(
+            f"A least-cost tree has only pipes and fixed demands, but this has {', '.join(found)}. "
+            "Size it from a catalogue instead."
+        )
+    if (unmeasured := pipes["length"].isna()).any():
+        raise InpnetError(f"Give a length to {name_some(pipes.index[unmeasured])}.")
+
+
 def _nodes(network: Network, limits: Requirements) -> pd.DataFrame:
     """Tabulate each junction's demand and least head, and every other node's fixed head."""
     # The solver knows how patterns, categories and multipliers add up at time 0.
-    state, junctions = Simulation(network).solve().nodes, network.junctions
+    state, junctions = solve_quietly(network).nodes, network.junctions
     nodes = pd.DataFrame(index=state.index)
     nodes["demand"] = state["demand"][junctions.index]
     nodes["fixed"] = state["head"].drop(junctions.index)
     nodes["least"] = junctions["elevation"] + limits.min_pressure
     return nodes.fillna({"least": -np.inf})
+
+
+def _tree_flows(
+    nodes: list[str],
+    ends: tuple[Ints, Ints],
+    demand: Floats,
+    deliveries: Mapping[str, float],
+) -> Floats:
+    """Return each pipe's flow from start to end. `demand` is NaN at reservoirs and tanks."""
+    start, end = ends
+    part = components(len(nodes), start, end)
+    if loops := len(start) - len(nodes) + len(np.unique(part)):
+        raise InpnetError(
+            f"The network is not a tree: its open pipes form {loops} loop{'s' * (loops > 1)}. "
+            "Close a pipe in each, or size it from a catalogue instead."
+        )
+    drawn = _with_deliveries(nodes, demand, deliveries)
+    sources = np.flatnonzero(np.isnan(drawn))
+    source_count = np.bincount(part[sources], minlength=len(nodes))[part]
+    if len(rivals := sources[source_count[sources] > 1]):
+        names = name_some(nodes[at] for at in rivals)
+        raise InpnetError(f"Give the flow delivered to all but one of {names}, or none is known.")
+    if len(unfed := np.flatnonzero(source_count == 0)):
+        raise InpnetError(
+            f"Nothing supplies {name_some(nodes[at] for at in unfed)}. Each part of the network "
+            "needs one reservoir or tank whose delivery is not given."
+        )
+
+    root = len(nodes)  # stands above every source, so that one walk covers all parts
+    links = np.append(start, sources), np.append(end, np.full(len(sources), root))
+    graph = sparse.coo_array((np.ones(len(links[0])), links), shape=(root + 1, root + 1))
+    order, parent = breadth_first_order(graph.tocsr(), root, directed=False)
+    beyond = np.append(np.nan_to_num(drawn), 0.0)
+    for node in order[:0:-1]:
+        beyond[parent[node]] += beyond[node]
+    flow = np.where(parent[end] == start, beyond[end], -beyond[start])
+    return np.where(np.abs(flow) > 1e-12 * np.nansum(np.abs(drawn)), flow, 0.0)
+
+
+def _with_deliveries(nodes: list[str], demand: Floats, deliveries: Mapping[str, float]) -> Floats:
+    drawn = demand.copy()
+    fixed_head = {nodes[at]: at for at in np.flatnonzero(np.isnan(demand))}
+    for node, flow in deliveries.items():
+        if node not in fixed_head:
+            raise InpnetError(
+                f'"{node}" is not a reservoir or tank. Deliveries go to {name_some(fixed_head)}.'
+            )
+        drawn[fixed_head[node]] = require_number(flow, f'The delivery to "{node}"', "m³/s")
+    return drawn
 
 
 def _tree(network: Network, nodes: pd.DataFrame, ends: tuple[Ints, Ints], flow: Floats) -> Tree:
@@ -147,7 +214,7 @@ def _reaches(
 
 def _check_flows(network: Network, wanted: "pd.Series[float]") -> None:
     """Pressures alone do not show that each reservoir gets its delivery."""
-    error = (Simulation(network).solve().links["flow"][wanted.index] - wanted).abs()
+    error = (solve_quietly(network).links["flow"][wanted.index] - wanted).abs()
     if (wrong := error > 1e-4 * wanted.abs().max()).any():
         raise InpnetError(
             f"The flow in {name_some(wanted.index[wrong])} is not the one designed for. Look for "
@@ -156,81 +223,12 @@ def _check_flows(network: Network, wanted: "pd.Series[float]") -> None:
 
 
 def _warn_of_assumptions(network: Network, still: "pd.Index[str]") -> None:
-    notices = []
+    messages = []
     if len(still):
-        notices.append(f"There is no flow in {name_some(still)}, so the smallest diameter is used.")
+        messages.append(
+            f"There is no flow in {name_some(still)}, so the smallest diameter is used."
+        )
     if network.times.duration:
-        notices.append("The design is for time 0 only. Other times may need larger pipes.")
-    for notice in notices:
-        warnings.warn(notice, InpnetWarning, stacklevel=3)
-
-
-def refuse_unless_plain_pipes(network: Network) -> None:
-    """Refuse whatever makes a flow depend on the diameters, or a head on more than friction."""
-    pipes, junctions = network.pipes, network.junctions
-    obstacles = {
-        "pumps": network.pumps.index,
-        "valves": network.valves.index,
-        "emitters": junctions.index[junctions["emitter"] > 0],
-        "leaks": pipes.index[(pipes["leak_area"] > 0) | (pipes["leak_expansion"] > 0)],
-    }
-    found = [f"{kind} ({name_some(ids)})" for kind, ids in obstacles.items() if len(ids)]
-    found += ["pressure-driven demands"] * (network.options.demand_model == "PDA")
-    if found:
-        raise InpnetError(
-            f"A least-cost tree has only pipes and fixed demands, but this has {', '.join(found)}. "
-            "Size it from a catalogue instead."
-        )
-    if (unmeasured := pipes["length"].isna()).any():
-        raise InpnetError(f"Give a length to {name_some(pipes.index[unmeasured])}.")
-
-
-def tree_flows(
-    nodes: list[str],
-    ends: tuple[Ints, Ints],
-    demand: Floats,
-    deliveries: Mapping[str, float],
-) -> Floats:
-    """Return each pipe's flow from start to end. `demand` is NaN at reservoirs and tanks."""
-    start, end = ends
-    part = components(len(nodes), start, end)
-    if loops := len(start) - len(nodes) + len(np.unique(part)):
-        raise InpnetError(
-            f"The network is not a tree: its open pipes form {loops} loop{'s' * (loops > 1)}. "
-            "Close a pipe in each, or size it from a catalogue instead."
-        )
-    drawn = _with_deliveries(nodes, demand, deliveries)
-    sources = np.flatnonzero(np.isnan(drawn))
-    source_count = np.bincount(part[sources], minlength=len(nodes))[part]
-    if len(rivals := sources[source_count[sources] > 1]):
-        names = name_some(nodes[at] for at in rivals)
-        raise InpnetError(f"Give the flow delivered to all but one of {names}, or none is known.")
-    if len(unfed := np.flatnonzero(source_count == 0)):
-        raise InpnetError(
-            f"Nothing supplies {name_some(nodes[at] for at in unfed)}. Each part of the network "
-            "needs one reservoir or tank whose delivery is not given."
-        )
-
-    root = len(nodes)  # stands above every source, so that one walk covers all parts
-    links = np.append(start, sources), np.append(end, np.full(len(sources), root))
-    graph = sparse.coo_array((np.ones(len(links[0])), links), shape=(root + 1, root + 1))
-    order, parent = breadth_first_order(graph.tocsr(), root, directed=False)
-    beyond = np.append(np.nan_to_num(drawn), 0.0)
-    for node in order[:0:-1]:
-        beyond[parent[node]] += beyond[node]
-    flow = np.where(parent[end] == start, beyond[end], -beyond[start])
-    return np.where(np.abs(flow) > 1e-12 * np.nansum(np.abs(drawn)), flow, 0.0)
-
-
-def _with_deliveries(nodes: list[str], demand: Floats, deliveries: Mapping[str, float]) -> Floats:
-    drawn = demand.copy()
-    stores = {nodes[at]: at for at in np.flatnonzero(np.isnan(demand))}
-    for node, flow in deliveries.items():
-        if node not in stores:
-            raise InpnetError(
-                f'"{node}" is not a reservoir or tank. Deliveries go to {name_some(stores)}.'
-            )
-        if not isinstance(flow, Real) or not isfinite(flow):
-            raise InpnetError(f'The delivery to "{node}" must be a number, not {flow!r}.')
-        drawn[stores[node]] = flow
-    return drawn
+        messages.append("The design is for time 0 only. Other times may need larger pipes.")
+    for message in messages:
+        warnings.warn(message, InpnetWarning, stacklevel=3)

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterable
 
-import numpy as np
-
 from inpnet.design.catalogue import CatalogueSource, load_catalogue
 from inpnet.design.requirements import Limit, Progress, Requirements
 from inpnet.design.result import Design, from_sizes
 from inpnet.design.sizing.evaluator import Evaluator
 from inpnet.design.sizing.search import evolve, warm_up
-from inpnet.design.sizing.stopping import Budget
+from inpnet.design.sizing.stopping import StoppingRule
 from inpnet.errors import InpnetError
+from inpnet.model.arguments import require_integer
 from inpnet.model.network import Network
+from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 
 
 def size_pipes(
@@ -37,8 +37,7 @@ def size_pipes(
     `progress(share, best_cost)` is called now and then.
     """
     search = _search(method)
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InpnetError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
+    seed = require_integer(seed, "seed", at_least=0)
     requirements = Requirements.of(
         network,
         min_pressure=min_pressure,
@@ -47,25 +46,26 @@ def size_pipes(
         pipes=pipes,
         times=times,
     )
+    warn_of_misspelt_columns(network)
     sizes = load_catalogue(catalogue, network.units)
-    judge = Evaluator(network, sizes, requirements)
-    warm_up(judge)  # on the largest sizes, the likeliest to be feasible
-    budget = Budget(judge, time_limit, evaluations, progress)
-    with budget.ending_at_ctrl_c():
-        if judge.size_count > 1:
-            search(judge, budget, int(seed))
+    evaluator = Evaluator(network, sizes, requirements)
+    warm_up(evaluator)  # on the largest sizes, the likeliest to be feasible
+    stopping = StoppingRule(evaluator, time_limit, evaluations, progress)
+    with stopping.ending_at_ctrl_c():
+        if evaluator.size_count > 1:
+            search(evaluator, stopping, seed)
     return from_sizes(
         network,
         sizes,
         requirements,
-        judge.trial.best,
-        evaluations=judge.evaluations,
-        seconds=budget.elapsed,
-        interrupted=budget.interrupted,
+        evaluator.problem.best,
+        evaluations=evaluator.evaluations,
+        seconds=stopping.elapsed,
+        interrupted=stopping.interrupted,
     )
 
 
-def _search(method: str) -> Callable[[Evaluator, Budget, int], object]:
+def _search(method: str) -> Callable[[Evaluator, StoppingRule, int], object]:
     if method == "annealing":
         return evolve
     if method not in ("genetic", "swarm"):

@@ -4,7 +4,7 @@ from math import log
 
 import numpy as np
 
-from inpnet.design.sizing.evaluator import Evaluator, Trial, violation_of
+from inpnet.design.sizing.evaluator import Evaluator, Problem, violation_of
 from inpnet.jit.decorators import entry, kernel, signed
 from inpnet.jit.structs import Floats, Ints, Struct, later
 
@@ -31,10 +31,10 @@ class Walk(Struct):
     change_count: int = later()
 
 
-def new_walk(judge: Evaluator, sizes: Ints, penalty: float, moves: float) -> Walk:
-    (cost,), (violation,) = judge.assess(sizes)
-    place = np.full(judge.trial.system.branches.count, -1)
-    place[judge.trial.pipes] = np.arange(judge.pipe_count)
+def new_walk(evaluator: Evaluator, sizes: Ints, penalty: float, moves: float) -> Walk:
+    (cost,), (violation,) = evaluator.assess(sizes)
+    place = np.full(evaluator.problem.system.branches.count, -1)
+    place[evaluator.problem.pipes] = np.arange(evaluator.pipe_count)
     return Walk(
         sizes=sizes.copy(),
         cost=cost,
@@ -50,17 +50,17 @@ def new_walk(judge: Evaluator, sizes: Ints, penalty: float, moves: float) -> Wal
 
 
 @entry
-def wander(trial: Trial, walk: Walk, temperature: float, draws: Floats, last: float) -> None:
+def wander(problem: Problem, walk: Walk, temperature: float, draws: Floats, last: float) -> None:
     """Try a move for each DRAWS_PER_MOVE random numbers, or until evaluation number `last`."""
     for first in range(0, len(draws), DRAWS_PER_MOVE):
-        if trial.evaluations >= last:
+        if problem.evaluations >= last:
             return
-        cost = walk.cost + _propose(trial, walk, draws, first)
+        cost = walk.cost + _propose(problem, walk, draws, first)
         # Drawing the threshold first lets most dearer designs be turned down without a solve.
         ceiling = walk.cost + walk.penalty * walk.violation - temperature * log(1 - draws[first])
         violation = np.inf
         if walk.change_count and cost <= ceiling:
-            violation = violation_of(trial, walk.sizes, cost)
+            violation = violation_of(problem, walk.sizes, cost)
         if violation == 0 and cost < walk.best_cost:
             walk.best_cost = cost
             for pipe in range(len(walk.sizes)):
@@ -75,7 +75,7 @@ def wander(trial: Trial, walk: Walk, temperature: float, draws: Floats, last: fl
 
 
 @kernel
-def _propose(trial: Trial, walk: Walk, draws: Floats, first: int) -> float:
+def _propose(problem: Problem, walk: Walk, draws: Floats, first: int) -> float:
     """Change a few sizes, and return the change in cost.
 
     One pipe moves a size up or down. Often another moves the other way, to pay for it or to spend
@@ -86,35 +86,37 @@ def _propose(trial: Trial, walk: Walk, draws: Floats, first: int) -> float:
     step = 1 if draws[first + 3] < 0.5 else -1
     walk.change_count = 0
     if kind < 0.05:
-        return _resize(trial, walk, pipe, int(draws[first + 4] * len(trial.diameters)))
-    extra = _resize(trial, walk, pipe, walk.sizes[pipe] + step)
+        return _resize(problem, walk, pipe, int(draws[first + 4] * len(problem.diameters)))
+    extra = _resize(problem, walk, pipe, walk.sizes[pipe] + step)
     if kind < 0.4 or not walk.change_count:
         return extra
     other = int(draws[first + 4] * count)
     if kind > 0.65:
-        other = _joined_to(trial, walk, pipe, draws[first + 4])
+        other = _joined_to(problem, walk, pipe, draws[first + 4])
     if kind < 0.85:
-        return extra + _resize(trial, walk, other, walk.sizes[other] - step)
-    extra += _resize(trial, walk, other, walk.sizes[other] + step)
-    third = _joined_to(trial, walk, other, draws[first + 5])
-    return extra + (0.0 if third == pipe else _resize(trial, walk, third, walk.sizes[third] + step))
+        return extra + _resize(problem, walk, other, walk.sizes[other] - step)
+    extra += _resize(problem, walk, other, walk.sizes[other] + step)
+    third = _joined_to(problem, walk, other, draws[first + 5])
+    return extra + (
+        0.0 if third == pipe else _resize(problem, walk, third, walk.sizes[third] + step)
+    )
 
 
 @kernel
-def _resize(trial: Trial, walk: Walk, pipe: int, size: int) -> float:
-    old, count = walk.sizes[pipe], len(trial.diameters)
+def _resize(problem: Problem, walk: Walk, pipe: int, size: int) -> float:
+    old, count = walk.sizes[pipe], len(problem.diameters)
     if size == old or not 0 <= size < count:
         return 0.0
     walk.changed[walk.change_count], walk.was[walk.change_count] = pipe, old
     walk.change_count += 1
     walk.sizes[pipe] = size
-    return trial.costs[pipe * count + size] - trial.costs[pipe * count + old]
+    return problem.costs[pipe * count + size] - problem.costs[pipe * count + old]
 
 
 @kernel
-def _joined_to(trial: Trial, walk: Walk, pipe: int, draw: float) -> int:
+def _joined_to(problem: Problem, walk: Walk, pipe: int, draw: float) -> int:
     """Pick another sized pipe at either end of this one, or else any."""
-    nodes, branches, k = trial.system.nodes, trial.system.branches, trial.pipes[pipe]
+    nodes, branches, k = problem.system.nodes, problem.system.branches, problem.pipes[pipe]
     node = branches.start[k] if draw < 0.5 else branches.end[k]
     first = signed(nodes.first_incident[node])
     degree = nodes.first_incident[node + 1] - first

@@ -21,7 +21,7 @@ _METRES_PER_VELOCITY = 10.0  # how an excess of 1 m/s weighs against a lack of h
 _ROUGH_TOLERANCE = 100.0  # times the usual, for a design that is not the best so far
 
 
-class Trial(Struct):
+class Problem(Struct):
     """A sizing problem as arrays, with the best design that has been tried."""
 
     system: System
@@ -59,8 +59,8 @@ class Evaluator:
         self.pipe_count, self.size_count = len(requirements.pipes), len(catalogue.diameter)
         blank = network.copy()  # the sizes in the file play no part
         blank.pipes.loc[blank.pipes.index[requirements.pipes], "diameter"] = catalogue.diameter[-1]
-        system = Engine(blank, int(requirements.times[-1])).system
-        system.tolerances.stop_if_unbalanced, system.tolerances.trials = True, 100
+        system = Engine(blank, int(requirements.times[-1]), strict=True).system
+        system.tolerances.trials = 100
         if catalogue.diameter[0] == 0:
             system.supply.is_switchable[requirements.pipes] = True
         elevation = system.nodes.elevation[: system.nodes.junction_count]
@@ -68,7 +68,7 @@ class Evaluator:
         is_limited = np.isfinite(requirements.max_velocity).any()
         self.costs = np.outer(system.pipes.length[requirements.pipes], catalogue.cost)
         self.costs[:, catalogue.diameter == 0] = 0.0
-        self.trial = Trial(
+        self.problem = Problem(
             system=system,
             recorder=new_recorder(system, Reports()),
             pipes=requirements.pipes.astype(np.uint32),
@@ -93,19 +93,19 @@ class Evaluator:
 
     @property
     def evaluations(self) -> int:
-        return self.trial.evaluations
+        return self.problem.evaluations
 
     @property
     def best_cost(self) -> float:
         """Infinite until some design has been feasible."""
-        return self.trial.best_cost if self.trial.best_violation == 0 else inf
+        return self.problem.best_cost if self.problem.best_violation == 0 else inf
 
     def assess(self, designs: ArrayLike) -> tuple[Floats, Floats]:
         """Return the cost and the violation of each row of sizes."""
         rows = np.array(designs, np.int64, ndmin=2, order="C")
         costs = self.costs[np.arange(self.pipe_count), rows].sum(axis=1)
         pairs = zip(rows, costs.tolist(), strict=True)
-        return costs, np.array([violation_of(self.trial, row, cost) for row, cost in pairs])
+        return costs, np.array([violation_of(self.problem, row, cost) for row, cost in pairs])
 
 
 def _distinct_times(system: System, times: Ints) -> Ints:
@@ -117,93 +117,93 @@ def _distinct_times(system: System, times: Ints) -> Ints:
 
 
 @entry
-def violation_of(trial: Trial, sizes: Ints, cost: float) -> float:
+def violation_of(problem: Problem, sizes: Ints, cost: float) -> float:
     """Test a design, and keep it if it is the best so far."""
-    _apply(trial, sizes)
-    trial.evaluations += 1
-    tolerances = trial.system.tolerances
+    _apply(problem, sizes)
+    problem.evaluations += 1
+    tolerances = problem.system.tolerances
     usual = tolerances.accuracy, tolerances.head, tolerances.flow
     violation = 0.0
     for slack in _ROUGH_TOLERANCE, 1.0:
         tolerances.accuracy, tolerances.head = slack * usual[0], slack * usual[1]
         tolerances.flow = slack * usual[2]
-        violation = _run(trial)
-        is_best = (violation, cost) < (trial.best_violation, trial.best_cost)
+        violation = _run(problem)
+        is_best = (violation, cost) < (problem.best_violation, problem.best_cost)
         if not is_best:
             break
     tolerances.accuracy, tolerances.head, tolerances.flow = usual
     if is_best:
-        trial.best_violation, trial.best_cost = violation, cost
+        problem.best_violation, problem.best_cost = violation, cost
         for pipe in range(len(sizes)):
-            trial.best[pipe] = sizes[pipe]
+            problem.best[pipe] = sizes[pipe]
     return violation
 
 
 @kernel
-def _apply(trial: Trial, sizes: Ints) -> None:
-    branches, pipes = trial.system.branches, trial.system.pipes
+def _apply(problem: Problem, sizes: Ints) -> None:
+    branches, pipes = problem.system.branches, problem.system.pipes
     for pipe in range(len(sizes)):
-        size, k = sizes[pipe], trial.pipes[pipe]
-        if size == trial.applied[pipe]:
+        size, k = sizes[pipe], problem.pipes[pipe]
+        if size == problem.applied[pipe]:
             continue
-        trial.applied[pipe], pipes.edited = size, True
-        is_built = trial.diameters[size] > 0
+        problem.applied[pipe], pipes.edited = size, True
+        is_built = problem.diameters[size] > 0
         if is_built:
-            branches.diameter[k] = trial.diameters[size]
-            given = trial.roughness[size]
-            pipes.roughness[k] = trial.own_roughness[pipe] if isnan(given) else given
-        if trial.diameters[0] == 0:
-            branches.state[k] = trial.first_state[k] = OPEN if is_built else CLOSED
+            branches.diameter[k] = problem.diameters[size]
+            given = problem.roughness[size]
+            pipes.roughness[k] = problem.own_roughness[pipe] if isnan(given) else given
+        if problem.diameters[0] == 0:
+            branches.state[k] = problem.first_state[k] = OPEN if is_built else CLOSED
             branches.kind[k] = CHECK_VALVE if is_built and branches.is_check_valve[k] else PIPE
 
 
 @kernel
-def _run(trial: Trial) -> float:
-    system, clock = trial.system, trial.system.clock
-    if trial.has_memory:
-        _rewind(trial)
+def _run(problem: Problem) -> float:
+    system, clock = problem.system, problem.system.clock
+    if problem.has_memory:
+        _rewind(problem)
     violation, solved = 0.0, -1
-    for time in trial.times:
+    for time in problem.times:
         while solved < time:
-            if not trial.has_memory:
+            if not problem.has_memory:
                 clock.time = time
             elif solved >= 0:
-                run_stages(system, trial.recorder, signed(ADVANCE), signed(1))
-            if not run_stages(system, trial.recorder, signed(SOLVE), signed(1)):
+                run_stages(system, problem.recorder, signed(ADVANCE), signed(1))
+            if not run_stages(system, problem.recorder, signed(SOLVE), signed(1)):
                 start_cold(system)
                 return 100 * HOPELESS
             solved = clock.time
-        violation += _violation(trial)
+        violation += _violation(problem)
     return violation
 
 
 @kernel
-def _rewind(trial: Trial) -> None:
-    nodes, branches, system = trial.system.nodes, trial.system.branches, trial.system
+def _rewind(problem: Problem) -> None:
+    nodes, branches, system = problem.system.nodes, problem.system.branches, problem.system
     system.clock.time, system.clock.finished = 0, False
     for k in range(branches.first_outlet):
-        branches.state[k], branches.setting[k] = trial.first_state[k], trial.first_setting[k]
-    for tank in range(len(trial.first_volume)):
+        branches.state[k], branches.setting[k] = problem.first_state[k], problem.first_setting[k]
+    for tank in range(len(problem.first_volume)):
         node = nodes.first_tank + tank
         system.tanks.volume[tank], nodes.head[node] = (
-            trial.first_volume[tank],
-            trial.first_head[node],
+            problem.first_volume[tank],
+            problem.first_head[node],
         )
         nodes.inflow[node] = 0.0
 
 
 @kernel
-def _violation(trial: Trial) -> float:
-    nodes, branches = trial.system.nodes, trial.system.branches
+def _violation(problem: Problem) -> float:
+    nodes, branches = problem.system.nodes, problem.system.branches
     total = 0.0
     for i in range(unsigned(nodes.junction_count)):
         head = nodes.head[i]
         if nodes.cut_off[i]:
-            total += HOPELESS if nodes.requested[i] != 0 or trial.min_head[i] > -inf else 0.0
-        elif not trial.min_head[i] <= head <= trial.max_head[i]:
-            total += max(trial.min_head[i] - head, head - trial.max_head[i])
-    for k in range(len(trial.max_velocity)):
+            total += HOPELESS if nodes.requested[i] != 0 or problem.min_head[i] > -inf else 0.0
+        elif not problem.min_head[i] <= head <= problem.max_head[i]:
+            total += max(problem.min_head[i] - head, head - problem.max_head[i])
+    for k in range(len(problem.max_velocity)):
         velocity = abs(branches.flow[k]) / (np.pi / 4 * branches.diameter[k] ** 2)
-        if velocity > trial.max_velocity[k]:
-            total += _METRES_PER_VELOCITY * (velocity - trial.max_velocity[k])
+        if velocity > problem.max_velocity[k]:
+            total += _METRES_PER_VELOCITY * (velocity - problem.max_velocity[k])
     return total

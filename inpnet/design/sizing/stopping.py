@@ -9,28 +9,29 @@ from time import monotonic
 
 from inpnet.design.requirements import Progress
 from inpnet.design.sizing.evaluator import Evaluator
-from inpnet.errors import InpnetError
+from inpnet.model.arguments import require_number
 
 _DEFAULT_SECONDS = 30.0
 
 
-class Budget:
-    """Runs out at a time limit or a count of evaluations, whichever comes first, or at Ctrl-C."""
+class StoppingRule:
+    """Ends a search at the first of a time limit, a count of evaluations, and Ctrl-C."""
 
     def __init__(
         self,
-        judge: Evaluator,
+        evaluator: Evaluator,
         seconds: float | None = None,
         evaluations: int | None = None,
         progress: Progress | None = None,
     ) -> None:
-        for name, limit in ("time_limit", seconds), ("evaluations", evaluations):
-            if limit is not None and not (isinstance(limit, int | float) and 0 < limit < inf):
-                raise InpnetError(f"`{name}` must be a number above 0, not {limit!r}.")
-        self.seconds = seconds or (inf if evaluations else _DEFAULT_SECONDS)
-        self.evaluations = evaluations or inf
+        self.seconds = _DEFAULT_SECONDS if evaluations is None else inf
+        self.evaluations = inf
+        if seconds is not None:
+            self.seconds = require_number(seconds, "time_limit", "s", above=0)
+        if evaluations is not None:
+            self.evaluations = require_number(evaluations, "evaluations", above=0)
         self.interrupted = False
-        self._judge, self._progress, self._began = judge, progress, monotonic()
+        self._evaluator, self._progress, self._began = evaluator, progress, monotonic()
 
     @property
     def elapsed(self) -> float:
@@ -38,9 +39,10 @@ class Budget:
 
     def spent(self) -> float:
         """Return the share that has been used, from 0 to 1, and report it."""
-        share = min(max(self.elapsed / self.seconds, self._judge.evaluations / self.evaluations), 1)
+        evaluated = self._evaluator.evaluations / self.evaluations
+        share = min(max(self.elapsed / self.seconds, evaluated), 1)
         if self._progress:
-            self._progress(share, self._judge.best_cost)
+            self._progress(share, self._evaluator.best_cost)
         return 1.0 if self.interrupted else share
 
     @contextmanager

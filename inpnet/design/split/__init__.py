@@ -18,7 +18,9 @@ from inpnet.design.split.lp import Plan, Programme, SizeTable
 from inpnet.design.split.segments import cut_pipes
 from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.jit.structs import Floats
+from inpnet.model.arguments import require_integer
 from inpnet.model.network import Network
+from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 
 _LEAST_SHARE = 1e-7  # less of a pipe than this is the programme's rounding
 _SHORTEST = 0.01  # m
@@ -52,9 +54,9 @@ def size_split_pipes(
         pipes=pipes,
         times=times,
     )
-    for name, value, least in ("starts", starts, 1), ("seed", seed, 0):
-        if not isinstance(value, int | np.integer) or value < least:
-            raise InpnetError(f"{name} must be a whole number of {least} or more, not {value!r}.")
+    starts = require_integer(starts, "starts", at_least=1)
+    seed = require_integer(seed, "seed", at_least=0)
+    warn_of_misspelt_columns(network)
     table = SizeTable(network, _built(load_catalogue(catalogue, network.units)), requirements.pipes)
     if flows is None:
         plans: Iterable[Plan] = islice(search_flows(network, table, requirements, seed), starts)

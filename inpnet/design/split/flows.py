@@ -4,7 +4,6 @@ A large pipe carries water more cheaply than two small ones, so cost has a local
 spanning tree. The search therefore moves from tree to tree, and iterates the flows from each.
 """
 
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -13,10 +12,10 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from inpnet.design.requirements import Requirements
 from inpnet.design.split.lp import Plan, Programme, SizeTable
-from inpnet.errors import ConvergenceError, InpnetWarning
+from inpnet.errors import ConvergenceError
 from inpnet.jit.structs import Floats
 from inpnet.model.network import Network
-from inpnet.simulation.run import simulate
+from inpnet.simulation.run import simulate_quietly
 
 _MOST_REPEATS = 100  # draws of trees already tried, after which few others can be left
 
@@ -51,11 +50,7 @@ def programme_for(
     size = np.where(np.isin(rows, list(narrow)), 0, -1)
     guess.pipes["diameter"] = table.diameter[rows, size]
     guess.pipes["roughness"] = table.roughness[rows, size]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InpnetWarning)
-        run = simulate(
-            guess, int(requirements.times[-1]), quality=False, keep=["head", "flow", "status"]
-        )
+    run = simulate_quietly(guess, int(requirements.times[-1]), keep=["head", "flow", "status"])
     return Programme(network, table, requirements, run)
 
 
@@ -64,12 +59,12 @@ def _loop_closers(network: Network, flows: Floats, random: np.random.Generator) 
     carried = abs(flows).max(axis=0)
     odds = 1 / (carried + 0.1 * carried.max())
     carried[random.choice(len(odds), random.integers(1, 3), p=odds / odds.sum())] = -1
-    stores = [*network.reservoirs.index, *network.tanks.index]
-    joined = DisjointSet([*network.junctions.index, *stores])
+    fixed_head = [*network.reservoirs.index, *network.tanks.index]
+    joined = DisjointSet([*network.junctions.index, *fixed_head])
     for links in network.pumps, network.valves:
         for start, end in zip(links["start"], links["end"], strict=True):
             joined.merge(start, end)
-    for store in stores:
-        joined.merge(stores[0], store)
+    for node in fixed_head:
+        joined.merge(fixed_head[0], node)
     ends = network.pipes[["start", "end"]].to_numpy()
     return frozenset(k for k in np.argsort(-carried).tolist() if not joined.merge(*ends[k]))

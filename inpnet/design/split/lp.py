@@ -98,7 +98,7 @@ class Programme:
         status = reference.status.loc[times, links.index].to_numpy()
         self._open = (status != "CLOSED") & ~np.isnan(drop)
         control_valves = network.valves.index[network.valves["kind"].isin(["PRV", "PSV", "FCV"])]
-        # An active regulator burns whatever head is left over.
+        # An active control valve burns whatever head is left over.
         self._throttles = (status == "ACTIVE") & links.index.isin(control_valves)
         self._fixed_drop = np.where(self._throttles, 0, np.nan_to_num(drop))
         self._fixed_drop[:, : len(pipes)] = 0
@@ -129,9 +129,9 @@ class Programme:
                 promised = plan.merit - step.merit
                 if promised <= 1e-8 * plan.merit:
                     break
-                trial = self._solve(step.flows, penalty)
-                gained = (plan.merit - trial.merit) / promised
-                plan = trial if gained > 0 else plan
+                candidate = self._solve(step.flows, penalty)
+                gained = (plan.merit - candidate.merit) / promised
+                plan = candidate if gained > 0 else plan
                 reach *= 2 if gained > 0.75 else 1 if gained > 0.25 else 0.3
             if plan.error < _NO_ERROR:
                 break
@@ -165,17 +165,17 @@ class Programme:
         problem = partial(
             linprog, 1e4 * np.concatenate(prices), A_eq=matrix, b_eq=right, bounds=bounds
         )
-        answer = problem()
-        if not answer.success:  # losses span many orders of magnitude, which can defeat presolve
-            answer = problem(options={"presolve": False})
-        if not answer.success:
-            raise InpnetError(f"The split-pipe programme has no solution: {answer.message}")
+        solution = problem()
+        if not solution.success:  # losses span many orders of magnitude, which can defeat presolve
+            solution = problem(options={"presolve": False})
+        if not solution.success:
+            raise InpnetError(f"The split-pipe programme has no solution: {solution.message}")
         found, change, _, over, under = np.split(
-            answer.x, np.cumsum([cost.size, flows.size, least.size, errors])
+            solution.x, np.cumsum([cost.size, flows.size, least.size, errors])
         )
         error = over[~self._throttles[self._open]].sum() + under.sum()
         moved = flows + change.reshape(flows.shape)
-        return Plan(found.reshape(cost.shape), moved, answer.fun / 1e4, error)
+        return Plan(found.reshape(cost.shape), moved, solution.fun / 1e4, error)
 
     def _equations(self, flows: Floats, shares: Floats | None) -> tuple[sparse.sparray, Floats]:
         loss, slope = self._table.losses(flows)

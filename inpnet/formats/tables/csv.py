@@ -2,7 +2,9 @@
 
 import csv
 import io
+import os
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -13,10 +15,16 @@ from typing import Any
 
 import pandas as pd
 
-from inpnet.errors import InpnetError, name_some
+from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.formats.files import decode, read_bytes, replacing
 from inpnet.formats.tables.aliases import is_header, sheet_name
-from inpnet.formats.tables.sheet import HEADER_DEPTH, Sheet, find_header, sheet_under_header
+from inpnet.formats.tables.sheet import (
+    HEADER_DEPTH,
+    Sheet,
+    find_header,
+    sheet_of,
+    sheet_under_header,
+)
 
 _SEPARATORS = ",;\t|"
 _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping zeros
@@ -161,3 +169,17 @@ def _write(path: Path, lines: Iterable[str]) -> None:
     # Excel reads m³ and accented IDs rightly only after a byte-order mark.
     with path.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
         file.writelines(lines)
+
+
+def load_sheet(source: object, name: str, is_known: Callable[[str], bool]) -> tuple[Sheet, str]:
+    """Return a table given as a CSV file's path or as a DataFrame, and what to call it."""
+    if isinstance(source, pd.DataFrame):
+        rows = source.astype(object).where(source.notna(), None).to_numpy().tolist()
+        return sheet_of([str(header) for header in source.columns], rows), name
+    if not isinstance(source, str | os.PathLike):
+        kind = type(source).__name__
+        raise InpnetError(f"{name} must be the path of a CSV file or a DataFrame, not {kind}.")
+    sheet, messages = read_csv(Path(source), is_known)
+    for message in messages:
+        warnings.warn(message, InpnetWarning, stacklevel=4)
+    return sheet, str(source)

@@ -38,7 +38,7 @@ def test_catalogue_size_of_least_life_cycle_cost():
     ("change", "message"),
     [
         ({}, "catalogue or by a unit cost"),
-        ({"unit_cost": 1, "pump_efficiency": 70}, "at most 1"),
+        ({"unit_cost": 1, "pump_efficiency": 70}, "up to 1"),
         ({"unit_cost": 1e-20}, "Check the prices"),
     ],
 )
