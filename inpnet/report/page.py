@@ -1,11 +1,11 @@
 """Fills the page's template, and writes the file."""
 
 import os
-from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from inpnet import __version__
 from inpnet.errors import InpnetError
 from inpnet.extras import require
 from inpnet.formats.files import write_bytes
@@ -108,7 +108,7 @@ def _facts(
     tables = *NODE_TABLES, *LINK_TABLES
     duration = int(results.periods.index[-1])
     return {
-        "version": version("inpnet"),
+        "version": __version__,
         "heading": heading,
         "description": description,
         "counts": {table.noun: len(getattr(network, table.name)) for table in tables},
