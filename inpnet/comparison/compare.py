@@ -29,7 +29,28 @@ Model = Network | str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Comparison:
-    """How two answers compare, in SI units."""
+    """How two sets of results compare, as `compare` returns it.
+
+    Attributes
+    ----------
+    first : str
+        "inpnet", or the name of the first model.
+    second : str
+        The name of the reference program, or of the second model.
+    passed : bool
+        Whether they agree within the tolerances.
+    tolerances : Tolerances
+        The ``head`` [m], ``flow`` [m³/s] and ``relative_flow`` tolerances used.
+    differences : DataFrame
+        A row each for head [m], pressure [m] and flow [m³/s]. It gives the ``element`` and
+        ``time`` [s] of the largest ``difference``, the ``first`` and ``second`` values there,
+        how many values are ``beyond`` tolerance of those ``compared``, and the time [s]
+        ``from`` which any is.
+    notes : list of str
+        How the comparison was made, and what is known of why the results differ.
+    changes : list of Difference
+        How the inputs of two models differ. Empty for a cross-check.
+    """
 
     first: str
     second: str
@@ -50,11 +71,49 @@ def compare(
     flow_tolerance: float = 1e-4,
     relative_flow_tolerance: float = 1e-3,
 ) -> Comparison:
-    """Compare a model's hydraulics with a reference's, or with those of an `other` model.
+    """Compare a model's hydraulics with a reference program's, or with another model's.
 
-    The reference is "epanet-2.2" (wntr's EpanetSimulator; the default), "epanet-2.3" or "wntr".
-    Heads and pressures must agree within `head_tolerance` [m], and flows within `flow_tolerance`
-    [m³/s] plus the relative tolerance.
+    Parameters
+    ----------
+    model : Network or path
+        The model to check.
+    other : Network or path, optional
+        A second model, to compare with in place of a reference program.
+    reference : {"epanet-2.2", "epanet-2.3", "wntr"}, optional
+        The program to check against. By default "epanet-2.2", which is wntr's EpanetSimulator.
+    duration : float, optional
+        Length of each run [s]. By default, the model's.
+    head_tolerance : float, default 0.01
+        Largest difference allowed in a head or pressure [m].
+    flow_tolerance : float, default 1e-4
+        Largest difference allowed in a flow [m³/s], before the relative tolerance is added.
+    relative_flow_tolerance : float, default 1e-3
+        Further difference allowed in a flow, as a fraction of it.
+
+    Returns
+    -------
+    Comparison
+        Whether the check ``passed``, the largest ``differences``, and ``notes`` on them.
+
+    Raises
+    ------
+    InpnetError
+        If both `other` and `reference` are given, or the reference is not installed or cannot
+        run the model.
+    ModelError
+        If the network is not valid.
+    ConvergenceError
+        If the network cannot be solved.
+
+    Examples
+    --------
+    >>> from inpnet import Network
+    >>> network = Network()
+    >>> network.add_reservoir("R", head=50)
+    >>> network.add_junction("J", demand=0.05)
+    >>> network.add_pipe("P", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> compare(network, network.copy()).passed
+    True
     """
     tolerances = Tolerances(head_tolerance, flow_tolerance, relative_flow_tolerance)
     if other is None:

@@ -24,10 +24,27 @@ _NOTABLE_FALL = 0.1  # of a tank's range
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
-    """A network that meets its requirements, in SI units.
+    """A network that a hydraulic solve has shown to meet its limits.
 
-    `pipes` has a row for each pipe that was sized. `margins` gives each junction's lowest
-    `pressure`, its `time`, the `required` pressure, and the `margin` to the nearer limit.
+    Attributes
+    ----------
+    network : Network
+        The designed model.
+    cost : float
+        Total cost, in the currency of the prices given.
+    pipes : DataFrame
+        A row for each pipe that was sized, by ID: ``start``, ``end``, ``length`` [m],
+        ``diameter`` [m] and ``cost``. Some design functions add columns.
+    margins : DataFrame
+        A row for each junction: its lowest ``pressure`` [m], the ``time`` [s] of that, the
+        ``required`` pressure [m], and the ``margin`` [m] to the nearer limit. The last two are
+        NaN where there is no such limit.
+    evaluations : int or None
+        How many designs `size_pipes` evaluated.
+    seconds : float or None
+        How long the search took [s], if there was one.
+    interrupted : bool
+        Whether Ctrl-C ended the search early.
     """
 
     network: Network
@@ -39,7 +56,18 @@ class Design:
     interrupted: bool = False
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the designed network, as `inpnet.write` does."""
+        """Write the designed network, as `inpnet.write` does.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. Its extension chooses the format.
+
+        Raises
+        ------
+        InpnetError
+            If the file cannot be written.
+        """
         write(self.network, path)
 
     def __repr__(self) -> str:

@@ -17,10 +17,38 @@ def fit_exponential(
     viscosity: float = WATER_VISCOSITY,
     friction: str = "COLEBROOK",
 ) -> tuple[float, float]:
-    """Return the K and n that give a Darcy-Weisbach pipe's loss at 0.9 and 1.1 times `flow`.
+    """Fit h = K Qⁿ to a Darcy-Weisbach pipe's loss at 0.9 and 1.1 times a flow.
 
-    All are in SI units. `friction` is "COLEBROOK", as in textbooks, or "SWAMEE-JAIN".
+    Parameters
+    ----------
+    flow : float
+        The flow [m³/s] near which the fit holds.
+    length : float
+        Length [m].
+    diameter : float
+        Diameter [m].
+    roughness : float
+        Roughness height [m].
+    viscosity : float, default 1.022e-6
+        Kinematic viscosity [m²/s].
+    friction : {"COLEBROOK", "SWAMEE-JAIN"}, default "COLEBROOK"
+        The formula for the friction factor: Colebrook-White as in textbooks, or Swamee-Jain as
+        in EPANET.
 
+    Returns
+    -------
+    resistance : float
+        K, for h in m and Q in m³/s.
+    exponent : float
+        n, which is 1 in laminar flow and nears 2 in wholly rough flow.
+
+    Raises
+    ------
+    InpnetError
+        If a number is out of range, or `friction` is unknown.
+
+    Examples
+    --------
     >>> resistance, exponent = fit_exponential(0.06, length=1000, diameter=0.15, roughness=3e-5)
     >>> round(resistance * 0.06**exponent, 1), round(exponent, 2)
     (60.5, 1.91)

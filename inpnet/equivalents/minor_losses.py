@@ -23,13 +23,45 @@ def minor_losses_to_length(
     *,
     flows: "Literal['solved', 'rough'] | Mapping[str, float] | pd.Series[float]" = "solved",
 ) -> Network:
-    """Return a copy in which each pipe's minor loss has become the length that loses as much.
+    """Replace each pipe's minor loss by the added length that loses as much.
 
         ΔL = L · (K V²/2g) / friction, which for Darcy-Weisbach is K D / f
 
-    The two agree at one flow: the one "solved" at time 0, or one given by pipe ID [m³/s]. "rough"
-    takes f for wholly rough flow. A pipe slower than 1 mm/s is matched at 1 m/s, and so is a
-    "rough" pipe whose law has no f. Valves keep their minor losses.
+    Valves keep their minor losses, and pipes their total leakage.
+
+    Parameters
+    ----------
+    network : Network
+        The model. It is left unchanged.
+    flows : {"solved", "rough"} or mapping of str to float, default "solved"
+        The flow at which the two agree: that solved at time 0, wholly rough flow, or flows
+        [m³/s] by pipe ID. A pipe slower than 1 mm/s is matched at 1 m/s, and so is a "rough"
+        pipe whose law has no f.
+
+    Returns
+    -------
+    Network
+        A copy with longer pipes and no minor losses in them.
+
+    Raises
+    ------
+    InpnetError
+        If `flows` names an unknown link, or leaves out a pipe that has a minor loss.
+    ModelError
+        If the network is not valid.
+    ConvergenceError
+        If the network cannot be solved.
+
+    Examples
+    --------
+    >>> from inpnet import Network
+    >>> network = Network()
+    >>> network.add_reservoir("R", head=50)
+    >>> network.add_junction("J", demand=0.05)
+    >>> network.add_pipe("P", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> network.pipes["minor_loss"] = 10.0
+    >>> round(minor_losses_to_length(network).pipes.loc["P", "length"], -1).item()
+    1090.0
     """
     validate(require_network(network), solvable=False)
     fitted = {name: pipe for name, pipe in pipes_of(network).items() if pipe.minor_loss > 0}

@@ -21,7 +21,17 @@ from inpnet.simulation.run import simulate_quietly
 
 
 class Reduction:
-    """A reduced `network`, and the table of what was `replaced` by what."""
+    """A skeletonized model and its relation to the original, as `reduce` returns it.
+
+    Attributes
+    ----------
+    network : Network
+        The reduced model.
+    replaced : DataFrame
+        A row for each junction or pipe that was removed or changed: the kind of ``element``,
+        its ``id``, the ``step`` ("branch", "series" or "parallel"), and the ``by_element`` and
+        ``by_id`` of what stands for it in the reduced model.
+    """
 
     def __init__(self, original: Network, skeleton: Skeleton) -> None:
         self._original, self._steps = original, skeleton.steps
@@ -29,14 +39,44 @@ class Reduction:
         self.network = _rebuild(original, skeleton, self.replaced)
 
     def head_error(self, *, duration: float | None = None) -> pd.DataFrame:
-        """Run both models, and return reduced minus original head [m] by report time and kept node.
+        """Simulate both models, and measure how far the reduction moves the heads.
 
-        It is 0 where both cut a node off, and infinite where only one does.
+        Parameters
+        ----------
+        duration : float, optional
+            Length of each run [s]. By default, the model's.
+
+        Returns
+        -------
+        DataFrame
+            Reduced minus original head [m], by report time [s] and kept node. It is 0 where both
+            models cut a node off, and infinite where only one does.
+
+        Raises
+        ------
+        ConvergenceError
+            If either model cannot be solved.
         """
         return head_error(self._original, self.network, duration)
 
     def recover_heads(self, results: Results) -> pd.DataFrame:
-        """From the reduced network's results, return every original node's head [m] over time."""
+        """Work out the head at every original node from the reduced model's results.
+
+        Parameters
+        ----------
+        results : Results
+            A simulation of the reduced model, with head and flow at all its nodes and links.
+
+        Returns
+        -------
+        DataFrame
+            Head [m], by report time [s] and node of the original model.
+
+        Raises
+        ------
+        InpnetError
+            If the results are of another model, or leave some of it out.
+        """
         if not isinstance(results, Results):
             raise InpnetError(f"Expected what simulate returns, not {type(results).__name__}.")
         head, flow = results.head, results.flow
@@ -68,10 +108,52 @@ def reduce(
     parallel: bool = True,
     approximate: bool = False,
 ) -> Reduction:
-    """Fold branches into demands and merge pipes in series and in parallel, until none is left.
+    """Skeletonize a model: fold branches into demands, and merge pipes in series and parallel.
 
-    Only steps that leave every kept head as it was, at all flows, are taken. With `approximate`,
-    so are those that move a demand within a loop or hold only at the run's mean flows.
+    By default, only steps that leave every kept head as it was, at all flows, are taken. Tanks,
+    reservoirs, pumps, valves, emitters, sources, pipes that leak or are not plainly open, and
+    whatever a control or rule names are always kept.
+
+    Parameters
+    ----------
+    network : Network
+        The model. It is left unchanged.
+    keep_nodes : iterable of str, optional
+        IDs of further nodes to keep.
+    keep_links : iterable of str, optional
+        IDs of further links to keep as they are.
+    branches : bool, default True
+        Whether to fold dead ends into the demand of the junction that feeds them.
+    series : bool, default True
+        Whether to merge pipes in series.
+    parallel : bool, default True
+        Whether to merge pipes in parallel.
+    approximate : bool, default False
+        Whether also to take steps that move a demand within a loop, or that hold only at the
+        mean flows of a simulation. `Reduction.head_error` measures what they cost.
+
+    Returns
+    -------
+    Reduction
+        The reduced ``network``, and the table of what was ``replaced``.
+
+    Raises
+    ------
+    InpnetError
+        If an ID to keep is unknown.
+    ModelError
+        If the network is not valid.
+
+    Examples
+    --------
+    >>> from inpnet import Network
+    >>> network = Network()
+    >>> network.add_reservoir("R", head=50)
+    >>> network.add_junction("J", demand=0.05)
+    >>> network.add_pipe("A", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> network.add_pipe("B", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> reduce(network)
+    <Reduction: 1 to 1 junctions, 2 to 1 pipes>
     """
     validate(require_network(network))
     nodes = known_ids(keep_nodes, _ids(network, NODE_TABLES), "node")

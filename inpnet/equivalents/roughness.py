@@ -21,23 +21,79 @@ _SMOOTHEST, _ROUGHEST = 1e-6, 1.0  # Darcy-Weisbach roughness over diameter
 
 @dataclass(frozen=True)
 class HeadlossConversion:
-    """A converted `network`, and the IDs of the pipes that no roughness could match."""
+    """A model under another head-loss formula, as `convert_headloss` returns it.
+
+    Attributes
+    ----------
+    network : Network
+        The converted model.
+    unmatched : list of str
+        IDs of the pipes whose loss no roughness could match.
+    """
 
     network: Network
     unmatched: list[str]
     _original: Network = field(repr=False)
 
     def head_error(self, *, duration: float | None = None) -> pd.DataFrame:
-        """Run both models, and return converted minus original head [m] by report time and node."""
+        """Simulate both models, and measure how far the conversion moves the heads.
+
+        Parameters
+        ----------
+        duration : float, optional
+            Length of each run [s]. By default, the model's.
+
+        Returns
+        -------
+        DataFrame
+            Converted minus original head [m], by report time [s] and node. It is 0 where both
+            models cut a node off, and infinite where only one does.
+
+        Raises
+        ------
+        ConvergenceError
+            If either model cannot be solved.
+        """
         return head_error(self._original, self.network, duration)
 
 
 def convert_headloss(network: Network, formula: str) -> HeadlossConversion:
-    """Change to "H-W", "D-W" or "C-M", so that each pipe loses the same at its flow of time 0.
+    """Change the head-loss formula, so that each pipe loses the same at its flow of time 0.
 
     A pipe whose flow is not turbulent is matched at 1 m/s, since it would otherwise get a
     roughness that suits no other flow. A pipe that loses less than a smooth one can under
     Darcy-Weisbach is made smooth, and listed as unmatched.
+
+    Parameters
+    ----------
+    network : Network
+        The model. It is left unchanged.
+    formula : {"H-W", "D-W", "C-M"}
+        Hazen-Williams, Darcy-Weisbach or Chezy-Manning.
+
+    Returns
+    -------
+    HeadlossConversion
+        The converted ``network``, and the IDs of the ``unmatched`` pipes.
+
+    Raises
+    ------
+    InpnetError
+        If the formula is unknown.
+    ModelError
+        If the network is not valid.
+    ConvergenceError
+        If the network cannot be solved.
+
+    Examples
+    --------
+    >>> from inpnet import Network
+    >>> network = Network()
+    >>> network.add_reservoir("R", head=50)
+    >>> network.add_junction("J", demand=0.05)
+    >>> network.add_pipe("P", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> convert_headloss(network, "C-M").network.pipes["roughness"].round(3).tolist()
+    [0.01]
     """
     formula = str(formula).upper()
     if formula not in _FORMULAS:

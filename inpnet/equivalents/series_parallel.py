@@ -22,10 +22,46 @@ def series(
     diameter: float | None = None,
     flow: float | None = None,
 ) -> "pd.Series[float]":
-    """Return the columns of the pipe that loses as much as `pipes` laid end to end: K = ΣKᵢ.
+    """Find the one pipe that loses as much as several laid end to end: K = ΣKᵢ.
 
-    It has the first one's roughness, and its diameter unless one is given; the length is found.
-    If the answer depends on the flow [m³/s], as it does for Darcy-Weisbach, that must be given.
+    It has the first pipe's roughness, and its length is what is found.
+
+    Parameters
+    ----------
+    network : Network
+        The model. It is left unchanged.
+    pipes : iterable of str
+        IDs of the pipes. How they are joined in the network plays no part.
+    diameter : float, optional
+        Diameter of the equivalent [m]. By default, the first pipe's.
+    flow : float, optional
+        The flow [m³/s] at which the losses agree. Needed only if the equivalent depends on it,
+        as it does for unlike Darcy-Weisbach pipes.
+
+    Returns
+    -------
+    Series
+        The equivalent pipe: ``length`` [m], ``diameter`` [m], ``roughness``, ``minor_loss``,
+        ``resistance`` and ``exponent``. The last two are NaN unless the first pipe is given as
+        h = K Qⁿ.
+
+    Raises
+    ------
+    InpnetError
+        If a pipe is unknown, a number is not above 0, or `flow` is needed and not given.
+    ModelError
+        If the network is not valid.
+
+    Examples
+    --------
+    >>> from inpnet import Network
+    >>> network = Network()
+    >>> network.add_reservoir("R", head=50)
+    >>> network.add_junction("J", demand=0.05)
+    >>> network.add_pipe("A", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> network.add_pipe("B", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> round(series(network, ["A", "B"])["length"])
+    2000
     """
     law, members = _members(network, pipes)
     like = members[0]
@@ -42,12 +78,46 @@ def parallel(
     length: float | None = None,
     flow: float | None = None,
 ) -> "pd.Series[float]":
-    """Return the columns of the pipe that carries as much as `pipes` side by side.
+    """Find the one pipe that carries as much as several side by side: K^(−1/n) = ΣKᵢ^(−1/n).
 
-        K^(−1/n) = ΣKᵢ^(−1/n)
+    It has the first pipe's roughness and no minor loss, and its diameter is what is found.
 
-    It has the first one's roughness, and its length unless one is given; the diameter is found.
-    If the answer depends on the total flow [m³/s], that must be given.
+    Parameters
+    ----------
+    network : Network
+        The model. It is left unchanged.
+    pipes : iterable of str
+        IDs of the pipes. How they are joined in the network plays no part.
+    length : float, optional
+        Length of the equivalent [m]. By default, the first pipe's.
+    flow : float, optional
+        The total flow [m³/s] at which the losses agree. Needed only if the equivalent depends
+        on it, as it does for Darcy-Weisbach, or Hazen-Williams with minor losses.
+
+    Returns
+    -------
+    Series
+        The equivalent pipe: ``length`` [m], ``diameter`` [m], ``roughness``, ``minor_loss``,
+        ``resistance`` and ``exponent``. The last two are NaN unless the first pipe is given as
+        h = K Qⁿ.
+
+    Raises
+    ------
+    InpnetError
+        If a pipe is unknown, a number is not above 0, or `flow` is needed and not given.
+    ModelError
+        If the network is not valid.
+
+    Examples
+    --------
+    >>> from inpnet import Network
+    >>> network = Network()
+    >>> network.add_reservoir("R", head=50)
+    >>> network.add_junction("J", demand=0.05)
+    >>> network.add_pipe("A", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> network.add_pipe("B", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> float(parallel(network, ["A", "B"])["diameter"].round(2))
+    0.26
     """
     law, members = _members(network, pipes)
     like = members[0]

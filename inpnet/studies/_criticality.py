@@ -29,11 +29,55 @@ def criticality(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Close each pipe in turn at `time`, and list the harm beyond what the network already has.
+    """Close each pipe in turn, and list the harm beyond what the network already has.
 
-    `unserved` is demand [m³/s] that is cut off or, in a pressure-driven model, not delivered.
-    `below_pressure` lists the junctions with a positive base demand that fall under `min_pressure`
-    [m] but are not cut off. No control reopens the pipe.
+    Each closure is one steady-state solve, in which no control reopens the pipe.
+
+    Parameters
+    ----------
+    network : Network
+        The model. It is left unchanged.
+    min_pressure : float
+        Least acceptable pressure [m].
+    pipes : iterable of str, optional
+        IDs of the pipes to close. By default, all.
+    time : float, default 0
+        Time [s] into the simulation. The first solution at or after it is the starting point.
+    executor : Executor, distributed.Client or str, optional
+        Where to run: a ``concurrent.futures`` executor, a Dask client, or the address of a Dask
+        scheduler. By default, local threads. The results are the same on any.
+    workers : int, optional
+        Number of local threads, if there is no `executor`. By default, one for each core.
+    progress : callable, optional
+        Called with the number of chunks of work done, and their total.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pipe. ``unserved`` is the demand [m³/s] that is cut off or, in a
+        pressure-driven model, not delivered. ``cut_off`` is a tuple of the junctions cut off,
+        and ``below_pressure`` one of the other junctions with a positive base demand that fall
+        under `min_pressure`. ``cut_off_count`` and ``below_pressure_count`` are their lengths.
+        ``error`` is empty unless the solve failed.
+
+    Raises
+    ------
+    InpnetError
+        If an argument is wrong or an ID is unknown.
+    ModelError
+        If the network is not valid.
+    ConvergenceError
+        If the intact network cannot be solved.
+
+    Examples
+    --------
+    >>> from inpnet import Network
+    >>> network = Network()
+    >>> network.add_reservoir("R", head=50)
+    >>> network.add_junction("J", demand=0.05)
+    >>> network.add_pipe("P", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> criticality(network, min_pressure=20).loc["P", "cut_off"]
+    ('J',)
     """
     period, engine = solved_period(network, time, min_pressure)
     warn_of_misspelt_columns(network)

@@ -40,11 +40,62 @@ def fire_flow(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Find the flow [m³/s] that each hydrant can give on top of the demands at `time`.
+    """Find the flow that each hydrant can give on top of the normal demands.
 
-    The hydrant and all `customers` must keep `min_pressure` [m], to within a millimetre. By default
-    every junction is a hydrant, and those with a positive base demand are customers. All demands
-    are met in full, whatever the demand model. `limiting_node` is empty if `max_flow` is available.
+    All demands are met in full, whatever the demand model.
+
+    Parameters
+    ----------
+    network : Network
+        The model. It is left unchanged.
+    min_pressure : float
+        The pressure [m] that the hydrant and all `customers` must keep, to within a millimetre.
+    hydrants : iterable of str, optional
+        IDs of the junctions to test, one at a time. By default, all.
+    customers : iterable of str, optional
+        IDs of the junctions to protect. By default, those with a positive base demand.
+    time : float, default 0
+        Time [s] into the simulation. The first solution at or after it is the starting point.
+    max_flow : float, default 10
+        Largest flow to try [m³/s].
+    executor : Executor, distributed.Client or str, optional
+        Where to run: a ``concurrent.futures`` executor, a Dask client, or the address of a Dask
+        scheduler. By default, local threads. The results are the same on any.
+    workers : int, optional
+        Number of local threads, if there is no `executor`. By default, one for each core.
+    progress : callable, optional
+        Called with the number of chunks of work done, and their total.
+
+    Returns
+    -------
+    DataFrame
+        A row for each hydrant: the available ``flow`` [m³/s], its ``pressure`` [m] at that
+        flow, and the ``limiting_node``, which is empty if `max_flow` is available. ``error`` is
+        empty unless the hydrant is cut off or a solve failed.
+
+    Raises
+    ------
+    InpnetError
+        If an argument is wrong or an ID is unknown.
+    ModelError
+        If the network is not valid.
+    ConvergenceError
+        If the network cannot be solved with no fire.
+
+    Warns
+    -----
+    InpnetWarning
+        If a customer is below `min_pressure` with no fire.
+
+    Examples
+    --------
+    >>> from inpnet import Network
+    >>> network = Network()
+    >>> network.add_reservoir("R", head=50)
+    >>> network.add_junction("J", demand=0.05)
+    >>> network.add_pipe("P", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> fire_flow(network, min_pressure=20)["flow"].round(2).tolist()
+    [0.02]
     """
     max_flow = require_number(max_flow, "max_flow", "m³/s", above=0)
     if require_network(network).options.demand_model != "DDA":

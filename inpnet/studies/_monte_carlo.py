@@ -36,14 +36,69 @@ def monte_carlo(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Run the model with random demands and roughness, and reduce the results over the runs.
+    """Simulate with random demands and roughness, and give statistics over the runs.
 
     In each run, each junction's demands and each pipe's roughness are multiplied by their own
-    lognormal factor, with mean 1 and the coefficient of variation given. `over_time` reduces a run
-    to one value for each element, and `statistics` reduce those values.
+    lognormal factor, whose mean is 1.
 
-    The answer has a row for each `quantity` and `element`, with a column for each statistic and
-    the count of solved `runs`. Each run that fails adds a row, with the reason under `error`.
+    Parameters
+    ----------
+    network : Network
+        The model. It is left unchanged.
+    runs : int
+        Number of simulations.
+    demand_cv : float, default 0
+        Coefficient of variation of demand, from 0 to 2. Write 10% as 0.1.
+    roughness_cv : float, default 0
+        Coefficient of variation of roughness, likewise. At least one must be above 0.
+    seed : int, default 0
+        Seed of the random numbers.
+    quantities : iterable of str, default ("pressure",)
+        Any of "head" [m], "pressure" [m] and "demand" [m³/s] at nodes, and "flow" [m³/s],
+        "velocity" [m/s] and "headloss" [m] in links.
+    over_time : str, default "min"
+        The statistic that reduces a run to one value for each element: "min", "mean", "max",
+        "std", or a percentile such as "p5".
+    statistics : iterable of str, default ("mean", "std", "min", "max")
+        The statistics of those values over the runs, from the same choices.
+    nodes : iterable of str, optional
+        IDs of the nodes to report. By default, all.
+    links : iterable of str, optional
+        IDs of the links to report. By default, all.
+    duration : float, optional
+        Length of each run [s]. By default, the model's.
+    executor : Executor, distributed.Client or str, optional
+        Where to run: a ``concurrent.futures`` executor, a Dask client, or the address of a Dask
+        scheduler. By default, local threads. The results are the same on any.
+    workers : int, optional
+        Number of local threads, if there is no `executor`. By default, one for each core.
+    progress : callable, optional
+        Called with the number of chunks of work done, and their total.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ``quantity`` and ``element``, with a column for each statistic, in the
+        quantity's unit, and the count of solved ``runs``. Each run that fails adds a row, with
+        the reason under ``error``.
+
+    Raises
+    ------
+    InpnetError
+        If an argument is wrong, an ID is unknown, or percentiles would need too many values.
+    ModelError
+        If the network is not valid.
+
+    Examples
+    --------
+    >>> from inpnet import Network
+    >>> network = Network()
+    >>> network.add_reservoir("R", head=50)
+    >>> network.add_junction("J", demand=0.05)
+    >>> network.add_pipe("P", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> table = monte_carlo(network, 100, demand_cv=0.1, quantities=["flow"])
+    >>> table["mean"].round(2).tolist()
+    [0.05]
     """
     runs = require_integer(runs, "runs", at_least=1, at_most=MAX_PERIODS)
     seed = require_integer(seed, "seed", at_least=0)

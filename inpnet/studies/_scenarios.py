@@ -34,13 +34,67 @@ def scenarios(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Run each scenario, and reduce its results over the report times.
+    """Simulate each scenario in a table of changes, and give statistics over the report times.
 
-    `changes` has the columns scenario, element, attribute, and value or factor. It is a DataFrame
-    in SI units, or a CSV file in the units of the model's file.
+    Parameters
+    ----------
+    network : Network
+        The model. It is left unchanged.
+    changes : path or DataFrame
+        A row for each change: its ``scenario``, ``element``, ``attribute``, and a new ``value``
+        or a ``factor``. The attribute is "demand", "diameter", "roughness", "status" or
+        "setting". For the first three, the element "*" is every junction or pipe. A row with
+        only a scenario runs the model as it is. A DataFrame is in SI units, and a CSV file in
+        the units of the model's file.
+    quantities : iterable of str, default ("pressure",)
+        Any of "head" [m], "pressure" [m] and "demand" [m³/s] at nodes, and "flow" [m³/s],
+        "velocity" [m/s] and "headloss" [m] in links.
+    statistics : iterable of str, default ("min", "mean", "max")
+        Any of "min", "mean", "max", "std", or a percentile such as "p5".
+    nodes : iterable of str, optional
+        IDs of the nodes to report. By default, all.
+    links : iterable of str, optional
+        IDs of the links to report. By default, all.
+    duration : float, optional
+        Length of each run [s]. By default, the model's.
+    executor : Executor, distributed.Client or str, optional
+        Where to run: a ``concurrent.futures`` executor, a Dask client, or the address of a Dask
+        scheduler. By default, local threads. The results are the same on any.
+    workers : int, optional
+        Number of local threads, if there is no `executor`. By default, one for each core.
+    progress : callable, optional
+        Called with the number of chunks of work done, and their total.
 
-    The answer has a row for each `scenario`, `quantity` and `element`, with a column for each
-    statistic. A scenario that cannot be solved has one row, with the reason under `error`.
+    Returns
+    -------
+    DataFrame
+        A row for each ``scenario``, ``quantity`` and ``element``, with a column for each
+        statistic, in the quantity's unit. A scenario that cannot be solved has one row, with
+        the reason under ``error``.
+
+    Raises
+    ------
+    InpnetError
+        If an argument or a row of the changes is wrong. Nothing is run in that case.
+    ModelError
+        If the network is not valid.
+
+    Warns
+    -----
+    InpnetWarning
+        If a control, rule or pattern could undo a change.
+
+    Examples
+    --------
+    >>> from inpnet import Network
+    >>> network = Network()
+    >>> network.add_reservoir("R", head=50)
+    >>> network.add_junction("J", demand=0.05)
+    >>> network.add_pipe("P", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> import pandas as pd
+    >>> peak = {"scenario": "Peak", "element": "*", "attribute": "demand", "factor": 1.5}
+    >>> scenarios(network, pd.DataFrame([peak]), quantities=["flow"])["max"].round(3).tolist()
+    [0.075]
     """
     statistics = check_statistics(statistics)
     baseline = Baseline.of(network, duration, quantities, nodes, links)

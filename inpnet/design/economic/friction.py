@@ -20,10 +20,26 @@ _NUDGE = 1e-5  # in ln D, for a central difference
 
 @dataclass(frozen=True)
 class Friction:
-    """A head-loss formula and its coefficient, in SI units.
+    """A head-loss formula and its coefficient.
 
-    The coefficient is C for "H-W", a roughness height [m] for "D-W", Manning's n for "C-M", and
-    β for "BETA", which is h = β Q² L / Dⁿ with n the `exponent`.
+    Parameters
+    ----------
+    formula : {"H-W", "D-W", "C-M", "BETA"}
+        Hazen-Williams, Darcy-Weisbach, Chezy-Manning, or h = β Q² L / Dⁿ in m and m³/s.
+    coefficient : float
+        C for "H-W", the roughness height [m] for "D-W", Manning's n for "C-M", or β.
+    exponent : float, default 5.33
+        The n of "BETA". The other formulas ignore it.
+
+    Raises
+    ------
+    InpnetError
+        If the formula is unknown, or a number is out of range.
+
+    Examples
+    --------
+    >>> Friction("D-W", 0.1e-3).coefficient
+    0.0001
     """
 
     formula: str
@@ -45,6 +61,12 @@ class Friction:
 
         No .inp formula is β's, so each pipe gets the Manning's n that has the same loss at every
         flow. EPANET can then solve the file too.
+
+        Parameters
+        ----------
+        network : Network
+            The model to change in place. Its head-loss formula and roughnesses are replaced, and
+            any pipe's ``resistance`` and ``exponent`` are cleared.
         """
         pipes = network.pipes
         pipes[["resistance", "exponent"]] = np.nan

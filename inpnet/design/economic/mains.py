@@ -20,10 +20,17 @@ _SHORTEST = 1e-9  # the share of the main below which a second size is only roun
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class MainDesign(Design):
-    """A main in one or two sizes. Heads are in m above the outlet.
+    """A gravity main in one or two sizes: a `Design`, with these attributes besides.
 
-    `grade_lines` has the `head` at each end and change of size, by `order`, `condition` and
-    `distance`. `surplus_head` is what a valve at the outlet must take while the pipe is new.
+    Attributes
+    ----------
+    theoretical_diameter : float
+        The one diameter [m] that would lose exactly the head available.
+    surplus_head : float
+        The head [m] that a valve at the outlet must take while the pipe is new.
+    grade_lines : DataFrame
+        The ``head`` [m above the outlet] at each end and change of size, by ``order`` ("larger
+        first" or "smaller first"), ``condition`` ("worn" or "new") and ``distance`` [m].
     """
 
     theoretical_diameter: float
@@ -41,10 +48,49 @@ def design_main(
     new: Friction | None = None,
     larger_first: bool = True,
 ) -> MainDesign:
-    """Size a main to carry `flow` [m³/s] over `length` [m] on `head` [m], once it is `worn`.
+    """Size a gravity main to carry a flow on the head available, once it is worn.
 
     It is laid in the two sizes on either side of the theoretical diameter, in the lengths that
-    together lose the same head. `new` is its friction when laid, if that differs.
+    together lose the same head.
+
+    Parameters
+    ----------
+    catalogue : path or DataFrame
+        The sizes on sale: ``diameter`` [m] and ``cost`` per m, or other units named in the
+        headers, as for `size_pipes`.
+    flow : float
+        Design flow [m³/s].
+    length : float
+        Length of the main [m].
+    head : float
+        Head at the inlet [m above the outlet].
+    worn : Friction
+        Friction at the end of the main's life.
+    new : Friction, optional
+        Friction when it is laid. By default, the same as `worn`.
+    larger_first : bool, default True
+        Whether the larger size is laid upstream.
+
+    Returns
+    -------
+    MainDesign
+        A `Design` that also has the ``theoretical_diameter`` [m], the ``surplus_head`` [m]
+        while the pipe is new, and ``grade_lines``: a table of ``head`` [m] by ``order``,
+        ``condition`` and ``distance`` [m].
+
+    Raises
+    ------
+    InpnetError
+        If an argument is wrong, the largest size is too small, or the new pipe loses more than
+        the worn one.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> sizes = pd.DataFrame({"diameter": [0.15, 0.2, 0.25], "cost": [40, 60, 90]})
+    >>> main = design_main(sizes, flow=0.05, length=1000, head=10, worn=Friction("H-W", 120))
+    >>> main.pipes["diameter"].tolist()
+    [0.25, 0.2]
     """
     require_number(head, "The head", "m", above=0)
     reach, new = Reaches.single(flow, length, worn), new or worn

@@ -25,7 +25,15 @@ _DIAMETERS = 0.002, 20.0  # m, the span that is searched
 
 
 class PumpingPower(NamedTuple):
-    """The power [W] that reaches the water, and the power that the motor draws."""
+    """The power that pumping takes.
+
+    Attributes
+    ----------
+    hydraulic : float
+        Power that reaches the water [W].
+    electrical : float
+        Power that the motor draws [W].
+    """
 
     hydraulic: float
     electrical: float
@@ -33,10 +41,19 @@ class PumpingPower(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RisingMainDesign(Design):
-    """A pump and its main. `cost` is capital plus the present value of energy.
+    """A pump and its main: a `Design` whose cost is capital plus the present value of energy.
 
-    `alternatives` has a row for each diameter compared: its `head`, `electrical_power`,
-    `capital`, `energy` and `cost`.
+    Attributes
+    ----------
+    diameter : float
+        Diameter of the main [m].
+    head : float
+        Head that the pump gives [m].
+    power : PumpingPower
+        Its ``hydraulic`` and ``electrical`` power [W].
+    alternatives : DataFrame
+        A row for each ``diameter`` [m] compared: its ``head`` [m], ``electrical_power`` [W],
+        ``capital``, present value of ``energy``, and ``cost``.
     """
 
     diameter: float
@@ -53,8 +70,34 @@ def pumping_power(
     motor_efficiency: float = 1.0,
     density: float = _DENSITY,
 ) -> PumpingPower:
-    """Return ρ g Q H, and that divided by both efficiencies. H [m] is lift plus losses.
+    """Return the power ρ g Q H, and that divided by both efficiencies.
 
+    Parameters
+    ----------
+    flow : float
+        Flow Q [m³/s].
+    head : float
+        Head H [m], which is lift plus losses.
+    pump_efficiency : float, default 1
+        Efficiency of the pump, as a fraction.
+    motor_efficiency : float, default 1
+        Efficiency of the motor, as a fraction.
+    density : float, default 998
+        Density ρ [kg/m³].
+
+    Returns
+    -------
+    PumpingPower
+        A named tuple of the ``hydraulic`` power that reaches the water and the ``electrical``
+        power that the motor draws [W].
+
+    Raises
+    ------
+    InpnetError
+        If a number is out of range.
+
+    Examples
+    --------
     >>> [round(watts) for watts in pumping_power(flow=0.05, head=30, pump_efficiency=0.7)]
     [14686, 20979]
     """
@@ -84,10 +127,53 @@ def design_rising_main(
     unit_cost: float | None = None,
     cost_exponent: float = 1.0,
 ) -> RisingMainDesign:
-    """Return the main of least capital plus present value of energy, paid at each year's end.
+    """Find the pumped main of least capital cost plus present value of energy.
 
-    The diameter is a size of the `catalogue`, or else any at all, costing c D^α for each metre
-    where c is `unit_cost` and α is `cost_exponent`. Rates and efficiencies are fractions.
+    Give either a `catalogue` or a `unit_cost`. Energy is paid for at the end of each year.
+
+    Parameters
+    ----------
+    catalogue : path or DataFrame, optional
+        The sizes on sale: ``diameter`` [m] and ``cost`` per m, or other units named in the
+        headers, as for `size_pipes`.
+    flow : float
+        Design flow [m³/s].
+    length : float
+        Length of the main [m].
+    lift : float
+        Height of the outlet above the water in the sump [m].
+    friction : Friction
+        Friction of the main.
+    price_per_kwh : float
+        Price of energy, per kWh.
+    years : float
+        Life of the scheme [years].
+    discount_rate : float
+        Yearly discount rate, as a fraction.
+    pump_efficiency : float
+        Efficiency of the pump, as a fraction.
+    motor_efficiency : float, default 1
+        Efficiency of the motor, as a fraction.
+    hours_per_year : float, default 8760
+        Time spent pumping [h a year].
+    pump_cost_per_kw : float, default 0
+        Capital cost of the pump, per kW of electrical power.
+    unit_cost : float, optional
+        The c in a price of c D^α per metre, with D in m. Any diameter may then be chosen.
+    cost_exponent : float, default 1
+        The α in that price.
+
+    Returns
+    -------
+    RisingMainDesign
+        A `Design` that also has the main's ``diameter`` [m], the pump's ``head`` [m] and
+        ``power`` [W], and ``alternatives``: a table of each ``diameter`` compared, with its
+        ``head``, ``electrical_power``, ``capital``, ``energy`` and ``cost``.
+
+    Raises
+    ------
+    InpnetError
+        If an argument is wrong, or the best diameter is not between 2 mm and 20 m.
     """
     reach = Reaches.single(flow, length, friction)
     require_number(lift, "The lift", "m", at_least=0)

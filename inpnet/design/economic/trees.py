@@ -34,10 +34,53 @@ def design_tree(
     cost_exponent: float = 1.0,
     friction: Friction | None = None,
 ) -> Design:
-    """Return the diameters of least cost Σ c D^α L for the demands and heads at time 0.
+    """Find the continuous diameters of least cost Σ c D^α L for a branched network.
 
-    c is `unit_cost` and α is `cost_exponent`, with D and L in m. `deliveries` gives the flow
-    [m³/s] into every reservoir or tank but one. `friction` replaces that of all the pipes.
+    The design is for the demands and heads at time 0. Closed pipes are left as they are.
+
+    Parameters
+    ----------
+    network : Network
+        A model whose open pipes form no loop, with no pumps, valves, emitters, leaks or
+        pressure-driven demands. It is left unchanged.
+    min_pressure : float or mapping of str to float, default 0
+        Least pressure [m], at every junction or by junction ID.
+    deliveries : mapping of str to float, optional
+        The flow [m³/s] into every reservoir or tank but one, by ID. Needed if there are
+        several.
+    unit_cost : float, default 1
+        The c in the cost, with D and L in m.
+    cost_exponent : float, default 1
+        The α in the cost.
+    friction : Friction, optional
+        Friction of all the pipes. By default each keeps its own.
+
+    Returns
+    -------
+    Design
+        Its ``pipes`` table has ``start``, ``end``, ``length`` [m], ``diameter`` [m], ``flow``
+        [m³/s], ``headloss`` [m] and ``cost``.
+
+    Raises
+    ------
+    InpnetError
+        If an argument is wrong, the network is not such a tree, or no diameters meet the
+        limits.
+
+    Warns
+    -----
+    InpnetWarning
+        If a pipe has no flow, or the model has a duration.
+
+    Examples
+    --------
+    >>> from inpnet import Network
+    >>> network = Network()
+    >>> network.add_reservoir("R", head=50)
+    >>> network.add_junction("J", demand=0.05)
+    >>> network.add_pipe("P", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> design_tree(network, min_pressure=30).pipes["diameter"].round(2).tolist()
+    [0.19]
     """
     require_number(unit_cost, "The unit cost", above=0)
     require_number(cost_exponent, "The cost exponent", above=0, at_most=10)

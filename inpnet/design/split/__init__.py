@@ -40,10 +40,65 @@ def size_split_pipes(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Design:
-    """Choose the length of each size in each pipe by linear programming.
+    """Choose the length of each catalogue size in each pipe, by linear programming.
 
-    The answer is the least cost on a tree, or at the `flows` [m³/s] given for every pipe.
-    Otherwise the flows are iterated from `starts` first guesses, and the cheapest design is kept.
+    The design has the least cost on a tree, or at the `flows` given. Otherwise the flows are
+    iterated from several first guesses, and the cheapest design is kept.
+
+    Parameters
+    ----------
+    network : Network
+        The model. It is left unchanged.
+    catalogue : path or DataFrame
+        The sizes on sale: ``diameter`` [m] and ``cost`` per m, or other units named in the
+        headers, as for `size_pipes`.
+    min_pressure : float or mapping of str to float
+        Least pressure [m], at every junction or by junction ID. Junctions left out are free.
+    max_pressure : float or mapping of str to float, optional
+        Greatest pressure [m], given likewise. By default there is no limit.
+    max_velocity : float or mapping of str to float, optional
+        Greatest velocity [m/s], in every pipe or by pipe ID. By default there is no limit.
+    pipes : iterable of str, optional
+        IDs of the pipes to size. By default, all.
+    times : iterable of float, optional
+        The report times [s] at which the limits must hold. By default, all.
+    flows : mapping of str to float, optional
+        The flow [m³/s] in every pipe, positive from start to end, for a design at one time. By
+        default the flows are searched for.
+    starts : int, default 20
+        Most first guesses at the flows.
+    seed : int, default 0
+        Seed of the random numbers.
+    progress : callable, optional
+        Called now and then with the share of the search done, from 0 to 1, and the best cost so
+        far, which is infinite until a design meets the limits.
+
+    Returns
+    -------
+    Design
+        In its ``network``, a pipe of several sizes is cut at new junctions. Its ``pipes`` table
+        has a row for each segment: the original ``pipe``, ``start``, ``end``, ``length`` [m],
+        ``diameter`` [m] and ``cost``.
+
+    Raises
+    ------
+    InpnetError
+        If an argument or the catalogue is wrong, or no design is found that meets the limits.
+        The message then says where the closest one fails.
+    ModelError
+        If the network is not valid.
+
+    Examples
+    --------
+    >>> from inpnet import Network
+    >>> network = Network()
+    >>> network.add_reservoir("R", head=50)
+    >>> network.add_junction("J", demand=0.05)
+    >>> network.add_pipe("P", "R", "J", length=1000, diameter=0.2, roughness=120)
+    >>> import pandas as pd
+    >>> sizes = pd.DataFrame({"diameter": [0.15, 0.2, 0.25], "cost": [40, 60, 90]})
+    >>> size_split_pipes(network, sizes, min_pressure=30).pipes["diameter"].tolist()
+    [0.2, 0.15]
     """
     began = monotonic()
     requirements = Requirements.of(
