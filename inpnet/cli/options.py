@@ -65,11 +65,71 @@ def _known_encoding(name: str) -> str:
     return name
 
 
-def refuse_to_overwrite(model: Path, targets: Iterable[Path], option: str) -> None:
-    """Stop if any file about to be written is the model, under whatever name."""
-    for target in targets:
-        if model.exists() and target.exists() and target.samefile(model):
-            raise bad_usage(f"that would overwrite the model, {model}.", option)
+def check_output(output: Path | None, option: str, *suffixes: str, **inputs: Path | None) -> None:
+    """Find out before long work that its output has nowhere to go, or would replace an input.
+
+    With no `suffixes` any will do, and a name without one is a folder that will be made.
+    """
+    if output is None:
+        return
+    for noun, source in inputs.items():
+        if source and source.exists() and output.exists() and output.samefile(source):
+            raise bad_usage(f"that would overwrite the {noun}, {source}.", option)
+    if suffixes and output.suffix.lower() not in suffixes:
+        raise bad_usage(f"{output} must end in {' or '.join(suffixes)}.", option)
+    if suffixes and output.is_dir():
+        raise bad_usage(f"{output} is a folder. Name a file.", option)
+    if output.suffix[1:].isalpha():
+        if not output.parent.is_dir():
+            raise bad_usage(f"the folder {output.parent} does not exist.", option)
+        return
+    for folder in (output, *output.parents):
+        if folder.exists() and not folder.is_dir():
+            raise bad_usage(f"{folder} is a file. Name a folder for the CSV files.", option)
+
+
+def check_quality(quality: str, network: Network) -> None:
+    from inpnet.model.validation import validate
+    from inpnet.simulation.quality import QualityRun
+
+    columns = validate(network)
+    try:
+        QualityRun.choose(columns, quality)
+    except InpnetError as error:
+        raise bad_usage(str(error), "--quality") from error
+
+
+def by_id(
+    texts: list[str] | None, ids: Iterable[str] | None, factor: float, option: str
+) -> dict[str, float] | None:
+    """Read a number for all `ids`, and items that give single IDs another.
+
+    With no `ids`, every item must name its own.
+
+    >>> by_id(["B=25", "20"], ["A", "B"], 1.0, "--min-pressure")
+    {'A': 20.0, 'B': 25.0}
+    """
+    if not texts:
+        return None
+    values: dict[str, float] = {}
+    for item in split_items("\n".join(texts)):
+        name, _, text = (part.strip(" \t") for part in item.rpartition("="))
+        try:
+            value = float(text)
+        except ValueError:
+            value = nan
+        if ids is None and not (name and isfinite(value)):
+            raise bad_usage(f'"{item}" is not an ID and a number. Write A=60,B=4.5.', option)
+        if not isfinite(value):
+            raise bad_usage(f'"{item}" is not a number, or an ID=number.', option)
+        if name and name in values:
+            raise bad_usage(f'"{name}" is given twice.', option)
+        if name in values or (not name and values and len(texts) == 1):
+            advice = "Use a decimal point, and put the number for all first."
+            raise bad_usage(f'"{item}" is one value too many. {advice}', option)
+        values[name] = value * factor
+    overall = dict.fromkeys(ids, values.pop("")) if ids is not None and "" in values else {}
+    return overall | values
 
 
 Model = Annotated[
@@ -107,8 +167,6 @@ MinorLosses = Annotated[
         help="Keep pipes' minor losses, or turn them into length at the flows of time 0.",
     ),
 ]
-
-
 Duration = Annotated[
     int | None,
     typer.Option(
@@ -118,8 +176,6 @@ Duration = Annotated[
         help="Run this long, whatever the file says. 0 is a single period.",
     ),
 ]
-
-
 Quality = Annotated[
     str | None,
     typer.Option(
@@ -128,47 +184,3 @@ Quality = Annotated[
         help="Follow this water quality, whatever the file says: age, trace:NODE or none.",
     ),
 ]
-
-
-def check_quality(quality: str, network: Network) -> None:
-    from inpnet.model.validation import validate
-    from inpnet.simulation.quality import QualityRun
-
-    columns = validate(network)
-    try:
-        QualityRun.choose(columns, quality)
-    except InpnetError as error:
-        raise bad_usage(str(error), "--quality") from error
-
-
-def by_id(
-    texts: list[str] | None, ids: Iterable[str] | None, factor: float, option: str
-) -> dict[str, float] | None:
-    """Read a number for all `ids`, and items that give single IDs another.
-
-    With no `ids`, every item must name its own.
-
-    >>> by_id(["B=25", "20"], ["A", "B"], 1.0, "--min-pressure")
-    {'A': 20.0, 'B': 25.0}
-    """
-    if not texts:
-        return None
-    values: dict[str, float] = {}
-    for item in split_items("\n".join(texts)):
-        name, _, text = (part.strip() for part in item.rpartition("="))
-        try:
-            value = float(text)
-        except ValueError:
-            value = nan
-        if not isfinite(value):
-            raise bad_usage(f'"{item}" is not a number, or an ID=number.', option)
-        if not name and ids is None:
-            raise bad_usage(f'"{item}" needs an ID, as in ID={text}.', option)
-        if name and name in values:
-            raise bad_usage(f'"{name}" is given twice.', option)
-        if name in values or (not name and values and len(texts) == 1):
-            advice = "Use a decimal point, and put the number for all first."
-            raise bad_usage(f'"{item}" is one value too many. {advice}', option)
-        values[name] = value * factor
-    overall = dict.fromkeys(ids, values.pop("")) if ids is not None and "" in values else {}
-    return overall | values

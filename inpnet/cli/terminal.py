@@ -1,6 +1,6 @@
 """Writes to the terminal: results to standard output, everything else to standard error.
 
-IDs and titles come from files, so text is never read as markup and control codes are spelt out.
+IDs and titles come from files, so text is never read as markup and control codes are escaped.
 """
 
 import codecs
@@ -18,7 +18,7 @@ _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def printable(text: str) -> str:
-    r"""Spell out whatever a terminal would obey.
+    r"""Escape whatever a terminal would obey.
 
     >>> print(printable("J\x1b[2J"))
     J\x1b[2J
@@ -47,7 +47,7 @@ def complain(text: str) -> None:
 
 
 def counted(count: int, noun: str) -> str:
-    """Spell a count with its noun.
+    """Format a count with its noun.
 
     >>> counted(1, "pipe"), counted(1200, "pipe")
     ('1 pipe', '1,200 pipes')

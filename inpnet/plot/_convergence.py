@@ -15,7 +15,8 @@ from inpnet.classical.problem import Problem
 from inpnet.errors import ConvergenceError
 from inpnet.hydraulics.system import System
 from inpnet.methods import METHODS
-from inpnet.model.network import Network
+from inpnet.model.network import Network, require_network
+from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.plot import style
 from inpnet.plot.quantities import heading
 from inpnet.simulation.engine import Engine
@@ -36,6 +37,7 @@ def convergence(
     """Solve the period at time 0 by each method, and draw its residual after every iteration."""
     names = [methods] if isinstance(methods, str) else methods
     histories = {method: residual_history(network, method) for method in names}
+    warn_of_misspelt_columns(require_network(network))
     ax, units = style.axes(ax), network.units
     for method, (residuals, converged) in histories.items():
         count, number = len(residuals), METHODS.index(method)
@@ -60,7 +62,7 @@ def convergence(
 
 def residual_history(network: Network, method: str) -> tuple[list[float], bool]:
     """Return the flow residual [m³/s] after each iteration at time 0, and if it converged."""
-    engine = Engine(network, method=method)
+    engine = Engine(network, method=method, strict=method != "newton")
     with np.errstate(all="ignore"):  # a method that diverges is drawn as far as it got
         return _of_default(engine) if method == "newton" else _of_classical(engine)
 
@@ -80,9 +82,8 @@ def _flow_residual(system: System) -> float:
 
 
 def _of_default(engine: Engine) -> tuple[list[float], bool]:
-    """The compiled loop cannot be watched, so it is run afresh with one more trial each time."""
+    """The compiled loop cannot be watched, so it is rerun with one more iteration each time."""
     residuals: list[float] = []
-    engine.system.tolerances.stop_if_unbalanced = False
     for trials in range(1, engine.system.tolerances.trials + 1):
         attempt = engine.copy()
         attempt.system.tolerances.trials = trials
@@ -112,6 +113,6 @@ def _of_classical(engine: Engine) -> tuple[list[float], bool]:
 
     engine.set_up()
     balance(system, method._replace(iterate=watched), Choices())
-    if system.outcome.converged:  # the regulators' flows settle after the last iteration
+    if system.outcome.converged:  # the control valves' flows settle after the last iteration
         residuals[-1:] = [_flow_residual(system)]
     return residuals, bool(system.outcome.converged)

@@ -16,11 +16,14 @@ from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
 from inpnet.plot import style
 from inpnet.plot.layout import Floats
-from inpnet.plot.quantities import Answer, checked, heading, history, moment, when
+from inpnet.plot.quantities import checked, heading, history, moment, when
 from inpnet.units import Quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from inpnet.results.results import Results
+    from inpnet.results.solution import Solution
 
 _NO_LENGTH = 1e-9  # m, for a pump or valve, since a sparse graph takes 0 for no link
 _MOST_NAMES = 40  # that fit along the top
@@ -28,7 +31,7 @@ _MOST_NAMES = 40  # that fit along the top
 
 def grade_line(
     network: Network,
-    results: Answer,
+    results: Results | Solution,
     path: Sequence[str],
     *,
     time: float | None = None,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,16 +11,19 @@ from scipy.interpolate import make_interp_spline
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.build.links import fit_pump_curve
 from inpnet.hydraulics.system import POWER_CURVE
-from inpnet.model.arguments import find_ids
+from inpnet.model.arguments import find_ids, require_number
 from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
 from inpnet.plot import style
 from inpnet.plot.layout import Floats
-from inpnet.plot.quantities import Answer, checked, heading, history
+from inpnet.plot.quantities import checked, heading, history
 from inpnet.units import WATER_WEIGHT, Quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from inpnet.results.results import Results
+    from inpnet.results.solution import Solution
 
 Lift = Callable[[Floats], Floats]
 
@@ -32,7 +35,7 @@ _FASTEST = 100.0
 
 def pump_curve(
     network: Network,
-    results: Answer | None = None,
+    results: Results | Solution | None = None,
     *,
     pump: str | None = None,
     speeds: Sequence[float] | None = None,
@@ -60,13 +63,14 @@ def pump_curve(
     flows, lift = _full_speed(columns, row, flow)
     if speeds is None:
         speeds = _speeds_run(lift, flow, head) or [columns("pumps", "speed")[row] or 1.0]
-    elif not _are_speeds(speeds):
+    elif isinstance(speeds, str) or not isinstance(speeds, Iterable):
         raise InpnetError(f"speeds must be a list of numbers above 0, not {speeds!r}.")
+    speeds = [require_number(speed, "Each of speeds", above=0) for speed in speeds]
 
     ax = style.axes(ax)
     name, first = style.plain(pump), len(ax.lines)
     for number, speed in enumerate(speeds, first):
-        label = name if list(speeds) == [1] else f"{name} at speed {speed:g}"
+        label = name if speeds == [1] else f"{name} at speed {speed:g}"
         x, y = speed * flows / per_flow, speed**2 * lift(flows) / per_head  # the affinity laws
         ax.plot(x, y, label=label, **style.line_style(number))
     if len(flow):
@@ -78,11 +82,6 @@ def pump_curve(
     ax.set_ylim(bottom=min(0, head.min(initial=0) * 1.1 / per_head))
     flow_unit, head_unit = units.label(Quantity.FLOW), units.label(Quantity.LENGTH)
     return style.finish(ax, heading("flow", flow_unit), heading("head", head_unit))
-
-
-def _are_speeds(given: Sequence[float]) -> bool:
-    speeds = np.array(given)
-    return speeds.ndim == 1 and speeds.dtype.kind in "fiu" and bool((speeds > 0).all())
 
 
 def _full_speed(columns: Columns, row: int, running: Floats) -> tuple[Floats, Lift]:

@@ -9,9 +9,9 @@ import pandas as pd
 
 from inpnet.errors import InpnetError
 from inpnet.model.arguments import find_ids
+from inpnet.model.result_schema import RESULTS
 from inpnet.plot import style
-from inpnet.plot.quantities import RESULTS, history, unknown
-from inpnet.results.elements import STATUS_NAMES
+from inpnet.plot.quantities import history, unknown
 from inpnet.results.results import Results
 from inpnet.units import HOUR
 
@@ -29,23 +29,23 @@ def time_series(
     """Draw a result, such as "pressure" or "flow", for some IDs or for all that the run kept."""
     if not isinstance(results, Results):
         raise InpnetError(f"Expected what inpnet.simulate returns, not {type(results).__name__}.")
-    if quantity not in (names := [*RESULTS["nodes"], *RESULTS["links"]]):
-        raise unknown(quantity, names)
+    if quantity not in list(RESULTS):
+        raise unknown(quantity, RESULTS)
+    result = RESULTS[quantity]
     table, title = history(results, quantity, results.units)
     if ids is not None:
-        noun = "node" if quantity in RESULTS["nodes"] else "link"
-        table = table.iloc[:, find_ids(table.columns, ids, f"result for {noun}")]
+        table = table.iloc[:, find_ids(table.columns, ids, f"result for {result.of}")]
     ax = style.axes(ax)
-    if quantity == "status":
-        table = table.apply(pd.Index(STATUS_NAMES).get_indexer)
-        ax.set_yticks(range(len(STATUS_NAMES)), STATUS_NAMES)
+    if result.categories:
+        table = table.apply(pd.Index(result.categories).get_indexer)
+        ax.set_yticks(range(len(result.categories)), result.categories)
     for number, (name, values) in enumerate(table.items(), len(ax.lines)):
         ax.plot(
             table.index.to_numpy() / HOUR,
             values.to_numpy(),
             label=style.plain(name),
             marker="o" if len(table) == 1 else "",
-            drawstyle="steps-post" if quantity == "status" else "default",
+            drawstyle="steps-post" if result.categories else "default",
             **style.line_style(number),
         )
     return style.finish(ax, "Time [h]", title)

@@ -28,7 +28,7 @@ def node_positions(network: Network) -> Floats:
     """Return x and y for the junctions, reservoirs and tanks, in that order.
 
     Given coordinates are kept, and other nodes are placed among their neighbours. With none
-    given, every link is drawn about one unit long. The same model always gets the same answer.
+    given, every link is drawn about one unit long. The same model always gets the same layout.
     """
     columns = Columns(network)
     given = np.column_stack(
@@ -72,7 +72,7 @@ def _graph(size: int, start: NDArray[np.intp], end: NDArray[np.intp]) -> csr_arr
 def _fill_in(
     points: Points, known: NDArray[np.bool_], start: NDArray[np.intp], end: NDArray[np.intp]
 ) -> Points:
-    """Lay out the links that have a loose end, then stretch that sketch onto the known nodes."""
+    """Lay out the links that have an unplaced end, and stretch that sketch onto the known nodes."""
     placed = known[start] & known[end]
     lengths = np.abs(points[start[placed]] - points[end[placed]])
     extent = max(np.ptp(points[known].real), np.ptp(points[known].imag))

@@ -14,10 +14,13 @@ from inpnet.model.arguments import find_ids
 from inpnet.model.network import Network
 from inpnet.plot import style
 from inpnet.plot.layout import Floats, link_paths, node_positions
-from inpnet.plot.quantities import Answer, by_element, checked
+from inpnet.plot.quantities import by_element, checked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from inpnet.results.results import Results
+    from inpnet.results.solution import Solution
 
 _SYMBOLS = {"reservoirs": "v", "tanks": "s", "pumps": "o", "valves": "D"}
 _STATUSES = ["OPEN", "CLOSED", "ACTIVE"]
@@ -26,7 +29,7 @@ _MOST_CATEGORIES = 20
 
 def network(
     network: Network,
-    results: Answer | None = None,
+    results: Results | Solution | None = None,
     *,
     nodes: str | pd.Series[Any] | Mapping[str, Any] | None = None,
     links: str | pd.Series[Any] | Mapping[str, Any] | None = None,
@@ -46,7 +49,7 @@ def network(
         None if wanted is None else by_element(columns, among, wanted, results, time)
         for among, wanted in (("nodes", nodes), ("links", links))
     )
-    if isinstance(labels, bool):
+    if isinstance(labels, bool | np.bool_):
         labels = columns.nodes if labels else []
     named = find_ids(columns.nodes, labels, "node")
     positions = node_positions(network)

@@ -1,52 +1,34 @@
 """Finding an input or a result by name, in the units of the model's file."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from inpnet.errors import InpnetError, name_some
+from inpnet.formats.tables.headers import with_unit
 from inpnet.model.arguments import did_you_mean
 from inpnet.model.arrays import Columns
-from inpnet.model.network import Network
+from inpnet.model.network import Network, require_network
+from inpnet.model.result_schema import RESULTS, in_file_units, result_names
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, Number, NumberByKind, Table
 from inpnet.model.validation import validate
 from inpnet.results.results import Results
 from inpnet.results.solution import Solution
 from inpnet.units import Quantity, Units, clock
 
-Answer = Results | Solution
-
-RESULTS = {
-    "nodes": {
-        "head": Quantity.LENGTH,
-        "pressure": Quantity.PRESSURE,
-        "demand": Quantity.FLOW,
-        "quality": Quantity.NONE,
-    },
-    "links": {
-        "flow": Quantity.FLOW,
-        "velocity": Quantity.VELOCITY,
-        "headloss": Quantity.LENGTH,
-        "status": Quantity.NONE,
-        "link_quality": Quantity.NONE,
-    },
-}
 _TABLES = {"nodes": NODE_TABLES, "links": LINK_TABLES}
 
 
 def checked(network: Network) -> Columns:
-    if not isinstance(network, Network):
-        raise InpnetError(
-            f"Expected a Network, not {type(network).__name__}. Use inpnet.read to open a file."
-        )
-    return validate(network)
+    return validate(require_network(network))
 
 
 def heading(name: str, unit: str) -> str:
-    words = "Head loss" if name == "headloss" else name[:1].upper() + name[1:].replace("_", " ")
-    return f"{words} [{unit}]" if unit else words
+    words = name[:1].upper() + name[1:].replace("_", " ")
+    return with_unit(words, unit)
 
 
 def unknown(name: object, choices: Iterable[str]) -> InpnetError:
@@ -56,24 +38,24 @@ def unknown(name: object, choices: Iterable[str]) -> InpnetError:
     return InpnetError(f'There is no quantity "{name}". {hint}')
 
 
-def history(answer: Answer, name: str, units: Units) -> tuple[pd.DataFrame, str]:
+def history(results: Results | Solution, name: str, units: Units) -> tuple[pd.DataFrame, str]:
     """Return a result by time and ID, and its heading. A solution has one row."""
-    among = "nodes" if name in RESULTS["nodes"] else "links"
-    quantity, table = RESULTS[among][name], None
-    title = heading(name, units.label(quantity))
-    if isinstance(answer, Results):
-        table = getattr(answer, name)
-        if name.endswith("quality"):
-            title = heading(answer.quality_name, answer.quality_unit)
-    elif not isinstance(answer, Solution):
+    result, table = RESULTS[name], None
+    among, title, quality_unit = f"{result.of}s", result.title, ""
+    if isinstance(results, Results):
+        table = getattr(results, name)
+        if result.is_quality:
+            title, quality_unit = results.quality_name, results.quality_unit
+    elif not isinstance(results, Solution):
         raise InpnetError(
-            f"Expected what inpnet.simulate or inpnet.solve returns, not {type(answer).__name__}."
+            f"Expected what inpnet.simulate or inpnet.solve returns, not {type(results).__name__}."
         )
-    elif name in getattr(answer, among):
-        table = getattr(answer, among)[name].to_frame(answer.time).T
+    elif name in getattr(results, among):
+        table = getattr(results, among)[name].to_frame(results.time).T
     if table is None:
         raise InpnetError('These results have no water quality. Simulate with quality="age", say.')
-    return table if quantity is Quantity.NONE else table / units.factor(quantity), title
+    table, label = in_file_units(name, table, units, quality_unit)
+    return table, heading(title, label)
 
 
 def moment(table: pd.DataFrame, time: float | None) -> "pd.Series[Any]":
@@ -83,7 +65,7 @@ def moment(table: pd.DataFrame, time: float | None) -> "pd.Series[Any]":
         raise InpnetError("These results have no report times. Check the model's report start.")
     if time is None:
         return table.iloc[0]
-    if not isinstance(time, int | float | np.number) or time not in times:
+    if not isinstance(time, Real) or time not in times:
         raise InpnetError(
             f"There are no results at time {time!r}. "
             f"The report times, in seconds, are {name_some([str(t) for t in times])}."
@@ -96,7 +78,11 @@ def when(row: "pd.Series[Any]") -> str:
 
 
 def by_element(
-    columns: Columns, among: str, wanted: Any, answer: Answer | None, time: float | None
+    columns: Columns,
+    among: str,
+    wanted: Any,
+    results: Results | Solution | None,
+    time: float | None,
 ) -> tuple["pd.Series[Any]", str]:
     """Return a value for each of the "nodes" or "links", NaN where it has none, and a heading."""
     network, ids = columns.network, getattr(columns, among)
@@ -105,8 +91,8 @@ def by_element(
         title = "" if values.name is None else str(values.name)
     elif not isinstance(wanted, str):
         raise InpnetError(f"Colour {among} by a name or a Series, not {type(wanted).__name__}.")
-    elif answer is not None and wanted in RESULTS[among]:
-        table, title = history(answer, wanted, network.units)
+    elif results is not None and wanted in result_names(among[:-1]):
+        table, title = history(results, wanted, network.units)
         values = moment(table, time)
         title += f" {when(values)}"
     else:
@@ -122,9 +108,11 @@ def by_element(
 def _input(network: Network, among: str, name: str) -> tuple["pd.Series[Any]", str]:
     frames = {table: getattr(network, table.name) for table in _TABLES[among]}
     if not any(name in frame for frame in frames.values()):
-        if name in RESULTS[among]:
+        if name in result_names(among[:-1]):
             raise InpnetError(f'"{name}" is a result. Pass the results after the network.')
-        raise unknown(name, [*RESULTS[among], *(str(c) for f in frames.values() for c in f)])
+        raise unknown(
+            name, [*result_names(among[:-1]), *(str(c) for f in frames.values() for c in f)]
+        )
     parts, labels = [], dict[str, None]()
     for table, frame in frames.items():
         if name in frame and len(frame):

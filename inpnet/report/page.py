@@ -9,7 +9,8 @@ from inpnet import __version__
 from inpnet.errors import InpnetError
 from inpnet.extras import require
 from inpnet.formats.files import write_bytes
-from inpnet.model.network import Network
+from inpnet.model.network import Network, require_network
+from inpnet.model.result_schema import STATUS_NAMES
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
 from inpnet.report import payload
 from inpnet.report.tables import all_tables
@@ -34,8 +35,7 @@ def write_report(
     The network is simulated unless its `results` are given. `title` heads the page, in place of
     the first line of the model's own.
     """
-    if not isinstance(network, Network):
-        raise InpnetError(f"Expected a Network, not {type(network).__name__}.")
+    require_network(network)
     if not isinstance(path, str | os.PathLike):
         raise InpnetError(f"Expected the path of a file, not {type(path).__name__}.")
     if Path(path).suffix.lower() not in (".html", ".htm"):
@@ -81,7 +81,7 @@ def _render(network: Network, results: Results, title: str | None) -> str:
     times = results.head.index[::stride].tolist()
     document = {
         "times": times,
-        "statuses": payload.STATUSES,
+        "statuses": STATUS_NAMES,
         "series": [{"of": s.of, "key": s.key, "name": s.name, "unit": s.unit} for s in series],
         "tables": all_tables(network, results, summary),
         **payload.geometry(network),
@@ -102,7 +102,7 @@ def _render(network: Network, results: Results, title: str | None) -> str:
 def _facts(
     network: Network, results: Results, summary: Summary, title: str | None
 ) -> dict[str, Any]:
-    """Return what the template spells out itself, so that it can be read without scripts."""
+    """Return what the template writes itself, so that it can be read without scripts."""
     lines = [line.strip() for line in network.title.splitlines() if line.strip()]
     heading, *description = ([title] if title else []) + lines or ["Water network"]
     tables = *NODE_TABLES, *LINK_TABLES

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from inpnet.model.network import Network
-from inpnet.model.result_schema import QUANTITIES
+from inpnet.model.result_schema import RESULTS, in_file_units
 from inpnet.plot.layout import link_paths, node_positions
 from inpnet.results.export import quality_is_all_zero
 from inpnet.results.results import Results
@@ -20,7 +20,7 @@ from inpnet.results.results import Results
 # At three bytes each, these fill 16 MB of the page even if they do not compress at all.
 MOST_VALUES = 4_000_000
 MOST_TIMES = 2_000
-STATUSES = "CLOSED", "OPEN", "ACTIVE"
+_SHOWN_FIRST = "pressure", "velocity"
 _GRID = 10_000_000  # map coordinates are whole numbers up to this
 
 
@@ -36,28 +36,18 @@ class Series:
 
 
 def series_of(results: Results, rows: slice) -> list[Series]:
-    """Return every quantity at the chosen report times. A status is its place in `STATUSES`."""
-
-    def measured(of: str, key: str, name: str) -> Series:
-        quantity, units = QUANTITIES[key], results.units
-        values = getattr(results, key).to_numpy()[rows] / units.factor(quantity)
-        return Series(of, key, name, units.label(quantity), values)
-
-    status = results.status.to_numpy()[rows]
-    codes = sum(code * (status == word) for code, word in enumerate(STATUSES))
-    series = [
-        measured("node", "pressure", "Pressure"),
-        measured("node", "head", "Head"),
-        measured("node", "demand", "Demand"),
-        measured("link", "velocity", "Velocity"),
-        measured("link", "flow", "Flow"),
-        measured("link", "headloss", "Head loss"),
-        Series("link", "status", "Status", "", np.asarray(codes)),
-    ]
-    for of, table in (("node", results.quality), ("link", results.link_quality)):
-        if table is not None and not quality_is_all_zero(results):
-            name, unit = results.quality_name, results.quality_unit
-            series.append(Series(of, "quality", name, unit, table.to_numpy()[rows]))
+    """Return every result at the chosen report times. A word is its place among the categories."""
+    has_quality = results.quality is not None and not quality_is_all_zero(results)
+    shown = [result for result in RESULTS.values() if has_quality or not result.is_quality]
+    shown.sort(key=lambda r: (r.is_quality, r.of == "link", r.name not in _SHOWN_FIRST))
+    series = []
+    for result in shown:
+        values = getattr(results, result.name).to_numpy()[rows]
+        values, unit = in_file_units(result.name, values, results.units, results.quality_unit)
+        if result.categories:
+            values = sum(code * (values == word) for code, word in enumerate(result.categories))
+        title = results.quality_name if result.is_quality else result.title
+        series.append(Series(result.of, result.column, title, unit, values))
     return series
 
 

@@ -5,9 +5,10 @@ from typing import Any
 import pandas as pd
 
 from inpnet.model.network import Network
+from inpnet.model.result_schema import in_file_units
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
 from inpnet.report.payload import listed
-from inpnet.results.export import quality_is_all_zero, typed_energy, typed_events
+from inpnet.results.export import energy_in_file_units, events_in_file_units, quality_is_all_zero
 from inpnet.results.results import Results
 from inpnet.results.summary import Summary
 from inpnet.units import Quantity, Units
@@ -41,7 +42,7 @@ def all_tables(network: Network, results: Results, summary: Summary) -> dict[str
         "links": _links(network, results),
         "tanks": _tanks(summary.tanks, results.units),
         "pumps": _pumps(results),
-        "events": _events(network, results),
+        "events": _events(results),
         "warnings": _warnings(results.warnings),
     }
 
@@ -52,8 +53,8 @@ def _column(heading: str, kind: str, values: Any, unit: str = "") -> Column:
 
 
 def _measure(heading: str, values: Any, quantity: Quantity, units: Units) -> Column:
-    typed = values.astype(float) / units.factor(quantity)
-    return _column(heading, "number", typed, units.label(quantity))
+    values, unit = in_file_units(heading, values.astype(float), units, "", {heading: quantity})
+    return _column(heading, "number", values, unit)
 
 
 def _stacked(network: Network, tables: Any, ids: Any, names: list[str]) -> pd.DataFrame:
@@ -113,7 +114,7 @@ def _tanks(levels: pd.DataFrame, units: Units) -> Table:
 
 
 def _pumps(results: Results) -> Table:
-    energy = typed_energy(results.energy, results.units)
+    energy = energy_in_file_units(results.energy, results.units)
     if not energy["cost"].any():
         energy = energy.drop(columns="cost")
     return {"id": _column("Pump", "link", energy["pump"])} | {
@@ -123,8 +124,8 @@ def _pumps(results: Results) -> Table:
     }
 
 
-def _events(network: Network, results: Results) -> Table:
-    events = typed_events(results.events, network)
+def _events(results: Results) -> Table:
+    events = events_in_file_units(results)
     return {
         "time": _column("Time", "time", events["time"]),
         "link": _column("Link", "link", events["link"]),

@@ -14,9 +14,8 @@ from inpnet.hydraulics.system import CLOSED, PUMP, System
 from inpnet.jit.structs import Codes, Floats, Indices
 from inpnet.model.arguments import find_ids
 from inpnet.model.arrays import Columns
+from inpnet.model.result_schema import STATUS_NAMES
 from inpnet.units import Units
-
-STATUS_NAMES = "CLOSED", "OPEN", "ACTIVE"
 
 
 @dataclass(frozen=True)
@@ -49,14 +48,46 @@ class Elements:
         )
 
 
+@dataclass(frozen=True)
+class State:
+    """What was recorded, and an attribute for each result. The last axis is of nodes or links."""
+
+    elements: Elements
+    nodes: Indices | slice
+    links: Indices | slice
+    head: Floats
+    demand: Floats
+    flow: Floats
+    state: Codes
+    quality: Floats | None = None
+    link_quality: Floats | None = None
+
+    @property
+    def pressure(self) -> Floats:
+        return self.head - self.elements.elevation[self.nodes]
+
+    @property
+    def velocity(self) -> Floats:
+        return velocity_of(self.flow, self.elements.diameter[self.links])
+
+    @property
+    def headloss(self) -> Floats:
+        """Unsigned, except that a pump's gain is negative. A closed link has none."""
+        elements, links = self.elements, self.links
+        column = np.zeros(len(elements.node_ids), np.intp)
+        column[self.nodes] = np.arange(self.head.shape[-1])
+        start, end = column[elements.start[links]], column[elements.end[links]]
+        drop = self.head[..., start] - self.head[..., end]
+        loss = np.where(elements.kind[links] == PUMP, drop, np.abs(drop))
+        return np.where((self.state > CLOSED) & ~np.isnan(loss), loss, 0.0)
+
+    @property
+    def status(self) -> NDArray[np.object_]:
+        return status_of(self.state)
+
+
 def velocity_of(flow: Floats, diameter: Floats) -> Floats:
     return np.abs(flow) / (pi / 4 * diameter**2)
-
-
-def headloss_of(drop: Floats, state: Codes, kind: Codes) -> Floats:
-    """Head loss is unsigned, except that a pump's gain is negative. A shut link has none."""
-    loss = np.where(kind == PUMP, drop, np.abs(drop))
-    return np.where((state > CLOSED) & ~np.isnan(loss), loss, 0.0)
 
 
 def status_of(state: Codes) -> NDArray[np.object_]:
@@ -65,6 +96,5 @@ def status_of(state: Codes) -> NDArray[np.object_]:
 
 def chosen(ids: "pd.Index[Any]", wanted: Iterable[str] | None, noun: str) -> Indices:
     """Return the numbers of these IDs, or of all if none are named."""
-    return (np.arange(len(ids)) if wanted is None else find_ids(ids, wanted, noun)).astype(
-        np.uint32
-    )
+    numbers = np.arange(len(ids)) if wanted is None else find_ids(ids, wanted, noun)
+    return numbers.astype(np.uint32)

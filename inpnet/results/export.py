@@ -19,13 +19,15 @@ from inpnet.errors import InpnetError, InpnetWarning
 from inpnet.extras import require
 from inpnet.formats.files import replacing
 from inpnet.formats.tables.csv import NUMBER, csv_line, write_csv_folder
-from inpnet.model.network import Network
-from inpnet.model.result_schema import LINK_SERIES, NODE_SERIES, QUALITY_SERIES, QUANTITIES
+from inpnet.formats.tables.headers import with_unit
+from inpnet.hydraulics.system import FCV, PBV, PRV, PSV
+from inpnet.model.result_schema import RESULTS, in_file_units, result_names, table_in_file_units
 from inpnet.model.schema import VALVE_SETTING
 from inpnet.units import GALLON, Units
 
 FORMAT_VERSION = 1
 _ROW_GROUP = 1_000_000  # Parquet rows held in memory at once
+_VALVES_WITH_UNITS = {PRV: "PRV", PSV: "PSV", PBV: "PBV", FCV: "FCV"}
 _TABLES = (
     "periods",
     "events",
@@ -35,12 +37,12 @@ _TABLES = (
     "demand_charge",
     "mass_balance",
 )
-FILE_NAMES = tuple(f"{n}.csv" for n in (*NODE_SERIES, *LINK_SERIES, *QUALITY_SERIES, *_TABLES))
+FILE_NAMES = tuple(f"{n}.csv" for n in (*RESULTS, *_TABLES))
 
 
 @dataclass(frozen=True)
 class Run:
-    """What there is to save. Series are in SI; tables are as `in_file_units` returns them."""
+    """What there is to save. Series are in SI; tables are in file units."""
 
     series: Mapping[str, pd.DataFrame]
     tables: Mapping[str, pd.DataFrame]
@@ -49,12 +51,11 @@ class Run:
     quality_unit: str
 
     def label(self, name: str) -> str:
-        if name in QUALITY_SERIES:
-            return self.quality_unit
-        return self.units.label(QUANTITIES[name]) if name in QUANTITIES else name
+        return in_file_units(name, 0.0, self.units, self.quality_unit)[1] or name
 
-    def typed(self, name: str, values: NDArray[Any]) -> NDArray[Any]:
-        return values / self.units.factor(QUANTITIES[name]) + 0.0 if name in QUANTITIES else values
+    def converted(self, name: str, values: NDArray[Any]) -> NDArray[Any]:
+        values = in_file_units(name, values, self.units)[0]
+        return values if RESULTS[name].categories else values + 0.0  # never -0
 
     def headers(self, name: str) -> list[str]:
         label = self.label(name)
@@ -63,27 +64,25 @@ class Run:
     def rows(self, name: str) -> Iterator[tuple[Any, ...]]:
         series = self.series[name]
         for time, row in zip(series.index.tolist(), series.to_numpy(), strict=True):
-            yield time, *self.typed(name, row).tolist()
+            yield time, *self.converted(name, row).tolist()
 
 
-def write_results(
-    results: Any, series: Mapping[str, pd.DataFrame], valve_kinds: Mapping[str, str], path: Path
-) -> None:
+def write_results(results: Any, series: Mapping[str, pd.DataFrame], path: Path) -> None:
     """Write a simulation's `Results`, of which `series` were kept, by the path's suffix."""
     units = results.units
     tables = {
         "periods": results.periods.rename_axis("time").reset_index(),
-        "events": _typed_events(results.events, valve_kinds, units),
+        "events": events_in_file_units(results),
         "warnings": results.warnings,
         "water_balance": results.water_balance.rename_axis("term").reset_index(name="volume"),
-        "energy": typed_energy(results.energy, units),
+        "energy": energy_in_file_units(results.energy, units),
         "demand_charge": pd.DataFrame({"cost": [results.demand_charge]}),
     }
     if results.mass_balance is not None:
         heading = f"{results.quality_name} [{mass_unit(results.quality_unit)}]"
         tables["mass_balance"] = results.mass_balance.rename_axis("term").reset_index(name=heading)
     check_destination(path, {name: frame.shape for name, frame in series.items()})
-    tables = {name: in_file_units(table, units) for name, table in tables.items()}
+    tables = {name: _labelled(table, units) for name, table in tables.items()}
     run = Run(series, tables, units, results.quality_name, results.quality_unit)
     _WRITERS[suffix_of(path)](run, path)
 
@@ -143,7 +142,7 @@ def _write_json(run: Run, path: Path) -> None:
         for name, series in run.series.items():
             file.write(f',\n"{name}": {{')
             for at, (element, values) in enumerate(zip(series, series.to_numpy().T, strict=True)):
-                numbers = json.dumps(run.typed(name, values).tolist()).replace("NaN", "null")
+                numbers = json.dumps(run.converted(name, values).tolist()).replace("NaN", "null")
                 file.write(f"{',' * bool(at)}\n{json.dumps(element)}: {numbers}")
             file.write("}")
         file.write("}\n")
@@ -153,7 +152,7 @@ def _write_parquet(run: Run, path: Path) -> None:
     """Write a row for each element and time, with the small tables in the file's metadata."""
     arrow, parquet = require("pyarrow", "parquet"), require("pyarrow.parquet", "parquet")
     types = {"time": arrow.int64(), "element": arrow.string(), "id": arrow.string()}
-    types |= {n: arrow.string() if n == "status" else arrow.float64() for n in run.series}
+    types |= {n: arrow.string() if RESULTS[n].categories else arrow.float64() for n in run.series}
     schema = arrow.schema(types, metadata={"inpnet": json.dumps(_summary(run))})
     with replacing(path) as scratch, parquet.ParquetWriter(scratch, schema) as writer:
         for block in _long_blocks(run):
@@ -167,11 +166,8 @@ def _write_parquet(run: Run, path: Path) -> None:
 
 
 def _long_blocks(run: Run) -> Iterator[dict[str, NDArray[Any]]]:
-    for element, names in (
-        ("node", (*NODE_SERIES, "quality")),
-        ("link", (*LINK_SERIES, "link_quality")),
-    ):
-        if kept := {name: run.series[name] for name in names if name in run.series}:
+    for element in "node", "link":
+        if kept := {name: run.series[name] for name in result_names(element) if name in run.series}:
             index, ids = next(iter(kept.values())).axes
             step = max(_ROW_GROUP // max(len(ids), 1), 1)
             for span in (slice(first, first + step) for first in range(0, len(index), step)):
@@ -180,7 +176,7 @@ def _long_blocks(run: Run) -> Iterator[dict[str, NDArray[Any]]]:
                     "time": times.repeat(len(ids)),
                     "element": np.full(len(times) * len(ids), element, object),
                     "id": np.tile(ids.to_numpy(object), len(times)),
-                    **{n: run.typed(n, s.to_numpy()[span].ravel()) for n, s in kept.items()},
+                    **{n: run.converted(n, s.to_numpy()[span].ravel()) for n, s in kept.items()},
                 }
 
 
@@ -193,7 +189,9 @@ _WRITERS = {
 
 
 def _summary(run: Run) -> dict[str, Any]:
-    units = {"time": "s"} | {name: run.label(name) for name in run.series if name != "status"}
+    units = {"time": "s"} | {
+        name: run.label(name) for name in run.series if not RESULTS[name].categories
+    }
     tables = {name: _plain_columns(table) for name, table in run.tables.items()}
     quality = {"quality_name": run.quality_name} if run.quality_name else {}
     return {"format_version": FORMAT_VERSION, "units": units, **quality, **tables}
@@ -219,7 +217,7 @@ def quality_is_all_zero(results: Any) -> bool:
     return balance is not None and not balance.any() and not results.quality.to_numpy().any()
 
 
-def typed_energy(energy: pd.DataFrame, units: Units) -> pd.DataFrame:
+def energy_in_file_units(energy: pd.DataFrame, units: Units) -> pd.DataFrame:
     """Return a row for each pump, with energy per million gallons if the file's units are US."""
     if units.is_us:
         energy = energy.assign(kwh_per_m3=energy["kwh_per_m3"] * 1e6 * GALLON)
@@ -227,44 +225,35 @@ def typed_energy(energy: pd.DataFrame, units: Units) -> pd.DataFrame:
     return energy.rename_axis("pump").reset_index()
 
 
-def typed_events(events: pd.DataFrame, network: Network) -> pd.DataFrame:
-    """Return events with each setting in the file's units, and a column that names that unit."""
-    kinds = dict(zip(network.valves.index, network.valves["kind"], strict=True))
-    return _typed_events(events, kinds, network.units)
-
-
-def _typed_events(events: pd.DataFrame, kinds: Mapping[str, str], units: Units) -> pd.DataFrame:
-    quantities = [VALVE_SETTING.quantity_for(kinds.get(link, "")) for link in events["link"]]
-    typed = events.assign(
+def events_in_file_units(results: Any) -> pd.DataFrame:
+    """Return the events with each setting in file units, and a column that names that unit."""
+    events, elements, units = results.events, results._elements, results.units
+    kinds = elements.kind[elements.link_ids.get_indexer(events["link"])].tolist()
+    quantities = [VALVE_SETTING.quantity_for(_VALVES_WITH_UNITS.get(kind, "")) for kind in kinds]
+    events = events.assign(
         setting=events["setting"] / [units.factor(quantity) for quantity in quantities],
         unit=[units.label(quantity) for quantity in quantities],
     )
-    typed["unit"] = typed["unit"].where(typed["setting"].notna(), "")
-    return typed[["time", "link", "status", "setting", "unit", "cause"]]
+    events["unit"] = events["unit"].where(events["setting"].notna(), "")
+    return events[["time", "link", "status", "setting", "unit", "cause"]]
 
 
 def _series_lines(run: Run, name: str) -> Iterator[str]:
     yield csv_line(run.headers(name))
     # One format for a whole row is several times quicker than pandas' own writer.
-    pattern = "%d" + f",{'%s' if name == 'status' else NUMBER}" * run.series[name].shape[1]
+    pattern = "%d" + f",{'%s' if RESULTS[name].categories else NUMBER}" * run.series[name].shape[1]
     for row in run.rows(name):
         yield (pattern % row).replace("nan", "") + "\r\n"
 
 
-def in_file_units(table: pd.DataFrame, units: Units) -> pd.DataFrame:
-    """Convert the columns named in `QUANTITIES` from SI, and put the units in the headers."""
-    columns = {}
-    for name in map(str, table):
-        if quantity := QUANTITIES.get(name):
-            columns[f"{name} [{units.label(quantity)}]"] = table[name] / units.factor(quantity)
-        else:
-            columns["time [s]" if name == "time" else name] = table[name]
-    return pd.DataFrame(columns)
+def _labelled(table: pd.DataFrame, units: Units) -> pd.DataFrame:
+    table, labels = table_in_file_units(table, units)
+    return table.rename(columns={n: with_unit(n, u) for n, u in (labels | {"time": "s"}).items()})
 
 
 def table_lines(table: pd.DataFrame, units: Units) -> Iterator[str]:
-    """Spell a table of SI values as CSV, in the file's units."""
-    return _lines(in_file_units(table, units))
+    """Format a table of SI values as CSV, in the file's units."""
+    return _lines(_labelled(table, units))
 
 
 def _lines(table: pd.DataFrame) -> Iterator[str]:

@@ -19,6 +19,28 @@ from inpnet.results.elements import Elements
 from inpnet.units import Quantity, Units
 
 _SI = Units("CMS")
+_HEAD, _FLOW = Quantity.LENGTH, Quantity.FLOW
+# Column: its symbol, what it measures, and per what. A column's sum measures the same.
+_COLUMNS = {
+    "flow": ("Q", _FLOW, None),
+    "headloss": ("h", _HEAD, None),
+    "headloss_per_flow": ("h/Q", _HEAD, _FLOW),
+    "slope": ("slope", _HEAD, _FLOW),
+    "next_flow": ("next Q", _FLOW, None),
+    "fixed_head": ("fixed head", _HEAD, None),
+    "flow_formula": ("formula ΔQ", _FLOW, None),
+    "flow_correction": ("ΔQ", _FLOW, None),
+    "head": ("H", _HEAD, None),
+    "imbalance": ("imbalance", _FLOW, None),
+    "conductance": ("ΣQ/(nh)", _FLOW, _HEAD),
+    "head_formula": ("formula ΔH", _HEAD, None),
+    "head_correction": ("ΔH", _HEAD, None),
+}
+_FIGURES = 4
+_MOST_DECIMALS = 9
+# Markup, and whatever would break a row or be obeyed by a terminal.
+_MARKUP = re.compile(r"[\\`*_\[\]<>|&~$!:@#]")
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 class Steps(Sequence[pd.DataFrame]):
@@ -131,30 +153,6 @@ def _ratio(loss: Floats, flow: Floats) -> Floats:
     return ratio
 
 
-_HEAD, _FLOW = Quantity.LENGTH, Quantity.FLOW
-# Column: its symbol, what it measures, and per what. A column's sum measures the same.
-_COLUMNS = {
-    "flow": ("Q", _FLOW, None),
-    "headloss": ("h", _HEAD, None),
-    "headloss_per_flow": ("h/Q", _HEAD, _FLOW),
-    "slope": ("slope", _HEAD, _FLOW),
-    "next_flow": ("next Q", _FLOW, None),
-    "fixed_head": ("fixed head", _HEAD, None),
-    "flow_formula": ("formula ΔQ", _FLOW, None),
-    "flow_correction": ("ΔQ", _FLOW, None),
-    "head": ("H", _HEAD, None),
-    "imbalance": ("imbalance", _FLOW, None),
-    "conductance": ("ΣQ/(nh)", _FLOW, _HEAD),
-    "head_formula": ("formula ΔH", _HEAD, None),
-    "head_correction": ("ΔH", _HEAD, None),
-}
-_FIGURES = 4
-_MOST_DECIMALS = 9
-# Markup, and whatever would break a row or be obeyed by a terminal.
-_MARKUP = re.compile(r"[\\`*_\[\]<>|&~$!:@#]")
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-
-
 class Column(NamedTuple):
     heading: str
     cells: list[str]
@@ -176,10 +174,10 @@ def scale(name: str, units: Units) -> tuple[float, str]:
 
 
 def worksheet(table: pd.DataFrame, units: Units, method: str) -> list[Column]:
-    """Spell an iteration's table. Each loop ends in a row with its sums and its correction."""
+    """Format an iteration's table. Each loop ends in a row with its sums and its correction."""
     table = _with_formula(table, method)
     columns = _with_sum_rows(table) if "loop" in table else table.to_dict("list")
-    return [_spell(str(name), values, units) for name, values in columns.items()]
+    return [_format(str(name), values, units) for name, values in columns.items()]
 
 
 def markdown(columns: list[Column]) -> str:
@@ -222,7 +220,7 @@ def _with_sum_rows(table: pd.DataFrame) -> dict[Any, list[Any]]:
     return {name: [row.get(name) for row in rows] for name in ("loop", *of_link, *of_loop)}
 
 
-def _spell(name: str, values: list[Any], units: Units) -> Column:
+def _format(name: str, values: list[Any], units: Units) -> Column:
     if name not in _COLUMNS:
         return Column(name, ["" if value is None else str(value) for value in values], False)
     factor, label = scale(name, units)

@@ -1,9 +1,10 @@
-"""The answer for a whole run."""
+"""The results of an extended-period simulation."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +14,12 @@ from numpy.typing import NDArray
 
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.recorder import Reports
-from inpnet.hydraulics.system import FCV, PBV, PRV, PSV
 from inpnet.jit.structs import Floats
-from inpnet.results.elements import Elements, headloss_of, status_of, velocity_of
+from inpnet.model.result_schema import RESULTS
+from inpnet.results.elements import Elements, State
 from inpnet.results.selection import Selection
 from inpnet.results.warnings import RunWarning, warning_table
 from inpnet.units import Units, clock
-
-_VALVES_WITH_UNITS = {PRV: "PRV", PSV: "PSV", PBV: "PBV", FCV: "FCV"}
 
 
 @dataclass
@@ -49,7 +48,7 @@ class Results:
         reports: Reports,
         periods: Mapping[str, NDArray[Any]],
         events: Callable[[], pd.DataFrame],
-        notices: Sequence[RunWarning],
+        warnings: Sequence[RunWarning],
         volumes: Mapping[str, float],
         energy: Callable[[], pd.DataFrame],
         demand_charge: float,
@@ -57,7 +56,7 @@ class Results:
     ) -> None:
         self._elements, self._selection, self._reports = elements, selection, reports
         self._times = pd.Index(np.arange(times.start, times.stop, times.step), name="time")
-        self._periods, self._events, self._warnings = periods, events, notices
+        self._periods, self._events, self._warnings = periods, events, warnings
         self._volumes, self._energy, self._quality = volumes, energy, quality
         self.demand_charge = demand_charge  # its rate times the peak kW of all pumps together
         # While these live, pandas copies a table on write, and so spares the recording behind it.
@@ -70,62 +69,55 @@ class Results:
 
     @cached_property
     def head(self) -> pd.DataFrame:
-        """Head [m]; NaN while a node is cut off."""
-        return self._of_nodes(self._node_rows("head", self._reports.head))
+        """Head [m], by report time and node. NaN while a node is cut off."""
+        return self._series("head")
 
     @cached_property
     def pressure(self) -> pd.DataFrame:
-        """Head above the node's elevation [m]."""
-        head = self._node_rows("pressure", self._reports.head)
-        return self._of_nodes(head - self._elements.elevation[self._reports.nodes])
+        """Head above the node's elevation [m], by report time and node."""
+        return self._series("pressure")
 
     @cached_property
     def demand(self) -> pd.DataFrame:
-        """Demand, emitter and leak flow at a junction; a store's net inflow [m³/s]."""
-        return self._of_nodes(self._node_rows("demand", self._reports.demand))
+        """Flow out of the network [m³/s], by report time and node.
+
+        At a junction it includes emitter and leak flow. At a tank or reservoir it is the net
+        flow into it, so a source's is negative.
+        """
+        return self._series("demand")
 
     @cached_property
     def flow(self) -> pd.DataFrame:
-        """Flow from start node to end node [m³/s]."""
-        return self._of_links(self._link_rows("flow", self._reports.flow))
+        """Flow from start node to end node [m³/s], by report time and link."""
+        return self._series("flow")
 
     @cached_property
     def velocity(self) -> pd.DataFrame:
-        """Unsigned velocity [m/s]; 0 for pumps."""
-        flow = self._link_rows("velocity", self._reports.flow)
-        return self._of_links(velocity_of(flow, self._elements.diameter[self._selection.links]))
+        """Unsigned velocity [m/s], by report time and link. 0 for pumps."""
+        return self._series("velocity")
 
     @cached_property
     def headloss(self) -> pd.DataFrame:
-        """Head lost along the whole link [m]; negative for a running pump."""
-        elements, reports, links = self._elements, self._reports, self._selection.links
-        head = self._node_rows("headloss", reports.head)
-        column = np.zeros(len(elements.node_ids), np.intp)
-        column[reports.nodes] = np.arange(len(reports.nodes))
-        drop = head[:, column[elements.start[links]]] - head[:, column[elements.end[links]]]
-        state = self._link_rows("headloss", reports.state)
-        return self._of_links(headloss_of(drop, state, elements.kind[links]))
+        """Head lost along the whole link [m], by report time and link.
+
+        It is unsigned, except that a running pump's is negative. A closed link's is 0.
+        """
+        return self._series("headloss")
 
     @cached_property
     def status(self) -> pd.DataFrame:
-        """OPEN, CLOSED, or ACTIVE for a valve that is holding its setting."""
-        return self._of_links(status_of(self._link_rows("status", self._reports.state)))
+        """OPEN, CLOSED, or ACTIVE for a valve that holds its setting, by report time and link."""
+        return self._series("status")
 
     @cached_property
     def quality(self) -> pd.DataFrame | None:
-        """At each node, in `quality_unit`. None if the run did not follow quality."""
-        if self._quality is None:
-            return None
-        return self._of_nodes(
-            self._rows("quality", self._quality.nodes, len(self._selection.nodes))
-        )
+        """Quality in `quality_unit`, by report time and node. None if it was not followed."""
+        return None if self._quality is None else self._series("quality")
 
     @cached_property
     def link_quality(self) -> pd.DataFrame | None:
-        """The mean in each link."""
-        if self._quality is None:
-            return None
-        return self._of_links(self._link_rows("link_quality", self._quality.links))
+        """Mean quality in `quality_unit`, by report time and link. None if it was not followed."""
+        return None if self._quality is None else self._series("link_quality")
 
     @property
     def quality_name(self) -> str:
@@ -178,29 +170,35 @@ class Results:
             raise InpnetError(f"Expected the path of a file, not {type(path).__name__}.")
         series = {name: getattr(self, name) for name in self._selection.quantities}
         series = {name: table for name, table in series.items() if table is not None}
-        links = zip(self._elements.link_ids, self._elements.kind.tolist(), strict=True)
-        kinds = {link: _VALVES_WITH_UNITS.get(kind, "") for link, kind in links}
-        write_results(self, series, kinds, Path(path))
+        write_results(self, series, Path(path))
 
-    def _node_rows(self, quantity: str, recorded: NDArray[Any]) -> NDArray[Any]:
-        return self._rows(quantity, recorded, len(self._reports.nodes))
+    @cached_property
+    def _state(self) -> State:
+        def rows(recorded: NDArray[Any], elements: NDArray[Any]) -> NDArray[Any]:
+            shape = len(self._times), len(elements)
+            return recorded.reshape(shape) if recorded.size == prod(shape) else recorded
 
-    def _link_rows(self, quantity: str, recorded: NDArray[Any]) -> NDArray[Any]:
-        return self._rows(quantity, recorded, len(self._reports.links))
+        reports, quality = self._reports, self._quality
+        nodes, links = reports.nodes, reports.links
+        return State(
+            self._elements,
+            nodes,
+            links,
+            head=rows(reports.head, nodes),
+            demand=rows(reports.demand, nodes),
+            flow=rows(reports.flow, links),
+            state=rows(reports.state, links),
+            quality=quality.nodes if quality else None,
+            link_quality=quality.links if quality else None,
+        )
 
-    def _rows(self, quantity: str, recorded: NDArray[Any], width: int) -> NDArray[Any]:
-        if quantity not in self._selection.quantities:
-            raise InpnetError(f'This run did not keep "{quantity}". Add it to `keep`.')
-        return recorded.reshape(len(self._times), width)
-
-    def _of_nodes(self, values: NDArray[Any]) -> pd.DataFrame:
-        nodes = self._selection.nodes
-        return self._table(values[:, : len(nodes)], self._elements.node_ids[nodes])
-
-    def _of_links(self, values: NDArray[Any]) -> pd.DataFrame:
-        return self._table(values, self._elements.link_ids[self._selection.links])
-
-    def _table(self, values: NDArray[Any], ids: "pd.Index[Any]") -> pd.DataFrame:
+    def _series(self, name: str) -> pd.DataFrame:
+        selection, elements = self._selection, self._elements
+        if name not in selection.quantities:
+            raise InpnetError(f'This run did not keep "{name}". Add it to `keep`.')
+        of_nodes = RESULTS[name].of == "node"
+        ids = elements.node_ids[selection.nodes] if of_nodes else elements.link_ids[selection.links]
+        values = getattr(self._state, name)[:, : len(ids)]  # any more nodes were for the links
         table = pd.DataFrame(values, self._times, ids, dtype=values.dtype, copy=False)
         self._originals.append(table)
         return table.copy(deep=False)

@@ -10,20 +10,8 @@ from inpnet.errors import InpnetError
 from inpnet.hydraulics.recorder import Reports
 from inpnet.jit.structs import Indices
 from inpnet.limits import MAX_RESULT_VALUES
+from inpnet.model.result_schema import RESULTS
 from inpnet.results.elements import Elements, chosen
-
-# What must be recorded for each quantity.
-_RECORDS = {
-    "head": {"head"},
-    "pressure": {"head"},
-    "demand": {"demand"},
-    "flow": {"flow"},
-    "velocity": {"flow"},
-    "headloss": {"head", "state"},
-    "status": {"state"},
-    "quality": {"quality"},
-    "link_quality": {"link_quality"},
-}
 
 
 @dataclass(frozen=True)
@@ -42,11 +30,11 @@ class Selection:
     ) -> Self:
         """None keeps all."""
         if quantities is None:
-            quantities = _RECORDS
+            quantities = RESULTS
         quantities = (quantities,) if isinstance(quantities, str) else tuple(quantities)
         for quantity in quantities:
-            if quantity not in _RECORDS:
-                raise InpnetError(f'Cannot keep "{quantity}". Choose from {", ".join(_RECORDS)}.')
+            if quantity not in RESULTS:
+                raise InpnetError(f'Cannot keep "{quantity}". Choose from {", ".join(RESULTS)}.')
         return cls(
             quantities,
             chosen(elements.node_ids, nodes, "node"),
@@ -54,14 +42,15 @@ class Selection:
         )
 
     def new_reports(self, elements: Elements, times: int) -> Reports:
-        """Make room for the chosen nodes, then for any others that head losses depend on."""
+        """Make room for the chosen nodes, then for any others that the links' results need."""
         nodes, links = self.nodes, self.links
-        if "headloss" in self.quantities:
+        results = [RESULTS[name] for name in self.quantities]
+        if any(result.of == "link" and "head" in result.needs for result in results):
             needed = np.zeros(len(elements.node_ids), bool)
             needed[elements.start[links]] = needed[elements.end[links]] = True
             needed[nodes] = False
             nodes = np.append(nodes, np.flatnonzero(needed)).astype(np.uint32)
-        records = set().union(*(_RECORDS[quantity] for quantity in self.quantities))
+        records = {record for result in results for record in result.needs}
         node_values = times * len(nodes) * bool(records & {"head", "demand", "quality"})
         link_values = times * len(links) * bool(records & {"flow", "state", "link_quality"})
         if node_values + link_values > MAX_RESULT_VALUES:

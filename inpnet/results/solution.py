@@ -1,15 +1,17 @@
-"""The answer for one period."""
+"""The steady state of one period."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from inpnet.hydraulics import snapshot
 from inpnet.jit.structs import Codes, Floats
-from inpnet.results.elements import Elements, headloss_of, status_of, velocity_of
+from inpnet.model.result_schema import result_names
+from inpnet.results.elements import Elements, State, velocity_of
 from inpnet.results.warnings import (
     RunWarning,
     unbalanced_warning,
@@ -80,35 +82,31 @@ class Solution:
     @cached_property
     def nodes(self) -> pd.DataFrame:
         """Head [m], pressure [m] and demand [m³/s]. The head of a cut-off node is NaN."""
-        columns = {"head": self.head, "pressure": self.pressure, "demand": self.demand}
-        if self.quality is not None:
-            columns["quality"] = self.quality
-        return pd.DataFrame(columns, index=self._elements.node_ids)
+        return self._table("node", self._elements.node_ids)
 
     @cached_property
     def links(self) -> pd.DataFrame:
         """Flow [m³/s], velocity [m/s], head loss [m] and status."""
-        elements, state = self._elements, self._codes("state")
-        drop = self.head[elements.start] - self.head[elements.end]
-        columns = {
-            "flow": self.flow,
-            "velocity": self.velocity,
-            "headloss": headloss_of(drop, state, elements.kind),
-            "status": status_of(state),
-        }
-        return pd.DataFrame(columns, index=elements.link_ids)
+        return self._table("link", self._elements.link_ids)
 
     @cached_property
     def warnings(self) -> pd.DataFrame:
         """One row for each element and kind of trouble."""
         return warning_table(self._warnings())
 
+    def _table(self, of: str, ids: "pd.Index[Any]") -> pd.DataFrame:
+        diameter, every = self._values[self._elements.blocks["diameter"]], slice(None)
+        recorded = self.head, self.demand, self.flow, self._codes("state"), self.quality
+        state = State(replace(self._elements, diameter=diameter), every, every, *recorded)
+        columns = {name: getattr(state, name) for name in result_names(of)}
+        return pd.DataFrame({name: v for name, v in columns.items() if v is not None}, index=ids)
+
     def _warnings(self) -> Iterator[RunWarning]:
         yield from self._departures
         if not self.converged:
             yield unbalanced_warning(self.time, 1)
-        troubles = self._codes("node_warning"), self._codes("link_warning")
-        yield from warnings_of_period(self._elements, *troubles, self.time)
+        codes = self._codes("node_warning"), self._codes("link_warning")
+        yield from warnings_of_period(self._elements, *codes, self.time)
 
     def _codes(self, block: str) -> Codes:
         return self._values[self._elements.blocks[block]].astype(np.int8)

@@ -21,7 +21,7 @@ def event_table(
     logic: Sequence[Control | Rule],
     junction_count: int,
 ) -> pd.DataFrame:
-    """Put the ledger's events in words. `logic` is the enabled controls, then the enabled rules."""
+    """Put the recorded events in words. `logic` is the enabled controls, then the enabled rules."""
     orders = [_describe(order, elements, junction_count) for order in logic]
     reasons = ["", "speed pattern", "set by the caller", *orders]
     causes = [

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from inpnet.errors import InpnetWarning, name_some
-from inpnet.hydraulics import warnings as troubles
+from inpnet.hydraulics import warnings as codes
 from inpnet.hydraulics.recorder import WarningTally
 from inpnet.jit.structs import Codes
 from inpnet.results.elements import Elements
@@ -35,30 +35,30 @@ class _Wording(NamedTuple):
 
 
 _OF_NODES = {
-    troubles.NEGATIVE_PRESSURE: _Wording(
+    codes.NEGATIVE_PRESSURE: _Wording(
         "negative pressure", "junction", "demand is drawn at negative pressure"
     ),
-    troubles.SHORT_OF_PRESSURE: _Wording(
+    codes.SHORT_OF_PRESSURE: _Wording(
         "demand not met", "junction", "pressure is too low to deliver the full demand"
     ),
-    troubles.UNSERVED: _Wording(
+    codes.UNSERVED: _Wording(
         "cut off", "junction", "closed links cut off the supply, so demand goes unserved"
     ),
-    troubles.ISOLATED: _Wording(
+    codes.ISOLATED: _Wording(
         "isolated", "junction", "no open link leads to a source, so there is no head"
     ),
 }
 _OF_LINKS = {
-    troubles.PUMP_LACKS_HEAD: _Wording(
+    codes.PUMP_LACKS_HEAD: _Wording(
         "pump cannot deliver head", "pump", "shut because it cannot deliver the head required"
     ),
-    troubles.PUMP_RUNS_OUT: _Wording(
+    codes.PUMP_RUNS_OUT: _Wording(
         "pump beyond its curve", "pump", "flow is beyond the end of its curve"
     ),
-    troubles.VALVE_STARVED: _Wording(
+    codes.VALVE_STARVED: _Wording(
         "valve cannot deliver", "valve", "flow is below its setting though it is fully open"
     ),
-    troubles.VALVE_OVERRUN: _Wording(
+    codes.VALVE_OVERRUN: _Wording(
         "valve cannot regulate",
         "valve",
         "left open beyond its setting, because fixed demands can be met no other way",
@@ -75,20 +75,20 @@ def warnings_of_run(
         (of_links, elements.link_ids.to_numpy()[first_pump:], _OF_LINKS),
     ):
         for place in np.flatnonzero(tally.periods).tolist():
-            element, code = divmod(place, troubles.KINDS)
+            element, code = divmod(place, codes.KINDS)
             time, periods = int(tally.first_time[place]), int(tally.periods[place])
-            yield _notice(wordings[code], ids[element], time, periods)
+            yield _worded(wordings[code], ids[element], time, periods)
 
 
 def warnings_of_period(
     elements: Elements, of_nodes: Codes, of_links: Codes, time: int
 ) -> Iterator[RunWarning]:
-    for codes, ids, wordings in (
+    for found, ids, wordings in (
         (of_nodes, elements.node_ids.to_numpy(), _OF_NODES),
         (of_links, elements.link_ids.to_numpy(), _OF_LINKS),
     ):
-        for element in np.flatnonzero(codes):
-            yield _notice(wordings[codes[element]], ids[element], time, 1)
+        for element in np.flatnonzero(found):
+            yield _worded(wordings[found[element]], ids[element], time, 1)
 
 
 def unbalanced_warning(time: int, periods: int) -> RunWarning:
@@ -99,25 +99,25 @@ def unbalanced_warning(time: int, periods: int) -> RunWarning:
     return RunWarning("unbalanced", "", time, periods, message)
 
 
-def warning_table(notices: Iterable[RunWarning]) -> pd.DataFrame:
-    rows = sorted(notices, key=lambda notice: notice.time)
+def warning_table(found: Iterable[RunWarning]) -> pd.DataFrame:
+    rows = sorted(found, key=lambda warning: warning.time)
     return pd.DataFrame(rows, columns=RunWarning._fields).astype({"time": int, "periods": int})
 
 
-def warn_of(notices: Iterable[RunWarning]) -> None:
-    """Raise one warning for each kind of notice, at the caller of the public function."""
+def warn_of(found: Iterable[RunWarning]) -> None:
+    """Raise one warning for each kind, at the caller of the public function."""
     by_kind: dict[str, list[RunWarning]] = {}
-    for notice in sorted(notices, key=lambda notice: notice.time):
-        by_kind.setdefault(notice.kind, []).append(notice)
+    for warning in sorted(found, key=lambda warning: warning.time):
+        by_kind.setdefault(warning.kind, []).append(warning)
     for kind, (first, *others) in by_kind.items():
         message = first.message
         if others:
             noun = _WORDINGS[kind].noun + "s"[: len(others) - 1] + " " if kind in _WORDINGS else ""
-            message += f" Likewise {noun}{name_some(notice.element for notice in others)}."
+            message += f" Likewise {noun}{name_some(warning.element for warning in others)}."
         warnings.warn(message, InpnetWarning, stacklevel=3)
 
 
-def _notice(wording: _Wording, element: str, time: int, periods: int) -> RunWarning:
+def _worded(wording: _Wording, element: str, time: int, periods: int) -> RunWarning:
     message = f'{wording.noun.capitalize()} "{element}": {wording.what} ({_when(time, periods)}).'
     return RunWarning(wording.kind, element, time, periods, message)
 

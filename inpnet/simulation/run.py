@@ -99,12 +99,14 @@ def simulate_quietly(
     *,
     method: str = "newton",
     keep: Iterable[str] | None = None,
+    nodes: Iterable[str] | None = None,
+    links: Iterable[str] | None = None,
     strict: bool | None = None,
     progress: Progress | None = None,
 ) -> Results:
     """Like `simulate`, for use inside other functions: it emits no warning."""
     engine = Engine(network, duration, method, quality, strict=strict)
-    return engine.run(Selection.choose(engine.elements, keep, None, None), progress)
+    return engine.run(Selection.choose(engine.elements, keep, nodes, links), progress)
 
 
 def _outlet_names(engine: Engine) -> list[str]:

@@ -12,11 +12,12 @@ import pandas as pd
 from inpnet.errors import InpnetError
 from inpnet.jit.structs import Floats, Struct
 from inpnet.model.network import Network
+from inpnet.model.result_schema import result_names
 from inpnet.results.selection import Selection
 from inpnet.simulation.engine import Engine
 
-_OF_NODES = "head", "pressure", "demand"
-_OF_LINKS = "flow", "velocity", "headloss"
+_OF_NODES = result_names("node", measured=True)
+_OF_LINKS = result_names("link", measured=True)
 _PLAIN: dict[str, Callable[..., Floats]] = {
     "min": np.min,
     "mean": np.mean,

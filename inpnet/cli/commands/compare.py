@@ -61,7 +61,7 @@ def compare(
 ) -> None:
     """Cross-check a model against EPANET, wntr or another model.
 
-    The exit status is 1 if the answers differ by more than the tolerances.
+    The exit status is 1 if the results differ by more than the tolerances.
     """
     given = other, reference, duration, head_tolerance, flow_tolerance, relative_flow_tolerance
     if methods and any(option is not None for option in given):
@@ -84,7 +84,7 @@ def compare(
         raise typer.Exit(bool(attempts[0].failure or any(a.agrees is False for a in attempts)))
 
     from inpnet.cli.views.compare import show_comparison
-    from inpnet.comparison.compare import compare as compare_answers
+    from inpnet.comparison.compare import compare as compare_results
     from inpnet.jit.decorators import on_compile
 
     tolerances = {
@@ -98,7 +98,7 @@ def compare(
     }
     second = read(other, encoding=encoding) if other else None
     with on_compile(announce_compiling):  # not `watching`, whose Ctrl-C would leave scratch files
-        comparison = compare_answers(
+        comparison = compare_results(
             network, second, reference=reference, duration=duration, **tolerances
         )
     show_comparison(comparison, network, as_json, of_models=second is not None)

@@ -15,8 +15,8 @@ from inpnet.cli.options import (
     MinorLosses,
     Treatment,
     bad_usage,
+    check_output,
     parse_time,
-    refuse_to_overwrite,
 )
 from inpnet.cli.progress import watching
 from inpnet.errors import name_some
@@ -120,7 +120,7 @@ def _protect(source: Path, target: Path) -> None:
     """Tables and shapefiles are several files each, so another name may mean the same ones."""
     if not source.exists():
         return
-    refuse_to_overwrite(source, [target], "OUT")
+    check_output(target, "OUT", model=source)
     folders = [p.parent if p.suffix and not p.is_dir() else p for p in (source, target)]
     if not folders[1].exists() or not folders[1].samefile(folders[0]):
         return
@@ -172,7 +172,7 @@ def _show(summary: dict[str, Any]) -> None:
     from inpnet.cli.views.table import show_facts
 
     error, unit = summary["head_error"], summary["units"]["length"]
-    first = head_error.spell(error["at_first_report"], unit)
+    first = head_error.format_size(error["at_first_report"], unit)
     largest = head_error.format_largest(error, unit)
     times = terminal.counted(error["report_times"], "report time")
     show_facts(f"Head error left, over {times}", {"at first": first, "largest": largest})

@@ -16,10 +16,9 @@ from inpnet.cli.options import (
     Encoding,
     Json,
     Model,
-    bad_usage,
     by_id,
+    check_output,
     parse_time,
-    refuse_to_overwrite,
     split_items,
 )
 from inpnet.cli.progress import showing
@@ -52,116 +51,6 @@ class Method(StrEnum):
     ANNEALING = "annealing"
     GENETIC = "genetic"
     SWARM = "swarm"
-
-
-TimeLimit = Annotated[
-    float | None, typer.Option("--time-limit", metavar="SECONDS", help="Search for this long.")
-]
-Evaluations = Annotated[
-    int | None, typer.Option("--evaluations", metavar="N", min=1, help="Try this many designs.")
-]
-Flows = Annotated[
-    list[str] | None,
-    typer.Option("--flows", metavar="ID=Q,...", help="Design for these flows in the pipes."),
-]
-Starts = Annotated[
-    int, typer.Option("--starts", metavar="N", min=1, help="First guesses at the flows in loops.")
-]
-
-
-@design.command()
-def size(
-    model: Model,
-    catalogue: CatalogueFile,
-    min_pressure: MinPressure,
-    max_pressure: MaxPressure = None,
-    max_velocity: MaxVelocity = None,
-    pipes: Pipes = None,
-    times: Times = None,
-    method: Annotated[Method, typer.Option(help="How to search.")] = Method.ANNEALING,
-    time_limit: TimeLimit = None,
-    evaluations: Evaluations = None,
-    seed: Seed = 0,
-    output: Output = None,
-    encoding: Encoding = None,
-    as_json: Json = False,
-) -> None:
-    """Choose one catalogue size for each pipe.
-
-    Limits are in the units of the model's file. Ctrl-C ends the search with its best design so far.
-    """
-    network = _read(model, output, encoding)
-    from inpnet.design import size_pipes
-
-    asked = requirements(network, min_pressure, max_pressure, max_velocity, pipes, times)
-    asked |= {"method": method.value, "time_limit": time_limit, "evaluations": evaluations}
-    _deliver(_search(size_pipes, network, catalogue, seed=seed, **asked), model, output, as_json)
-
-
-@design.command()
-def split(
-    model: Model,
-    catalogue: CatalogueFile,
-    min_pressure: MinPressure,
-    max_pressure: MaxPressure = None,
-    max_velocity: MaxVelocity = None,
-    pipes: Pipes = None,
-    times: Times = None,
-    flows: Flows = None,
-    starts: Starts = 20,
-    seed: Seed = 0,
-    output: Output = None,
-    encoding: Encoding = None,
-    as_json: Json = False,
-) -> None:
-    """Make each pipe of lengths of several sizes.
-
-    Limits and flows are in the units of the model's file.
-    """
-    network = _read(model, output, encoding)
-    from inpnet.design import size_split_pipes
-
-    asked = requirements(network, min_pressure, max_pressure, max_velocity, pipes, times)
-    given = by_id(flows, None, network.units.factor(Quantity.FLOW), "--flows")
-    asked |= {"flows": given, "starts": starts, "seed": seed}
-    _deliver(_search(size_split_pipes, network, catalogue, **asked), model, output, as_json)
-
-
-for command in economic.main, economic.tree, economic.pumping:
-    design.command()(command)
-
-
-def _read(model: Path, output: Path | None, encoding: str | None) -> Network:
-    """Open the model, having checked that a long search will not end with nowhere to save."""
-    from inpnet.formats import read
-
-    if output:
-        if output.suffix.lower() != ".inp" or output.is_dir():
-            raise bad_usage(f"{output} must be a file that ends in .inp.", "--output")
-        if not output.parent.is_dir():
-            raise bad_usage(f"there is no folder {output.parent}.", "--output")
-        refuse_to_overwrite(model, [output], "--output")
-    return read(model, encoding=encoding)
-
-
-def _search(sizer: Callable[..., Design], *problem: Any, **asked: Any) -> Design:
-    with showing("Sizing") as progress:
-        return sizer(*problem, progress=lambda share, _: progress(100 * share, 100), **asked)
-
-
-def _deliver(found: Design, model: Path, output: Path | None, as_json: bool) -> None:
-    from inpnet.cli.views.design import design_document, show_design
-
-    if output:
-        found.write(output)
-        terminal.notify(f"Saved {output}.")
-    if as_json:
-        files = {"model": str(model), "output": output and str(output)}
-        terminal.say_json(files | design_document(found))
-    else:
-        show_design(found)
-    if found.interrupted:
-        raise typer.Exit(terminal.INTERRUPTED)
 
 
 def _limit(flag: str, letter: str, what: str, noun: str) -> Any:
@@ -203,9 +92,112 @@ Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="FILE", help="Save the design as this .inp file."),
 ]
+TimeLimit = Annotated[
+    float | None, typer.Option("--time-limit", metavar="SECONDS", help="Search for this long.")
+]
+Evaluations = Annotated[
+    int | None, typer.Option("--evaluations", metavar="N", min=1, help="Try this many designs.")
+]
+Flows = Annotated[
+    list[str] | None,
+    typer.Option("--flows", metavar="ID=Q,...", help="Design for these flows in the pipes."),
+]
+Starts = Annotated[
+    int, typer.Option("--starts", metavar="N", min=1, help="First guesses at the flows in loops.")
+]
 
 
-def requirements(
+@design.command()
+def size(
+    model: Model,
+    catalogue: CatalogueFile,
+    min_pressure: MinPressure,
+    max_pressure: MaxPressure = None,
+    max_velocity: MaxVelocity = None,
+    pipes: Pipes = None,
+    times: Times = None,
+    method: Annotated[Method, typer.Option(help="How to search.")] = Method.ANNEALING,
+    time_limit: TimeLimit = None,
+    evaluations: Evaluations = None,
+    seed: Seed = 0,
+    output: Output = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Choose one catalogue size for each pipe.
+
+    Limits are in the units of the model's file. Ctrl-C ends the search with its best design so far.
+    """
+    network = _read(model, output, encoding)
+    from inpnet.design import size_pipes
+
+    asked = _requirements(network, min_pressure, max_pressure, max_velocity, pipes, times)
+    asked |= {"method": method.value, "time_limit": time_limit, "evaluations": evaluations}
+    _deliver(_search(size_pipes, network, catalogue, seed=seed, **asked), model, output, as_json)
+
+
+@design.command()
+def split(
+    model: Model,
+    catalogue: CatalogueFile,
+    min_pressure: MinPressure,
+    max_pressure: MaxPressure = None,
+    max_velocity: MaxVelocity = None,
+    pipes: Pipes = None,
+    times: Times = None,
+    flows: Flows = None,
+    starts: Starts = 20,
+    seed: Seed = 0,
+    output: Output = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Make each pipe of lengths of several sizes.
+
+    Limits and flows are in the units of the model's file.
+    """
+    network = _read(model, output, encoding)
+    from inpnet.design import size_split_pipes
+
+    asked = _requirements(network, min_pressure, max_pressure, max_velocity, pipes, times)
+    given = by_id(flows, None, network.units.factor(Quantity.FLOW), "--flows")
+    asked |= {"flows": given, "starts": starts, "seed": seed}
+    _deliver(_search(size_split_pipes, network, catalogue, **asked), model, output, as_json)
+
+
+for command in economic.main, economic.tree, economic.pumping:
+    design.command()(command)
+
+
+def _read(model: Path, output: Path | None, encoding: str | None) -> Network:
+    """Open the model, having checked that a long search will not end with nowhere to save."""
+    from inpnet.formats import read
+
+    check_output(output, "--output", ".inp", model=model)
+    return read(model, encoding=encoding)
+
+
+def _search(sizer: Callable[..., Design], *problem: Any, **asked: Any) -> Design:
+    with showing("Sizing") as progress:
+        return sizer(*problem, progress=lambda share, _: progress(100 * share, 100), **asked)
+
+
+def _deliver(found: Design, model: Path, output: Path | None, as_json: bool) -> None:
+    from inpnet.cli.views.design import design_document, show_design
+
+    if output:
+        found.write(output)
+        terminal.notify(f"Saved {output}.")
+    if as_json:
+        files = {"model": str(model), "output": output and str(output)}
+        terminal.say_json(files | design_document(found))
+    else:
+        show_design(found)
+    if found.interrupted:
+        raise typer.Exit(terminal.INTERRUPTED)
+
+
+def _requirements(
     network: Network,
     min_pressure: list[str],
     max_pressure: list[str] | None,

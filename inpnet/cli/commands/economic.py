@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from inpnet.cli import terminal
-from inpnet.cli.options import Encoding, Json, Model, bad_usage, by_id, refuse_to_overwrite
+from inpnet.cli.options import (
+    Encoding,
+    Json,
+    Model,
+    bad_usage,
+    by_id,
+    check_output,
+)
 from inpnet.cli.progress import watching
 from inpnet.units import FLOW_UNITS, Quantity, Units
 
@@ -21,12 +28,12 @@ def _option(name: str, metavar: str, text: str) -> Any:
 
 
 def _positive(name: str, text: str) -> Any:
-    """Check a number before its unit is converted, so that the message has it as typed."""
+    """Check a number before its unit is converted, so that the message has it as given."""
 
-    def parse(typed: str) -> float:
-        if not 0 < float(typed) < float("inf"):
-            raise typer.BadParameter(f"{float(typed):g} is not a number above 0.")
-        return float(typed)
+    def parse(text: str) -> float:
+        if not 0 < float(text) < float("inf"):
+            raise typer.BadParameter(f"{float(text):g} is not a number above 0.")
+        return float(text)
 
     return typer.Option(f"--{name}", metavar="NUMBER", parser=parse, help=text)
 
@@ -68,7 +75,7 @@ def main(
     """Size one gravity main, in the two commercial sizes that spend its head."""
     units = _units(flow_units, formula)
     metres = units.factor(Quantity.LENGTH)
-    _protect(catalogue, output)
+    check_output(output, "--output", catalogue=catalogue)
     with watching("Designing"):
         from inpnet.design import design_main
 
@@ -111,7 +118,7 @@ def tree(
     """Find the continuous diameters of least cost for a branched network."""
     from inpnet.formats import read
 
-    _protect(model, output)
+    check_output(output, "--output", model=model)
     network = read(model, encoding=encoding)
     factor = network.units.factor
     deliveries = by_id(deliver, None, factor(Quantity.FLOW), "--deliver") or {}
@@ -155,7 +162,7 @@ def pumping(
         raise bad_usage("give either this or --unit-cost.", "--catalogue")
     units = _units(flow_units, formula)
     metres = units.factor(Quantity.LENGTH)
-    _protect(catalogue, output)
+    check_output(output, "--output", catalogue=catalogue)
     with watching("Designing"):
         from inpnet.design import design_rising_main
 
@@ -199,11 +206,6 @@ def _friction(units: Units, roughness: float, exponent: float) -> Friction:
     return Friction(units.headloss, roughness * units.factor(Quantity.ROUGHNESS), exponent=exponent)
 
 
-def _protect(source: Path | None, output: Path | None) -> None:
-    if source and output:
-        refuse_to_overwrite(source, [output], "--output")
-
-
 def _finish(
     design: Design,
     facts: dict[str, float],
@@ -211,7 +213,8 @@ def _finish(
     output: Path | None,
     as_json: bool,
 ) -> None:
-    from inpnet.cli.views.design import document, show, with_ids
+    from inpnet.cli.views.design import document, show
+    from inpnet.cli.views.table import with_ids
 
     if output:
         design.write(output)

@@ -9,7 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from inpnet.cli import terminal
-from inpnet.cli.options import Duration, Encoding, Json, Model, bad_usage, refuse_to_overwrite
+from inpnet.cli.options import (
+    Duration,
+    Encoding,
+    Json,
+    Model,
+    check_output,
+)
 from inpnet.cli.progress import watching
 from inpnet.units import Quantity
 
@@ -42,7 +48,7 @@ def reduce(
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Shrink a model with equivalent pipes, and measure the head error.
+    """Skeletonize a model with equivalent pipes, and measure the head error.
 
     Beside OUTPUT goes a CSV table of what replaced what.
     """
@@ -50,10 +56,9 @@ def reduce(
     from inpnet.formats.tables.csv import write_csv
     from inpnet.results.export import table_lines
 
-    if output.suffix.lower() != ".inp":
-        raise bad_usage(f"{output} must end in .inp.", "OUTPUT")
+    check_output(output, "OUTPUT", ".inp", model=model)
     table = output.with_suffix(".replaced.csv")
-    refuse_to_overwrite(model, [output, table], "OUTPUT")
+    check_output(table, "OUTPUT", model=model)
     network = read(model, encoding=encoding)
     with watching("Reducing"):
         from inpnet import equivalents

@@ -12,9 +12,8 @@ from inpnet.cli.options import (
     Encoding,
     Model,
     Quality,
-    bad_usage,
+    check_output,
     check_quality,
-    refuse_to_overwrite,
 )
 
 Output = Annotated[
@@ -45,7 +44,7 @@ def report(
     The page opens offline, and its numbers are in the units of the model's file.
     """
     output = output or Path(f"{model.stem}.html")
-    _check_output(output, model)
+    check_output(output, "--output", ".html", ".htm", model=model)
     from inpnet.formats import read
     from inpnet.report.page import require_libraries, write_report
 
@@ -53,17 +52,9 @@ def report(
     network = read(model, encoding=encoding)
     if quality is not None:
         check_quality(quality, network)
-    results = simulate(network, duration=duration, quality=quality or True)
+    results = simulate(network, quality, duration=duration)
     untitled = not network.title.strip()
     write_report(network, output, results, title=title or (model.name if untitled else None))
     if count := len(results.warnings):
         terminal.warn(f"the run has {terminal.counted(count, 'warning')}; see the report.")
     terminal.notify(f"Saved the report as {output} ({output.stat().st_size / 1e6:.1f} MB).")
-
-
-def _check_output(output: Path, model: Path) -> None:
-    refuse_to_overwrite(model, [output], "--output")
-    if output.suffix.lower() not in (".html", ".htm"):
-        raise bad_usage("the name must end in .html.", "--output")
-    if not output.parent.is_dir():
-        raise bad_usage(f"the folder {output.parent} does not exist.", "--output")

@@ -12,15 +12,14 @@ from inpnet.cli.options import (
     Encoding,
     Json,
     Model,
-    bad_usage,
+    check_output,
     parse_time,
-    refuse_to_overwrite,
 )
 from inpnet.cli.progress import watching
 from inpnet.units import Quantity
 
 if TYPE_CHECKING:
-    from inpnet.cli.views.study import Listing
+    from inpnet.cli.views.study import StudyTable
     from inpnet.model.network import Network
 
 study = typer.Typer(
@@ -39,7 +38,7 @@ def _variation(flag: str, of: str) -> Any:
     return typer.Option(flag, metavar="CV", help=f"Coefficient of variation of {of}, such as 0.1.")
 
 
-Question = Callable[..., "Listing"]
+Question = Callable[..., "StudyTable"]
 Words = list[str] | None
 MinPressure = Annotated[
     float,
@@ -62,7 +61,7 @@ Nodes = Annotated[Words, _repeated("--node", "ID", "Report only this node.")]
 Links = Annotated[Words, _repeated("--link", "ID", "Report only this link.")]
 Quantities = Annotated[
     Words,
-    _repeated("--quantity", "NAME", "pressure (default), head, demand, flow, velocity, headloss."),
+    _repeated("--quantity", "NAME", "A result such as pressure (default), head, flow or velocity."),
 ]
 Statistics = Annotated[
     Words, _repeated("--statistic", "NAME", "min, mean, max, std, or a percentile such as p5.")
@@ -110,15 +109,14 @@ def _command(activity: str) -> Callable[[Question], Question]:
             as_json: Json = False,
             **options: Any,
         ) -> None:
-            if output:
-                _check_output(output, model, options.get("changes"))
+            check_output(output, "--output", ".csv", model=model, changes=options.get("changes"))
             from inpnet.formats import read
 
             network = read(model, encoding=encoding)
             with watching(activity) as progress:
                 running = {"executor": scheduler, "workers": workers, "progress": progress}
-                listing = question(network, running, **options)
-            listing.deliver(model, output, as_json)
+                table = question(network, running, **options)
+            table.deliver(model, output, as_json)
 
         # Typer reads a command's options from its signature.
         model, *shared, _ = signature(command).parameters.values()
@@ -140,10 +138,10 @@ def fire_flow(
     customers: Customers = None,
     time: Time = None,
     max_flow: MaxFlow = None,
-) -> "Listing":
+) -> "StudyTable":
     """Find the flow that each hydrant can give while customers keep their pressure."""
     from inpnet import studies
-    from inpnet.cli.views.study import fire_flow_listing
+    from inpnet.cli.views.study import fire_flow_table
 
     units = network.units
     table = studies.fire_flow(
@@ -155,7 +153,7 @@ def fire_flow(
         **_given(max_flow=max_flow and max_flow * units.factor(Quantity.FLOW)),
         **running,
     )
-    return fire_flow_listing(table, units)
+    return fire_flow_table(table, units)
 
 
 @_command("Closing pipes")
@@ -166,10 +164,10 @@ def criticality(
     min_pressure: MinPressure,
     pipes: Pipes = None,
     time: Time = None,
-) -> "Listing":
+) -> "StudyTable":
     """Close each pipe in turn, and find who loses supply or pressure."""
     from inpnet import studies
-    from inpnet.cli.views.study import criticality_listing
+    from inpnet.cli.views.study import criticality_table
 
     table = studies.criticality(
         network,
@@ -178,7 +176,7 @@ def criticality(
         time=time or 0,
         **running,
     )
-    return criticality_listing(table, network.units)
+    return criticality_table(table, network.units)
 
 
 @_command("Running scenarios")
@@ -192,14 +190,14 @@ def scenarios(
     nodes: Nodes = None,
     links: Links = None,
     duration: Duration = None,
-) -> "Listing":
+) -> "StudyTable":
     """Run each scenario in a table of changes."""
     from inpnet import studies
-    from inpnet.cli.views.study import statistics_listing
+    from inpnet.cli.views.study import statistics_table
 
     reported = _given(quantities=quantities, statistics=statistics, nodes=nodes, links=links)
     table = studies.scenarios(network, changes, duration=duration, **reported, **running)
-    return statistics_listing("Each scenario, over its report times", table, network.units)
+    return statistics_table("Each scenario, over its report times", table, network.units)
 
 
 @_command("Sampling")
@@ -217,10 +215,10 @@ def monte_carlo(
     nodes: Nodes = None,
     links: Links = None,
     duration: Duration = None,
-) -> "Listing":
+) -> "StudyTable":
     """Run the model many times, with random demands and roughness."""
     from inpnet import studies
-    from inpnet.cli.views.study import statistics_listing
+    from inpnet.cli.views.study import statistics_table
 
     table = studies.monte_carlo(
         network,
@@ -234,18 +232,7 @@ def monte_carlo(
         **running,
     )
     title = f"Each run's {over_time} over time, across the runs"
-    return statistics_listing(title, table, network.units)
-
-
-def _check_output(output: Path, model: Path, changes: Path | None) -> None:
-    """Make sure that a long study will have somewhere to go."""
-    if changes and changes.exists() and output.exists() and output.samefile(changes):
-        raise bad_usage(f"that would overwrite the changes, {changes}.", "--output")
-    if output.suffix.lower() != ".csv":
-        raise bad_usage(f"{output} must end in .csv.", "--output")
-    if not output.parent.is_dir():
-        raise bad_usage(f"there is no folder {output.parent}.", "--output")
-    refuse_to_overwrite(model, [output], "--output")
+    return statistics_table(title, table, network.units)
 
 
 def _given(**options: Any) -> dict[str, Any]:

@@ -5,16 +5,17 @@ from math import isnan
 from typing import Any
 
 from inpnet.cli import terminal
-from inpnet.cli.views.table import for_json, show_columns, show_heading, unit_labels
+from inpnet.cli.views.table import for_json, json_row, show_columns, show_heading, unit_labels
 from inpnet.comparison.compare import Comparison
 from inpnet.comparison.methods import Attempt
 from inpnet.model.differences import Difference
 from inpnet.model.network import Network
 from inpnet.model.patterns_curves import Curve, Pattern
+from inpnet.model.result_schema import QUANTITIES, in_file_units
 from inpnet.units import Quantity, Units, clock
 
-_QUANTITIES = {"head": Quantity.LENGTH, "pressure": Quantity.PRESSURE, "flow": Quantity.FLOW}
 _CHANGES_SHOWN = 12  # of each table
+_VERDICTS = {True: "agrees", False: "DISAGREES", None: "converged"}
 
 
 def show_comparison(
@@ -26,9 +27,9 @@ def show_comparison(
     if as_json:
         document = {name: getattr(comparison, name) for name in ("first", "second", "passed")}
         document |= {
-            "units": unit_labels(units, *_QUANTITIES.values()),
+            "units": unit_labels(units, Quantity.LENGTH, Quantity.PRESSURE, Quantity.FLOW),
             "tolerances": _tolerances(comparison, units),
-            "differences": [{key: for_json(value) for key, value in row.items()} for row in rows],
+            "differences": [json_row(row) for row in rows],
             "notes": comparison.notes,
         }
         terminal.say_json(document | ({"changes": changes} if of_models else {}))
@@ -67,7 +68,7 @@ def _rows(comparison: Comparison, units: Units) -> list[dict[str, Any]]:
     rows: list[Any] = comparison.differences.reset_index().to_dict("records")
     for row in rows:
         for key in "first", "second", "difference":
-            row[key] /= units.factor(_QUANTITIES[row["quantity"]])
+            row[key], _ = in_file_units(row["quantity"], row[key], units)
     return rows
 
 
@@ -76,7 +77,7 @@ def _show_differences(rows: list[dict[str, Any]], units: Units, sides: tuple[str
     headings = ["quantity", "element", "time", *sides, "difference", "beyond tolerance"]
     cells = [
         [
-            f"{row['quantity']} [{units.label(_QUANTITIES[row['quantity']])}]",
+            f"{row['quantity']} [{units.label(QUANTITIES[row['quantity']])}]",
             row["element"],
             clock(row["time"]),
             f"{row['first']:.6g}",
@@ -106,14 +107,16 @@ def _show_changes(changes: list[dict[str, Any]]) -> None:
 
 
 def _change(change: Difference, units: Units) -> dict[str, Any]:
-    first, second = (_spell(side, change.quantity, units) for side in (change.first, change.second))
+    first, second = (
+        _format(side, change.quantity, units) for side in (change.first, change.second)
+    )
     if first == second:  # whole patterns, controls and the like, too long to show
         second += " (changed)"
     where = {"table": change.table, "id": str(change.id), "column": change.column}
     return where | {"first": first, "second": second, "cosmetic": change.cosmetic}
 
 
-def _spell(value: Any, quantity: Quantity, units: Units) -> str:
+def _format(value: Any, quantity: Quantity, units: Units) -> str:
     if value is None or value == "" or (isinstance(value, float) and isnan(value)):
         return "-"
     if isinstance(value, float):
@@ -124,15 +127,12 @@ def _spell(value: Any, quantity: Quantity, units: Units) -> str:
     return str(value) if isinstance(value, str | int) else type(value).__name__.lower()
 
 
-_VERDICTS = {True: "agrees", False: "DISAGREES", None: "converged"}
-
-
 def show_attempts(attempts: list[Attempt], units: Units, model: str, as_json: bool) -> None:
     if as_json:
-        terminal.say_json({"model": model, **_document(attempts, units)})
+        terminal.say_json({"model": model, **_attempts_document(attempts, units)})
     else:
         terminal.say(f"{model} at 0:00", style="bold")
-        _show(attempts, units)
+        _show_attempts(attempts, units)
 
 
 def _in_units(attempt: Attempt, units: Units) -> Attempt:
@@ -142,15 +142,15 @@ def _in_units(attempt: Attempt, units: Units) -> Attempt:
     )
 
 
-def _document(attempts: list[Attempt], units: Units) -> dict[str, Any]:
+def _attempts_document(attempts: list[Attempt], units: Units) -> dict[str, Any]:
     rows = [_in_units(attempt, units)._asdict() for attempt in attempts]
     return {
         "units": unit_labels(units, Quantity.LENGTH, Quantity.FLOW),
-        "methods": [{name: for_json(value) for name, value in row.items()} for row in rows],
+        "methods": [json_row(row) for row in rows],
     }
 
 
-def _show(attempts: list[Attempt], units: Units) -> None:
+def _show_attempts(attempts: list[Attempt], units: Units) -> None:
     headings = [
         "method",
         "iterations",
@@ -159,12 +159,12 @@ def _show(attempts: list[Attempt], units: Units) -> None:
         f"flow difference [{units.label(Quantity.FLOW)}]",
         "outcome",
     ]
-    rows = [_cells(_in_units(attempt, units)) for attempt in attempts]
+    rows = [_attempt_cells(_in_units(attempt, units)) for attempt in attempts]
     show_heading("Methods, and their largest differences from newton")
     show_columns(list(zip(headings, *rows, strict=True)), [False, True, True, True, True, False])
 
 
-def _cells(attempt: Attempt) -> list[str]:
+def _attempt_cells(attempt: Attempt) -> list[str]:
     if attempt.failure:
         return [attempt.method, "-", "-", "-", "-", f"failed: {attempt.failure}"]
     differences = attempt.head_difference, attempt.flow_difference

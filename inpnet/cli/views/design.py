@@ -7,13 +7,16 @@ import pandas as pd
 from inpnet.cli import terminal
 from inpnet.cli.views.table import (
     fixed,
-    for_json,
+    heading_of,
+    records,
     show_columns,
     show_facts,
     show_heading,
     unit_labels,
+    with_ids,
 )
 from inpnet.design.result import TOLERANCE, Design
+from inpnet.model.result_schema import table_in_file_units
 from inpnet.units import Quantity, Units, clock
 
 _MARGINS_SHOWN = 10
@@ -53,57 +56,42 @@ def show_design(design: Design) -> None:
     show_facts("Best design so far" if design.interrupted else "Design", facts)
 
 
-def with_ids(table: pd.DataFrame) -> pd.DataFrame:
-    return table.reset_index(names="id")
-
-
 def document(
     facts: dict[str, Any], tables: dict[str, pd.DataFrame], units: Units
 ) -> dict[str, Any]:
-    def converted(row: dict[Any, Any]) -> dict[str, Any]:
-        return {name: for_json(_convert(name, value, units)) for name, value in row.items()}
-
     names = set(facts).union(*(table.columns for table in tables.values()))
     used = [quantity for name, quantity in _QUANTITIES.items() if name in names]
-    rows = {name: list(map(converted, table.to_dict("records"))) for name, table in tables.items()}
-    return {"units": unit_labels(units, *used), **converted(facts), **rows}
+    rows = {name: records(table, units, _QUANTITIES) for name, table in tables.items()}
+    figures = records(pd.DataFrame([facts]), units, _QUANTITIES)[0]
+    return {"units": unit_labels(units, *used), **figures, **rows}
 
 
 def show(facts: dict[str, float], tables: dict[str, pd.DataFrame], units: Units) -> None:
-    spelt = {_heading(name, units): _spell(name, [facts[name]], units)[0] for name in facts}
-    show_facts("Design", spelt)
+    show_facts(
+        "Design", {column[0]: column[1] for column in _columns(pd.DataFrame([facts]), units)}
+    )
     for name, table in tables.items():
         _show_table(name.replace("_", " ").capitalize(), table, units)
 
 
 def _show_table(title: str, table: pd.DataFrame, units: Units) -> None:
-    numeric = [table[name].dtype.kind in "if" for name in table.columns]
-    columns = [
-        [_heading(name, units), *(_spell(name, cells, units) if is_number else cells)]
-        for (name, cells), is_number in zip(table.to_dict("list").items(), numeric, strict=True)
-    ]
     show_heading(title)
-    show_columns(columns, numeric)
+    show_columns(_columns(table, units), [kind.kind in "if" for kind in table.dtypes])
 
 
-def _convert(name: Any, value: Any, units: Units) -> Any:
-    return value / units.factor(_QUANTITIES[name]) if name in _QUANTITIES else value
+def _columns(table: pd.DataFrame, units: Units) -> list[list[str]]:
+    """Format each column under its heading. A head within the design's tolerance shows as 0."""
+    heads = [n for n in table.columns if _QUANTITIES.get(n) in (Quantity.LENGTH, Quantity.PRESSURE)]
+    table = table.assign(**{n: table[n].mask(table[n].abs() < TOLERANCE, 0.0) for n in heads})
+    table, labels = table_in_file_units(table, units, quantities=_QUANTITIES)
+    return [[heading_of(name, labels), *_cells(table[name])] for name in table]
 
 
-def _heading(name: Any, units: Units) -> str:
-    unit = f" [{units.label(_QUANTITIES[name])}]" if name in _QUANTITIES else ""
-    return str(name).replace("_", " ") + unit
-
-
-def _spell(name: Any, values: list[Any], units: Units) -> list[str]:
-    if name == "time":
-        return list(map(clock, values))
-    if _QUANTITIES.get(name) in (Quantity.LENGTH, Quantity.PRESSURE):
-        values = [0.0 if abs(value) < TOLERANCE else value for value in values]
-    values = [_convert(name, value, units) for value in values]
-    if name == "diameter":
-        return [
-            cell if value else "not built"
-            for cell, value in zip(fixed(values), values, strict=True)
-        ]
-    return fixed(values)
+def _cells(column: "pd.Series[Any]") -> list[str]:
+    values = column.tolist()
+    if column.dtype.kind not in "if":
+        return values
+    cells = list(map(clock, values)) if column.name == "time" else fixed(values)
+    if column.name == "diameter":
+        return [cell if value else "not built" for cell, value in zip(cells, values, strict=True)]
+    return cells

@@ -20,13 +20,13 @@ def document(sizes: pd.DataFrame, **figures: float) -> dict[str, Any]:
     }
 
 
-def spell(size: float | None, unit: str) -> str:
+def format_size(size: float | None, unit: str) -> str:
     return "cut off in one model only" if size is None else f"{size:.4f} {unit}"
 
 
 def format_largest(error: dict[str, Any], unit: str) -> str:
     """Say where and when, unless it rounds to nothing."""
-    size = spell(error["largest"], unit)
-    if size == spell(0, unit):
+    size = format_size(error["largest"], unit)
+    if size == format_size(0, unit):
         return size
     return f"{size}, at {error['node']} at {clock(error['time'])}"

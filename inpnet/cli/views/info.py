@@ -10,6 +10,7 @@ from inpnet.cli import terminal
 from inpnet.cli.views.table import fixed, for_json, show_facts, unit_labels
 from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
+from inpnet.model.result_schema import in_file_units
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
 from inpnet.units import Quantity, clock
 
@@ -62,12 +63,12 @@ def _sizes(network: Network) -> dict[str, Any]:
     # A pipe given by K and n may have no sizes.
     ranges = {name: values[~np.isnan(values)] for name, values in ranges.items()}
 
-    def typed(name: str, *values: NDArray[Any]) -> list[float]:
-        return [for_json(value / network.units.factor(_QUANTITIES[name])) for value in values]
+    def converted(name: str, *values: NDArray[Any]) -> list[float]:
+        return [for_json(in_file_units(name, v, network.units, "", _QUANTITIES)[0]) for v in values]
 
     return {
-        "totals": {name: typed(name, np.nansum(values))[0] for name, values in totals.items()},
-        "ranges": {name: typed(name, v.min(), v.max()) for name, v in ranges.items() if len(v)},
+        "totals": {name: converted(name, np.nansum(values))[0] for name, values in totals.items()},
+        "ranges": {name: converted(name, v.min(), v.max()) for name, v in ranges.items() if len(v)},
     }
 
 
@@ -79,35 +80,35 @@ def show(network: Network, name: str) -> None:
         terminal.say(line)
     if len(title) > _TITLE_LINES:
         terminal.say("...")
-    show_facts("Elements", _spell_counts(facts))
-    show_facts("Size", _spell_sizes(facts, network))
-    show_facts("Settings", _spell_settings(network))
+    show_facts("Elements", _format_counts(facts))
+    show_facts("Size", _format_sizes(facts, network))
+    show_facts("Settings", _format_settings(network))
 
 
-def _spell_counts(facts: dict[str, Any]) -> dict[str, str]:
-    spelt = {}
+def _format_counts(facts: dict[str, Any]) -> dict[str, str]:
+    texts = {}
     for group, names in _COUNTED.items():
         counts = {name.removesuffix("s"): facts["counts"][name] for name in names}
         present = [terminal.counted(count, noun) for noun, count in counts.items() if count]
-        spelt[group] = ", ".join(present) or "none"
+        texts[group] = ", ".join(present) or "none"
     if kinds := facts["valve_kinds"]:
-        spelt["links"] += f" ({', '.join(f'{count} {kind}' for kind, count in kinds.items())})"
-    return spelt
+        texts["links"] += f" ({', '.join(f'{count} {kind}' for kind, count in kinds.items())})"
+    return texts
 
 
-def _spell_sizes(facts: dict[str, Any], network: Network) -> dict[str, str]:
-    spelt = {name: f"{fixed([total], 0)[0]} {{}} in all" for name, total in facts["totals"].items()}
+def _format_sizes(facts: dict[str, Any], network: Network) -> dict[str, str]:
+    texts = {name: f"{fixed([total], 0)[0]} {{}} in all" for name, total in facts["totals"].items()}
     if unsized := int(np.isnan(Columns(network)("pipes", "length")).sum()):
-        spelt["pipe_length"] += f", without {terminal.counted(unsized, 'pipe')} given by K and n"
+        texts["pipe_length"] += f", without {terminal.counted(unsized, 'pipe')} given by K and n"
     for name, ends in facts["ranges"].items():
-        spelt[name] = " to ".join(dict.fromkeys(f"{end:,.6g}" for end in ends)) + " {}"
+        texts[name] = " to ".join(dict.fromkeys(f"{end:,.6g}" for end in ends)) + " {}"
     return {
         name.replace("_", " "): text.format(network.units.label(_QUANTITIES[name]))
-        for name, text in spelt.items()
+        for name, text in texts.items()
     }
 
 
-def _spell_settings(network: Network) -> dict[str, str]:
+def _format_settings(network: Network) -> dict[str, str]:
     options, units, times = network.options, network.units, network.times.in_effect()
     demands = _DEMAND_MODELS[options.demand_model]
     if options.demand_multiplier != 1:

@@ -1,4 +1,4 @@
-"""A classical method's steps and its answer, as aligned text or as JSON."""
+"""A classical method's iterations and its solution, as aligned text or as JSON."""
 
 from typing import Any
 
@@ -6,12 +6,13 @@ import pandas as pd
 
 from inpnet.cli import terminal
 from inpnet.cli.views.table import (
-    for_json,
+    json_row,
     records,
     show_columns,
     show_heading,
     show_table,
     unit_labels,
+    with_ids,
 )
 from inpnet.results.iterations import Steps, scale, worksheet
 from inpnet.results.solution import Solution
@@ -46,7 +47,7 @@ def show(solution: Solution, steps: Steps, units: Units) -> None:
     show_heading(f"Converged in {terminal.counted(solution.iterations, 'iteration')}")
     terminal.say(f"  The largest errors are {head} in head loss and {flow} in continuity.")
     for noun, table in (("link", solution.links), ("node", solution.nodes)):
-        show_table(f"{noun.title()}s", _with_ids(table.head(_MOST_ROWS), noun), units)
+        show_table(f"{noun.title()}s", with_ids(table.head(_MOST_ROWS), noun), units)
         _say_left_out(len(table) - _MOST_ROWS, noun, "--json")
 
 
@@ -59,9 +60,9 @@ def document(solution: Solution, steps: Steps, units: Units) -> dict[str, Any]:
         "units": unit_labels(units, *quantities),
         "method": steps.method,
         "iterations": solution.iterations,
-        "steps": [{k: for_json(v) for k, v in row.items()} for row in table.to_dict("records")],
-        "nodes": records(_with_ids(solution.nodes, "node"), units),
-        "links": records(_with_ids(solution.links, "link"), units),
+        "steps": [json_row(row) for row in table.to_dict("records")],
+        "nodes": records(with_ids(solution.nodes, "node"), units),
+        "links": records(with_ids(solution.links, "link"), units),
     }
 
 
@@ -81,10 +82,6 @@ def _show_iteration(number: int, table: pd.DataFrame, units: Units, method: str)
 def _say_left_out(count: int, noun: str, option: str) -> None:
     if count > 0:
         terminal.say(f"  ... and {terminal.counted(count, f'more {noun}')}; see {option}.")
-
-
-def _with_ids(table: pd.DataFrame, noun: str) -> pd.DataFrame:
-    return table.rename_axis(noun).reset_index()
 
 
 def _roughly(value: float, quantity: Quantity, units: Units) -> str:

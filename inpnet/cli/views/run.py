@@ -10,11 +10,26 @@ import pandas as pd
 from inpnet.cli import terminal
 from inpnet.cli.options import bad_usage
 from inpnet.cli.terminal import counted
-from inpnet.cli.views import table as listing
+from inpnet.cli.views.table import (
+    fixed,
+    for_json,
+    json_row,
+    records,
+    show_columns,
+    show_heading,
+    show_table,
+    unit_labels,
+    with_ids,
+)
 from inpnet.model.arguments import did_you_mean
 from inpnet.model.arrays import Columns
-from inpnet.model.result_schema import LINK_SERIES, NODE_SERIES
-from inpnet.results.export import mass_unit, quality_is_all_zero, typed_energy, typed_events
+from inpnet.model.result_schema import RESULTS, in_file_units, result_names
+from inpnet.results.export import (
+    energy_in_file_units,
+    events_in_file_units,
+    mass_unit,
+    quality_is_all_zero,
+)
 from inpnet.results.summary import (
     Convergence,
     Summary,
@@ -25,39 +40,44 @@ from inpnet.results.summary import (
 from inpnet.units import DAY, Quantity, Units, clock
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from inpnet.model.network import Network
     from inpnet.model.options import Times
     from inpnet.results.results import Results
 
 _WARNINGS_OF_A_KIND = 3
 _UNITS = Quantity.FLOW, Quantity.PRESSURE, Quantity.LENGTH, Quantity.VELOCITY, Quantity.VOLUME
+_ENERGY_HEADINGS = {
+    "usage": "use [%]",
+    "efficiency": "efficiency [%]",
+    "kwh": "kWh",
+    "kwh_per_m3": "kWh/m³",
+    "kwh_per_mgal": "kWh/Mgal",
+    "mean_kw": "mean kW",
+    "peak_kw": "peak kW",
+    "cost": "cost",
+}
 
 
 def document(network: Network, results: Results) -> dict[str, Any]:
     summary, units = summarise(network, results), results.units
-    convergence = asdict(summary.convergence)
-    convergence["continuity_residual"] /= units.factor(Quantity.FLOW)
-    convergence["headloss_residual"] /= units.factor(Quantity.LENGTH)
-    volumes = summary.water_balance / units.factor(Quantity.VOLUME)
+    volumes, _ = in_file_units("volume", summary.water_balance, units)
     tables = {
-        "lowest_pressures": _with_ids(summary.lowest_pressures, "id"),
-        "highest_pressures": _with_ids(summary.highest_pressures, "id"),
-        "highest_velocities": _with_ids(summary.highest_velocities, "id"),
-        "tanks": _with_ids(summary.tanks / units.factor(Quantity.LENGTH), "id"),
-        "energy": typed_energy(results.energy, units),
-        "events": typed_events(results.events, network),
+        "lowest_pressures": with_ids(summary.lowest_pressures),
+        "highest_pressures": with_ids(summary.highest_pressures),
+        "highest_velocities": with_ids(summary.highest_velocities),
+        "tanks": with_ids(summary.tanks / units.factor(Quantity.LENGTH)),
+        "energy": energy_in_file_units(results.energy, units),
+        "events": events_in_file_units(results),
         "warnings": results.warnings,
     }
     return {
         "title": network.title,
-        "units": listing.unit_labels(units, *_UNITS) | unit_labels(results),
+        "units": unit_labels(units, *_UNITS) | _quality_labels(results),
         "duration": _duration(results),
-        "convergence": {name: listing.for_json(value) for name, value in convergence.items()},
-        "water_balance": {name: listing.for_json(value) for name, value in volumes.items()},
-        **{name: listing.records(table, units) for name, table in tables.items()},
-        "demand_charge": listing.for_json(results.demand_charge),
+        "convergence": records(pd.DataFrame([asdict(summary.convergence)]), units)[0],
+        "water_balance": json_row(volumes),
+        **{name: records(table, units) for name, table in tables.items()},
+        "demand_charge": for_json(results.demand_charge),
         "quality": _quality_document(summary, results),
     }
 
@@ -77,16 +97,16 @@ def show(network: Network, results: Results, name: str) -> None:
         ("Highest velocities", "pipe", summary.highest_velocities),
     ):
         table = table if duration else table.drop(columns="time")
-        listing.show_table(heading, _with_ids(table, noun), units)
+        show_table(heading, with_ids(table, noun), units)
     _show_tanks(summary.tanks, units)
     _show_energy(results, duration)
     _show_quality(summary, results, duration)
-    listing.show_heading("Warnings" if len(results.warnings) else "No warnings.")
-    for message in warning_lines(results.warnings):
+    show_heading("Warnings" if len(results.warnings) else "No warnings.")
+    for message in _warning_lines(results.warnings):
         terminal.say(f"  {message}", style="yellow")
 
 
-def warning_lines(warnings: pd.DataFrame) -> list[str]:
+def _warning_lines(warnings: pd.DataFrame) -> list[str]:
     """Return the first few messages of each kind, and a count of the rest."""
     lines: list[str] = []
     for kind, rows in warnings.groupby("kind", sort=False):
@@ -98,10 +118,6 @@ def warning_lines(warnings: pd.DataFrame) -> list[str]:
 
 def _duration(results: Results) -> int:
     return int(results.periods.index[-1])
-
-
-def _with_ids(table: pd.DataFrame, noun: str) -> pd.DataFrame:
-    return table.rename_axis(noun).reset_index()
 
 
 def _show_convergence(convergence: Convergence, units: Units) -> None:
@@ -119,15 +135,15 @@ def _show_convergence(convergence: Convergence, units: Units) -> None:
         "largest head-loss error": (convergence.headloss_residual, Quantity.LENGTH),
     }
     values = [f"{v / units.factor(q):.2g} {units.label(q)}" for v, q in residuals.values()]
-    listing.show_columns([list(residuals), values], [False, False])
+    show_columns([list(residuals), values], [False, False])
 
 
 def _show_balance(balance: pd.Series[float], units: Units, duration: int) -> None:
+    balance, unit = in_file_units("volume", balance, units)
     _, labels, volumes = zip(*water_balance_rows(balance), strict=True)
-    typed = [volume / units.factor(Quantity.VOLUME) for volume in volumes]
     span = "" if duration else " over one hour"
-    listing.show_heading(f"Water balance{span} [{units.label(Quantity.VOLUME)}]")
-    listing.show_columns([labels, listing.fixed(typed, 1)], [False, True])
+    show_heading(f"Water balance{span} [{unit}]")
+    show_columns([labels, fixed(volumes, 1)], [False, True])
 
 
 def _show_tanks(tanks: pd.DataFrame, units: Units) -> None:
@@ -139,42 +155,30 @@ def _show_tanks(tanks: pd.DataFrame, units: Units) -> None:
         [heading, *(f"{level:z.2f}" for level in levels[name])]
         for heading, name in zip(headings, levels, strict=True)
     ]
-    listing.show_heading(f"Tank levels [{units.label(Quantity.LENGTH)}]")
-    listing.show_columns([["tank", *tanks.index], *columns], [False, *[True] * len(columns)])
-
-
-_HEADINGS = {
-    "usage": "use [%]",
-    "efficiency": "efficiency [%]",
-    "kwh": "kWh",
-    "kwh_per_m3": "kWh/m³",
-    "kwh_per_mgal": "kWh/Mgal",
-    "mean_kw": "mean kW",
-    "peak_kw": "peak kW",
-    "cost": "cost",
-}
+    show_heading(f"Tank levels [{units.label(Quantity.LENGTH)}]")
+    show_columns([["tank", *tanks.index], *columns], [False, *[True] * len(columns)])
 
 
 def _show_energy(results: Results, duration: int) -> None:
     """Costs are left out if the model has no prices."""
-    energy = typed_energy(results.energy, results.units)
+    energy = energy_in_file_units(results.energy, results.units)
     if energy.empty:
         return
     cost, charge = energy["cost"].sum(), results.demand_charge
-    names = [name for name in _HEADINGS if name in energy and (cost or name != "cost")]
+    names = [name for name in _ENERGY_HEADINGS if name in energy and (cost or name != "cost")]
     columns = [
-        [_HEADINGS[name], *listing.fixed(energy[name].tolist(), 2 if name == "cost" else 1)]
+        [_ENERGY_HEADINGS[name], *fixed(energy[name].tolist(), 2 if name == "cost" else 1)]
         for name in names
     ]
-    listing.show_heading("Pump energy" if duration else "Pump energy over one hour")
-    listing.show_columns([["pump", *energy["pump"]], *columns], [False, *[True] * len(columns)])
+    show_heading("Pump energy" if duration else "Pump energy over one hour")
+    show_columns([["pump", *energy["pump"]], *columns], [False, *[True] * len(columns)])
     if charge or (cost and len(energy) > 1):
         totals = {"energy": cost, "demand charge": charge, "total": cost + charge}
-        listing.show_heading("Cost of pumping")
-        listing.show_columns([list(totals), listing.fixed(list(totals.values()))], [False, True])
+        show_heading("Cost of pumping")
+        show_columns([list(totals), fixed(list(totals.values()))], [False, True])
 
 
-def unit_labels(results: Results) -> dict[str, str]:
+def _quality_labels(results: Results) -> dict[str, str]:
     unit = results.quality_unit
     return {"quality": unit, "mass": mass_unit(unit)} if unit else {}
 
@@ -183,10 +187,9 @@ def _quality_document(summary: Summary, results: Results) -> dict[str, Any] | No
     if results.mass_balance is None:
         return None
     extremes = {
-        name: listing.records(table.rename_axis("id").reset_index(), results.units)
-        for name, table in _extremes(summary).items()
+        name: records(with_ids(table), results.units) for name, table in _extremes(summary).items()
     }
-    balance = {term: listing.for_json(mass) for term, mass in results.mass_balance.items()}
+    balance = json_row(results.mass_balance)
     return {"name": results.quality_name, **extremes, "mass_balance": balance}
 
 
@@ -196,16 +199,16 @@ def _show_quality(summary: Summary, results: Results, duration: int) -> None:
         return
     name, unit = results.quality_name, results.quality_unit
     if quality_is_all_zero(results):
-        listing.show_heading("Water quality")
+        show_heading("Water quality")
         terminal.say(f"  {name} is 0 {unit} everywhere, throughout the run.")
         return
     span = " in the last 24 hours" if duration > DAY else ""
     for extreme, table in _extremes(summary).items():
-        rows = table.rename_axis("junction").reset_index()
-        listing.show_table(f"{name}: {extreme}{span}", rows, results.units, unit)
+        rows = with_ids(table, "junction")
+        show_table(f"{name}: {extreme}{span}", rows, results.units, unit)
     _, labels, masses = zip(*mass_balance_rows(results.mass_balance, unit), strict=True)
-    listing.show_heading(f"{name}: mass balance [{mass_unit(unit)}]")
-    listing.show_columns([labels, listing.fixed(masses, 0)], [False, True])
+    show_heading(f"{name}: mass balance [{mass_unit(unit)}]")
+    show_columns([labels, fixed(masses, 0)], [False, True])
 
 
 def _extremes(summary: Summary) -> dict[str, pd.DataFrame]:
@@ -235,38 +238,36 @@ class Excerpt:
 
     def document(self, results: Results) -> dict[str, Any]:
         tables = self._tables(results).items()
-        return {f"{noun}s": listing.records(table, results.units) for noun, table in tables}
+        return {f"{noun}s": records(table, results.units) for noun, table in tables}
 
-    def show(self, network: Network, results: Results) -> None:
-        for message in warning_lines(results.warnings):
+    def show(self, results: Results) -> None:
+        for message in _warning_lines(results.warnings):
             terminal.warn(message)
         units, unit = results.units, results.quality_unit
         for noun, table in self._tables(results).items():
             if self.time is not None:
                 table = table.drop(columns="time").rename(columns={"id": noun})
-                listing.show_table(f"{noun.title()}s at {clock(self.time)}", table, units, unit)
+                show_table(f"{noun.title()}s at {clock(self.time)}", table, units, unit)
                 continue
             for name, rows in table.groupby("id", sort=False):
-                listing.show_table(f'{noun.title()} "{name}"', rows.drop(columns="id"), units, unit)
+                show_table(f'{noun.title()} "{name}"', rows.drop(columns="id"), units, unit)
         if self.time is None:
-            events = typed_events(results.events, network)
-            listing.show_table("Events", events[events["link"].isin(self.links)], units)
+            events = events_in_file_units(results)
+            show_table("Events", events[events["link"].isin(self.links)], units)
 
     def _tables(self, results: Results) -> dict[str, pd.DataFrame]:
         """Return, for nodes and for links, a row for each chosen element at each chosen time."""
         everything = self.time is not None and not self.nodes and not self.links
         times = slice(self.time, self.time)
         tables = {}
-        for noun, ids, names, quality in (
-            ("node", self.nodes, NODE_SERIES, results.quality),
-            ("link", self.links, LINK_SERIES, results.link_quality),
-        ):
+        for noun, ids in ("node", self.nodes), ("link", self.links):
             if ids or everything:
-                chosen = ids or slice(None)
-                series = {name: getattr(results, name).loc[times, chosen] for name in names}
-                if quality is not None:
-                    series["quality"] = quality.loc[times, chosen]
-                first = series[names[0]]
+                series = {
+                    RESULTS[name].column: table.loc[times, ids or slice(None)]
+                    for name in result_names(noun)
+                    if (table := getattr(results, name)) is not None
+                }
+                first = next(iter(series.values()))
                 rows = pd.MultiIndex.from_product(
                     [first.columns, first.index], names=["id", "time"]
                 )

@@ -7,9 +7,17 @@ from typing import Any
 import pandas as pd
 
 from inpnet.cli import terminal
-from inpnet.cli.views.table import fixed, for_json, show_columns, show_heading
+from inpnet.cli.views.table import (
+    fixed,
+    heading_of,
+    json_row,
+    show_columns,
+    show_heading,
+    with_ids,
+)
 from inpnet.formats.tables.csv import csv_line, write_csv
-from inpnet.model.result_schema import QUANTITIES
+from inpnet.formats.tables.headers import with_unit
+from inpnet.model.result_schema import QUANTITIES, table_in_file_units
 from inpnet.units import Quantity, Units
 
 _ROWS_SHOWN = 40
@@ -18,7 +26,7 @@ _FAILURES_SHOWN = 5
 
 
 @dataclass(frozen=True)
-class Listing:
+class StudyTable:
     title: str
     table: pd.DataFrame
     units: dict[str, str]  # by column, or by quantity where a row has its own unit
@@ -26,28 +34,23 @@ class Listing:
 
     def deliver(self, model: Path, output: Path | None, as_json: bool) -> None:
         if output:
-            rows = ([_spelt(cell) for cell in row] for row in self.table.itertuples(index=False))
-            write_csv(output, map(csv_line, [list(map(self._heading, self.table)), *rows]))
+            rows = ([_for_csv(cell) for cell in row] for row in self.table.itertuples(index=False))
+            headings = [with_unit(name, self.units.get(name, "")) for name in self.table.columns]
+            write_csv(output, map(csv_line, [headings, *rows]))
             terminal.notify(f"Saved {output}.")
         if as_json:
-            records = [
-                {name: for_json(cell) for name, cell in row.items()}
-                for row in self.table.to_dict("records")
-            ]
+            records = [json_row(row) for row in self.table.to_dict("records")]
             terminal.say_json({"model": str(model), "units": self.units, "rows": records})
         else:
             self._show()
         self._warn_of_failures()
-
-    def _heading(self, name: Any) -> str:
-        return f"{name} [{self.units[name]}]" if name in self.units else name
 
     def _show(self) -> None:
         solved = self.table.loc[self.worst_first].query("error == ''").drop(columns="error")
         if solved.empty:
             return
         shown = solved.head(_ROWS_SHOWN)
-        columns = [[self._heading(name).replace("_", " "), *_cells(shown[name])] for name in shown]
+        columns = [[heading_of(name, self.units), *_cells(shown[name])] for name in shown]
         show_heading(self.title)
         show_columns(columns, [pd.api.types.is_numeric_dtype(kind) for kind in shown.dtypes])
         if hidden := len(solved) - len(shown):
@@ -62,21 +65,21 @@ class Listing:
             terminal.warn(f"{len(failed):,} failed in all. --output and --json give every reason.")
 
 
-def fire_flow_listing(table: pd.DataFrame, units: Units) -> Listing:
-    measured = {"flow": Quantity.FLOW, "pressure": Quantity.PRESSURE}
-    table, labels = _converted(table.reset_index(names="hydrant"), measured, units)
+def fire_flow_table(table: pd.DataFrame, units: Units) -> StudyTable:
+    table, labels = table_in_file_units(with_ids(table, "hydrant"), units)
     order = table.sort_values("flow", kind="stable").index
-    return Listing("Available fire flow, least first", table, labels, order)
+    return StudyTable("Available fire flow, least first", table, labels, order)
 
 
-def criticality_listing(table: pd.DataFrame, units: Units) -> Listing:
-    table, labels = _converted(table.reset_index(names="pipe"), {"unserved": Quantity.FLOW}, units)
+def criticality_table(table: pd.DataFrame, units: Units) -> StudyTable:
+    measured = {"unserved": Quantity.FLOW}
+    table, labels = table_in_file_units(with_ids(table, "pipe"), units, quantities=measured)
     harm = ["unserved", "cut_off_count", "below_pressure_count"]
     order = table.sort_values(harm, ascending=False).index
-    return Listing("Each pipe closed in turn, worst first", table, labels, order)
+    return StudyTable("Each pipe closed in turn, worst first", table, labels, order)
 
 
-def statistics_listing(title: str, table: pd.DataFrame, units: Units) -> Listing:
+def statistics_table(title: str, table: pd.DataFrame, units: Units) -> StudyTable:
     names = [name for name in table["quantity"].unique() if name]
     labels = {name: units.label(QUANTITIES[name]) for name in names}
     factors = table["quantity"].map({name: units.factor(QUANTITIES[name]) for name in names})
@@ -84,17 +87,10 @@ def statistics_listing(title: str, table: pd.DataFrame, units: Units) -> Listing
     table = table.assign(**{name: table[name] / factors for name in statistics})
     after_element = list(table).index("element") + 1
     table.insert(after_element, "unit", [labels.get(name, "") for name in table["quantity"]])
-    return Listing(title, table, labels, table.index)
+    return StudyTable(title, table, labels, table.index)
 
 
-def _converted(
-    table: pd.DataFrame, measured: dict[str, Quantity], units: Units
-) -> tuple[pd.DataFrame, dict[str, str]]:
-    columns = {name: table[name] / units.factor(quantity) for name, quantity in measured.items()}
-    return table.assign(**columns), {name: units.label(each) for name, each in measured.items()}
-
-
-def _spelt(cell: Any) -> Any:
+def _for_csv(cell: Any) -> Any:
     return ";".join(cell) if isinstance(cell, tuple) else cell  # no ID in a model has a semicolon
 
 

@@ -1,6 +1,6 @@
 """Tables of SI results, shown in a file's units as aligned text or as JSON records."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import floor, isfinite, isnan, log10
 from typing import Any
 
@@ -8,14 +8,29 @@ import pandas as pd
 from rich.cells import cell_len
 
 from inpnet.cli import terminal
-from inpnet.model.result_schema import QUANTITIES
+from inpnet.formats.tables.headers import with_unit
+from inpnet.model.result_schema import QUANTITIES, table_in_file_units
 from inpnet.units import Quantity, Units, clock
 
 
-def records(table: pd.DataFrame, units: Units) -> list[dict[str, Any]]:
-    """Return a table's rows with numbers in the file's units, times in seconds and NaN as None."""
-    columns = {str(name): map(for_json, _convert(table[name], units)) for name in table}
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+def with_ids(table: pd.DataFrame, noun: str = "id") -> pd.DataFrame:
+    return table.reset_index(names=noun)
+
+
+def records(
+    table: pd.DataFrame, units: Units, quantities: Mapping[str, Quantity] = QUANTITIES
+) -> list[dict[str, Any]]:
+    """Return a table's rows with numbers in file units, times in seconds and NaN as None."""
+    converted, _ = table_in_file_units(table, units, quantities=quantities)
+    return [json_row(row) for row in converted.to_dict("records")]
+
+
+def json_row(row: Any) -> dict[str, Any]:
+    return {name: for_json(value) for name, value in row.items()}
+
+
+def heading_of(name: Any, labels: Mapping[str, str]) -> str:
+    return with_unit(name.replace("_", " "), labels.get(name, ""))
 
 
 def for_json(value: Any) -> Any:
@@ -33,18 +48,15 @@ def show_table(title: str, table: pd.DataFrame, units: Units, quality_unit: str 
     """Print a table under a title, unless it is empty."""
     if table.empty:
         return
-    columns, numeric = [], []
-    for name in map(str, table):
-        heading, values = name.replace("_", " "), _convert(table[name], units)
-        if name in QUANTITIES:
-            columns.append([f"{heading} [{units.label(QUANTITIES[name])}]", *fixed(values)])
-        elif name == "quality":
-            columns.append([f"{heading} [{quality_unit}]", *fixed(values)])
-        else:
-            columns.append([heading, *map(clock if name == "time" else _plain, values)])
-        numeric.append(name in QUANTITIES or name in ("time", "quality"))
+    table, labels = table_in_file_units(table, units, quality_unit)
+    columns = []
+    for name, values in table.to_dict("list").items():
+        cells = (
+            fixed(values) if name in labels else map(clock if name == "time" else _plain, values)
+        )
+        columns.append([heading_of(name, labels), *cells])
     show_heading(title)
-    show_columns(columns, numeric)
+    show_columns(columns, [name in labels or name == "time" for name in table])
 
 
 def show_heading(title: str) -> None:
@@ -70,7 +82,7 @@ def show_facts(title: str, facts: dict[str, str]) -> None:
 
 
 def fixed(values: Sequence[float], least_decimals: int = 2) -> list[str]:
-    """Spell numbers with one count of decimals, enough for three figures of the largest.
+    """Format numbers with one count of decimals, enough for three figures of the largest.
 
     >>> fixed([0.0312, -1e-9, float("nan")])
     ['0.0312', '0.0000', '-']
@@ -79,11 +91,6 @@ def fixed(values: Sequence[float], least_decimals: int = 2) -> list[str]:
     needed = 2 - floor(log10(largest)) if largest > 1e-6 else 0
     decimals = max(needed, least_decimals)
     return ["-" if isnan(value) else f"{value:z,.{decimals}f}" for value in values]
-
-
-def _convert(column: "pd.Series[Any]", units: Units) -> list[Any]:
-    quantity = QUANTITIES.get(str(column.name))
-    return (column / units.factor(quantity) if quantity else column).tolist()
 
 
 def _plain(value: Any) -> str:

@@ -10,8 +10,8 @@ from inpnet.errors import InpnetError
 from inpnet.formats.gis.layer import POINT, RESULT_PREFIX, Layer
 from inpnet.formats.tables.headers import with_unit
 from inpnet.model.network import Network
-from inpnet.model.result_schema import LINK_SERIES, NODE_SERIES, QUALITY_SERIES, QUANTITIES
-from inpnet.units import Quantity, clock
+from inpnet.model.result_schema import RESULTS, in_file_units
+from inpnet.units import clock
 
 
 def add_results(layers: list[Layer], network: Network, results: Any, time: float | None) -> None:
@@ -21,14 +21,11 @@ def add_results(layers: list[Layer], network: Network, results: Any, time: float
             raise InpnetError('"time" chooses among results. Give the results too.')
         return
     for name, values in _at(results, time):
-        quantity = QUANTITIES.get(name, Quantity.NONE)
-        label = network.units.label(quantity)
-        if label:
-            values = values / network.units.factor(quantity)
-        of_nodes = name not in (*LINK_SERIES, "link_quality")
-        if name in QUALITY_SERIES:
-            name, label = "quality", getattr(results, "quality_unit", "")
-        field = with_unit(f"{RESULT_PREFIX}{name}", label)
+        values, label = in_file_units(
+            name, values, network.units, getattr(results, "quality_unit", "")
+        )
+        of_nodes = RESULTS[name].of == "node"
+        field = with_unit(f"{RESULT_PREFIX}{RESULTS[name].column}", label)
         by_id = values.dropna().to_dict()
         strangers = set(values.index)
         for layer in layers:
@@ -46,7 +43,7 @@ def _at(results: Any, time: float | None) -> Iterator[tuple[str, "pd.Series[Any]
         return
     if not hasattr(results, "periods"):
         raise InpnetError("The results must be what solve or simulate returned.")
-    for name in (*NODE_SERIES, *LINK_SERIES, *QUALITY_SERIES):
+    for name in RESULTS:
         try:
             series = getattr(results, name)
         except InpnetError:  # the run did not keep it
