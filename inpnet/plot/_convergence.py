@@ -34,7 +34,30 @@ _LONGEST_LINEAR = 60  # iterations
 def convergence(
     network: Network, methods: str | Iterable[str] = METHODS, *, ax: Axes | None = None
 ) -> Axes:
-    """Solve the period at time 0 by each method, and draw its residual after every iteration."""
+    """Solve time 0 by each method, and draw its residual after every iteration.
+
+    The residual is the largest imbalance at a junction, or change of flow that a link's head-loss
+    law calls for. A method that does not converge is drawn as far as it got, and labelled so.
+
+    Parameters
+    ----------
+    network : Network
+        The model.
+    methods : str or iterable of str, optional
+        Methods as `solve` names them, such as "newton" and "hardy-cross". By default, all seven.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, in the units of the model's file.
+
+    Raises
+    ------
+    InpnetError
+        If the model has faults, a method is unknown, or matplotlib is not installed.
+    """
     names = [methods] if isinstance(methods, str) else methods
     histories = {method: residual_history(network, method) for method in names}
     warn_of_misspelt_columns(require_network(network))

@@ -37,7 +37,34 @@ def grade_line(
     time: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the head at `time` [s] through the nodes of `path`, by the shortest way between them."""
+    """Draw the hydraulic grade line along a path, over the ground.
+
+    Call it again with the same `ax` to add another time or another run.
+
+    Parameters
+    ----------
+    network : Network
+        The model.
+    results : Results or Solution
+        What `simulate` or `solve` returned.
+    path : sequence of str
+        The IDs of two or more nodes. The line takes the shortest way from each to the next.
+    time : float, optional
+        The report time to show [s]. By default, the first.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, in the units of the model's file.
+
+    Raises
+    ------
+    InpnetError
+        If the model has faults, a node is unknown, no links join two of the nodes, `time` is not a
+        report time, or matplotlib is not installed.
+    """
     columns, units = checked(network), network.units
     route, lengths = _route(columns, path)
     factor, unit = units.factor(Quantity.LENGTH), units.label(Quantity.LENGTH)

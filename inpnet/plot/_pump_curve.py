@@ -41,10 +41,32 @@ def pump_curve(
     speeds: Sequence[float] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a pump's head against flow, with a point for each report time at which it runs.
+    """Draw a pump's head against its flow, and the points at which it runs.
 
-    There is a curve for each of the relative `speeds`, by default those at which it ran.
-    `pump` may be left out if there is only one.
+    Parameters
+    ----------
+    network : Network
+        The model.
+    results : Results or Solution, optional
+        Adds an operating point for each report time at which the pump runs.
+    pump : str, optional
+        The pump's ID. It may be left out if the model has only one.
+    speeds : sequence of float, optional
+        The relative speeds [-] to draw curves for, by the affinity laws. By default, up to six of
+        those at which it ran, or else its own speed.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, in the units of the model's file.
+
+    Raises
+    ------
+    InpnetError
+        If the model has faults, the pump is unknown or must be named, a speed is not above 0, or
+        matplotlib is not installed.
     """
     columns, units = checked(network), network.units
     ids = network.pumps.index

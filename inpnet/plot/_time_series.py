@@ -26,7 +26,29 @@ def time_series(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a result, such as "pressure" or "flow", for some IDs or for all that the run kept."""
+    """Draw a result against time [h], with a line for each node or link.
+
+    Parameters
+    ----------
+    results : Results
+        What `simulate` returned.
+    quantity : str
+        The name of one of its tables by time and ID, such as "pressure", "flow" or "status".
+    ids : str or iterable of str, optional
+        The nodes or links to draw. By default, all that the run kept.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, in the units of the model's file.
+
+    Raises
+    ------
+    InpnetError
+        If the results do not hold the quantity or an ID, or matplotlib is not installed.
+    """
     if not isinstance(results, Results):
         raise InpnetError(f"Expected what inpnet.simulate returns, not {type(results).__name__}.")
     if quantity not in list(RESULTS):

@@ -72,7 +72,7 @@ def _graph(size: int, start: NDArray[np.intp], end: NDArray[np.intp]) -> csr_arr
 def _fill_in(
     points: Points, known: NDArray[np.bool_], start: NDArray[np.intp], end: NDArray[np.intp]
 ) -> Points:
-    """Lay out the links that have an unplaced end, and stretch that sketch onto the known nodes."""
+    """Lay out the links with an unplaced end, then stretch that sketch onto the known nodes."""
     placed = known[start] & known[end]
     lengths = np.abs(points[start[placed]] - points[end[placed]])
     extent = max(np.ptp(points[known].real), np.ptp(points[known].imag))

@@ -39,10 +39,43 @@ def network(
     labels: bool | Iterable[str] = False,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the network, with `nodes` and `links` coloured by a column, a result or a Series.
+    """Draw the network as a map, coloured by any input or result.
 
-    Results are those at `time` [s], by default the first. A Series is drawn as it is, under its
-    name. The ranges fix the colour scales, in the units shown. `labels` names all or some nodes.
+    Nodes without coordinates are placed among their neighbours. An element with no value is grey.
+
+    Parameters
+    ----------
+    network : Network
+        The model.
+    results : Results or Solution, optional
+        What `simulate` or `solve` returned. Needed to colour by a result.
+    nodes : str, pandas.Series or mapping, optional
+        What colours the nodes: a column such as "elevation", a result such as "pressure", or
+        values by ID. Values are drawn as they are, under the Series' name. By default, nothing.
+    links : str, pandas.Series or mapping, optional
+        Likewise for links, such as "diameter" or "velocity".
+    time : float, optional
+        The report time to show [s]. By default, the first.
+    node_range : tuple of float, optional
+        The low and high ends of the nodes' colour scale, in the units shown. By default, the
+        least and greatest values.
+    link_range : tuple of float, optional
+        Likewise for links.
+    labels : bool or iterable of str, default False
+        True to name every node, or the IDs of the nodes to name.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, in the units of the model's file.
+
+    Raises
+    ------
+    InpnetError
+        If the model has faults, a name or ID is unknown, `time` is not a report time, there are
+        more than 20 different texts to colour, or matplotlib is not installed.
     """
     columns = checked(network)
     node_values, link_values = (

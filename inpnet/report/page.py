@@ -30,10 +30,27 @@ def write_report(
     *,
     title: str | None = None,
 ) -> None:
-    """Write a run as one HTML file that opens offline, in the units of the model's file.
+    """Write a simulation as one web page, with a map, charts and tables, that opens offline.
 
-    The network is simulated unless its `results` are given. `title` heads the page, in place of
-    the first line of the model's own.
+    Its numbers are in the units of the model's file.
+
+    Parameters
+    ----------
+    network : Network
+        The model.
+    path : str or path-like
+        The file to write or replace. Its name ends in .html or .htm.
+    results : Results, optional
+        A run of this network that kept every node, link and quantity. By default, the network is
+        simulated.
+    title : str, optional
+        The page's heading. By default, the first line of the model's title.
+
+    Raises
+    ------
+    InpnetError
+        If the name has another suffix, the results are partial or of another model, the network
+        cannot be simulated, or the `report` extra is not installed.
     """
     require_network(network)
     if not isinstance(path, str | os.PathLike):

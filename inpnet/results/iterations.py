@@ -44,10 +44,43 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 class Steps(Sequence[pd.DataFrame]):
-    """One table for each iteration, in SI units. `steps[0]` is the first.
+    """A classical method's iterations: a sequence of one table for each, in SI units.
 
-    Loop methods have a row for each link of each loop, with flow and loss signed by the loop's
-    direction. Head methods have a row for each free node, and flow methods one for each link.
+    ``inpnet.solve(network, method, steps=True)`` gives one as `Solution.steps`.
+
+    hardy-cross and newton-loops have a row for each link of each loop, signed by its direction:
+
+    - `loop` (numbered from 1), `link`, `flow` [m³/s] and `headloss` [m].
+    - `headloss_per_flow` and `slope` [m/(m³/s)]: h/Q, and n|h/Q| or dh/dQ.
+    - `sum_headloss`, `sum_headloss_per_flow` and `sum_slope`: their sums round the loop.
+    - `fixed_head` [m]: the difference of the fixed heads that a pseudo-loop joins.
+    - `flow_correction` [m³/s]: the ΔQ applied to the loop.
+
+    nodal and newton-heads have a row for each node whose head is unknown:
+
+    - `node` and `head` [m].
+    - `imbalance` [m³/s]: inflow less outflow and demand.
+    - `conductance` [(m³/s)/m]: Σ|Q/(nh)| over its links.
+    - `head_correction` [m]: the ΔH applied to the node.
+
+    linear-theory and newton-flows have a row for each link: `link`, `flow`, `headloss`,
+    `headloss_per_flow` and `slope` as above, and `next_flow` [m³/s].
+
+    Attributes
+    ----------
+    method : str
+        The method's name, such as "hardy-cross".
+
+    Examples
+    --------
+    >>> import inpnet
+    >>> network = inpnet.Network()
+    >>> network.add_reservoir("Lake", head=50)
+    >>> network.add_junction("Town", elevation=10, demand=0.1)
+    >>> network.add_pipe("Main", "Lake", "Town", length=1000, diameter=0.3, roughness=130)
+    >>> steps = inpnet.solve(network, "nodal", steps=True).steps
+    >>> list(steps[0])
+    ['node', 'head', 'imbalance', 'conductance', 'head_correction']
     """
 
     def __init__(
@@ -86,11 +119,37 @@ class Steps(Sequence[pd.DataFrame]):
         return pd.DataFrame({"iteration": numbers, **columns})
 
     def to_csv(self, path: str | os.PathLike[str], *, file_units: bool = False) -> None:
-        """Write `table`, in SI units or those of the model's file. Headings name the units."""
+        """Write `table` as CSV, with units in the headings.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write or replace.
+        file_units : bool, default False
+            Use the units of the model's file, not SI units.
+
+        Raises
+        ------
+        InpnetError
+            If the file cannot be written.
+        """
         write_csv(Path(path), self._csv_lines(self._file_units if file_units else _SI))
 
     def to_markdown(self, path: str | os.PathLike[str], *, file_units: bool = False) -> None:
-        """Write every iteration as it would be set out by hand."""
+        """Write every iteration as a Markdown table, set out as it would be by hand.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write or replace.
+        file_units : bool, default False
+            Use the units of the model's file, not SI units.
+
+        Raises
+        ------
+        InpnetError
+            If the file cannot be written.
+        """
         units = self._file_units if file_units else _SI
         parts = [f"# Steps of {self.method}"]
         for number, table in enumerate(self, 1):

@@ -35,9 +35,39 @@ class QualityRecord:
 
 
 class Results:
-    """A run's results in SI units. Each quantity is a table of report time [s] by ID.
+    """The results of an extended-period simulation, in SI units.
 
-    Tables are made when first asked for.
+    `inpnet.simulate` and `Simulation.run` return one; do not make one yourself.
+
+    `head`, `pressure`, `demand` and `quality` are DataFrames with a row for each report time [s]
+    and a column for each node's ID. `flow`, `velocity`, `headloss`, `status` and `link_quality`
+    have a column for each link's. Each is made when first asked for, and raises `InpnetError` if
+    the run's `keep` left it out.
+
+    `periods`, `warnings`, `water_balance` and `mass_balance` show whether to trust the run.
+    `events` and `energy` tell what the pumps and valves did. `save` writes everything to a file.
+
+    Attributes
+    ----------
+    demand_charge : float
+        The model's demand charge rate times the peak power [kW] of all pumps together.
+
+    Examples
+    --------
+    >>> import inpnet
+    >>> network = inpnet.Network()
+    >>> network.add_reservoir("Lake", head=50)
+    >>> network.add_junction("Town", elevation=10, demand=0.1)
+    >>> network.add_pipe("Main", "Lake", "Town", length=1000, diameter=0.3, roughness=130)
+    >>> results = inpnet.simulate(network, duration=2 * 3600)
+    >>> results.pressure.round(2)["Town"].to_dict()
+    {0: 33.57, 3600: 33.57, 7200: 33.57}
+    >>> float(results.flow.loc[3600, "Main"].round(3))
+    0.1
+    >>> float(results.water_balance["demand"].round())
+    720.0
+    >>> results.warnings.empty
+    True
     """
 
     def __init__(
@@ -58,13 +88,16 @@ class Results:
         self._times = pd.Index(np.arange(times.start, times.stop, times.step), name="time")
         self._periods, self._events, self._warnings = periods, events, warnings
         self._volumes, self._energy, self._quality = volumes, energy, quality
-        self.demand_charge = demand_charge  # its rate times the peak kW of all pumps together
+        self.demand_charge = demand_charge
         # While these live, pandas copies a table on write, and so spares the recording behind it.
         self._originals: list[pd.DataFrame] = []
 
     @property
     def units(self) -> Units:
-        """The units of the model's file, for showing these results as its author would."""
+        """The units of the model's file. The tables are in SI units whatever these are.
+
+        `units.flow` is the file's flow unit, such as "GPM".
+        """
         return self._elements.units
 
     @cached_property
@@ -121,7 +154,7 @@ class Results:
 
     @property
     def quality_name(self) -> str:
-        """Such as "Chlorine", "Age" or "Trace of Lake"; empty if there is none."""
+        """What was followed, such as "Chlorine", "Age" or "Trace of Lake". Empty if nothing was."""
         return self._quality.name if self._quality else ""
 
     @property
@@ -131,38 +164,92 @@ class Results:
 
     @cached_property
     def mass_balance(self) -> "pd.Series[float] | None":
-        """Initial, inflow, outflow, reacted, final and imbalance, in `quality_unit` × litres."""
+        """Masses over the run, in `quality_unit` × litres. None if quality was not followed.
+
+        The terms are `initial`, `inflow`, `outflow`, `reacted` (negative for a gain), `final` and
+        `imbalance`, which is what the others leave unexplained.
+        """
         return pd.Series(self._quality.balance, name="mass") if self._quality else None
 
     @cached_property
     def energy(self) -> pd.DataFrame:
-        """For each pump: usage and efficiency [%], energy, power and cost."""
+        """The pumps' energy, with a row for each pump's ID.
+
+        As in EPANET, means are over the time that a pump runs, and a steady state counts as one
+        hour. Costs are in the currency of the model's prices.
+
+        - `usage`: the share of the time that the pump runs [%].
+        - `efficiency`: its mean efficiency [%].
+        - `kwh`: the energy that it draws [kWh].
+        - `kwh_per_m3`: its mean energy per volume pumped [kWh/m³].
+        - `mean_kw`, `peak_kw`: the power that it draws [kW].
+        - `cost`, `cost_per_day`: the cost of its energy, without `demand_charge`.
+        """
         return self._energy()
 
     @cached_property
     def periods(self) -> pd.DataFrame:
-        """For every solved time: iterations, the largest residuals, and whether it converged."""
+        """How the solver fared, with a row for each time [s] solved, whether reported or not.
+
+        - `iterations`: how many it took.
+        - `continuity_residual`: the largest imbalance at a junction [m³/s].
+        - `headloss_residual`: the largest error in a link's head-loss law [m].
+        - `converged`: False if the run went on without a solution, by UNBALANCED CONTINUE.
+        """
         return pd.DataFrame(self._periods).set_index("time")
 
     @cached_property
     def events(self) -> pd.DataFrame:
-        """Each change of a link's status or setting: time, link, status, setting and cause."""
+        """A row for each change of a link's status or setting.
+
+        - `time`: when it changed [s].
+        - `link`: its ID.
+        - `status`: OPEN, CLOSED or ACTIVE, after the change.
+        - `setting`: a pump's relative speed or a valve's setting in SI units, or NaN if none.
+        - `cause`: the control, rule or hydraulic condition, in words.
+        """
         return self._events()
 
     @cached_property
     def warnings(self) -> pd.DataFrame:
-        """One row for each element and kind of trouble, with when it began."""
+        """A row for each element and kind of warning, earliest first.
+
+        The columns are `kind` (such as "negative pressure" or "cut off"), `element` (an ID, or
+        empty), `time` [s] at which it first applied, `periods` in which it did, and `message`.
+        """
         return warning_table(self._warnings)
 
     @cached_property
     def water_balance(self) -> "pd.Series[float]":
-        """Volumes [m³] over the run, or over one hour if it is a single period."""
+        """Volumes [m³] over the run, or over one hour for a steady state.
+
+        - In: `from_reservoirs` and `from_junctions` (negative demands).
+        - Out: `demand`, `emitters`, `leakage`, `to_reservoirs`, `stored` (the tanks' net gain) and
+          `spilled` (their overflow).
+        - `unserved`: demand that was not delivered, which is no part of the balance.
+        - `imbalance`: all that came in, less all that went out.
+        """
         return pd.Series(self._volumes, name="volume")
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Save all that was kept, in the units of the model's file.
 
-        The name ends in .xlsx, .json or .parquet, or is that of a folder for CSV files.
+        Parameters
+        ----------
+        path : str or path-like
+            A name that ends in .xlsx, .json or .parquet, or a folder for CSV files. Files of the
+            same name are replaced.
+
+        Raises
+        ------
+        InpnetError
+            If the suffix is unknown, the format's library is not installed, the results are too
+            large for a workbook, or the file cannot be written.
+
+        Warns
+        -----
+        InpnetWarning
+            If the folder also holds result files that are not from this run.
         """
         from inpnet.results.export import write_results
 

@@ -25,28 +25,54 @@ if TYPE_CHECKING:
 
 
 class Solution:
-    """One solved period, in SI units.
+    """The steady state of one period, in SI units.
+
+    `inpnet.solve` and `Simulation.solve` return one; do not make one yourself.
 
     `nodes` and `links` are tables by ID. `head`, `pressure`, `demand`, `flow` and `velocity` are
     the same numbers as plain arrays, in the tables' order, for loops in which speed matters.
+
+    Attributes
+    ----------
+    steps : Steps or None
+        A classical method's iterations, if `solve` was given ``steps=True``.
+    quality : numpy.ndarray or None
+        The quality at each node, from a `Simulation` that follows it. It is in the file's unit of
+        concentration, in hours for age, or in percent for a trace.
+
+    Examples
+    --------
+    >>> import inpnet
+    >>> network = inpnet.Network()
+    >>> network.add_reservoir("Lake", head=50)
+    >>> network.add_junction("Town", elevation=10, demand=0.1)
+    >>> network.add_pipe("Main", "Lake", "Town", length=1000, diameter=0.3, roughness=130)
+    >>> solution = inpnet.solve(network)
+    >>> solution.nodes["pressure"].round(2).to_dict()
+    {'Town': 33.57, 'Lake': 0.0}
+    >>> solution.links.loc["Main", "status"]
+    'OPEN'
     """
 
-    steps: "Steps | None" = None  # a classical method's iterations, if they were asked for
-    quality: Floats | None = None  # by node, from a Simulation that follows it
+    steps: "Steps | None" = None
+    quality: Floats | None = None
 
     def __init__(self, values: Floats, elements: Elements, departures: list[RunWarning]) -> None:
         self._values, self._elements, self._departures = values, elements, departures
 
     @property
     def time(self) -> int:
+        """The time since the start of the simulation [s]."""
         return int(self._values[snapshot.TIME])
 
     @property
     def iterations(self) -> int:
+        """How many iterations the solver took."""
         return int(self._values[snapshot.ITERATIONS])
 
     @property
     def converged(self) -> bool:
+        """Whether the solver met its tolerances. Do not trust a solution that did not."""
         return bool(self._values[snapshot.CONVERGED])
 
     @property
@@ -56,42 +82,63 @@ class Solution:
 
     @property
     def headloss_residual(self) -> float:
-        """The largest error in a link's law [m]."""
+        """The largest error in a link's head-loss law [m]."""
         return float(self._values[snapshot.HEADLOSS_RESIDUAL])
 
     @property
     def head(self) -> Floats:
+        """Each node's head [m]. NaN for a node that is cut off."""
         return self._values[self._elements.blocks["head"]]
 
     @property
     def pressure(self) -> Floats:
+        """Each node's head above its elevation [m]."""
         return self.head - self._elements.elevation
 
     @property
     def demand(self) -> Floats:
+        """Each junction's demand, emitter and leak flow; a tank or reservoir's inflow [m³/s]."""
         return self._values[self._elements.blocks["demand"]]
 
     @property
     def flow(self) -> Floats:
+        """Each link's flow from its start node to its end node [m³/s]."""
         return self._values[self._elements.blocks["flow"]]
 
     @property
     def velocity(self) -> Floats:
+        """Each link's unsigned velocity [m/s]. 0 for pumps."""
         return velocity_of(self.flow, self._values[self._elements.blocks["diameter"]])
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
-        """Head [m], pressure [m] and demand [m³/s]. The head of a cut-off node is NaN."""
+        """A row for each node's ID: junctions, then reservoirs, then tanks.
+
+        - `head` [m]: NaN for a node that is cut off.
+        - `pressure` [m]: the head above the node's elevation.
+        - `demand` [m³/s]: with emitter and leak flow. For a tank or reservoir, its net inflow.
+        - `quality`: only from a `Simulation` that follows it.
+        """
         return self._table("node", self._elements.node_ids)
 
     @cached_property
     def links(self) -> pd.DataFrame:
-        """Flow [m³/s], velocity [m/s], head loss [m] and status."""
+        """A row for each link's ID: pipes, then pumps, then valves.
+
+        - `flow` [m³/s]: from the start node to the end node.
+        - `velocity` [m/s]: unsigned, and 0 for pumps.
+        - `headloss` [m]: along the whole link. Unsigned, but negative for a running pump.
+        - `status`: OPEN, CLOSED, or ACTIVE for a valve that holds its setting.
+        """
         return self._table("link", self._elements.link_ids)
 
     @cached_property
     def warnings(self) -> pd.DataFrame:
-        """One row for each element and kind of trouble."""
+        """A row for each element and kind of warning.
+
+        The columns are `kind` (such as "negative pressure" or "cut off"), `element` (an ID, or
+        empty), `time` [s] at which it first applied, `periods` in which it did, and `message`.
+        """
         return warning_table(self._warnings())
 
     def _table(self, of: str, ids: "pd.Index[Any]") -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""What `inpnet compare` prints, for two solutions or for every method."""
+"""What `inpnet compare` prints, for two runs or for every method."""
 
 from collections import Counter
 from math import isnan

@@ -71,7 +71,7 @@ def test_the_changes_are_never_overwritten(inpnet, model, tmp_path):
         (["--hydrant", "Twon"], 1, 'Did you mean "Town"'),
         (["--time", "5:00"], 1, "duration of 2:00"),
         (["-o", "table.xlsx"], 2, "must end in .csv"),
-        (["-o", "absent/table.csv"], 2, "no folder"),
+        (["-o", "absent/table.csv"], 2, "does not exist"),
     ],
 )
 def test_bad_options(inpnet, model, options, status, message):

@@ -4,7 +4,7 @@ import pytest
 
 from inpnet.methods import METHODS
 
-TEXTBOOK = Path(__file__).parents[2] / "fixtures/textbook"
+TEXTBOOK = Path(__file__).parents[3] / "fixtures/textbook"
 ONE_LOOP = "run", TEXTBOOK / "one-loop.inp"
 BY_HAND = "--method", "hardy-cross", "--steps"
 GUESS = "--loop", "AB,BC,CD,DA", "--first-flows", "AB=60,BC=40", "--first-flows", "CD=0,DA=-40"

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-TEXTBOOK = Path(__file__).parents[2] / "fixtures/textbook"
+TEXTBOOK = Path(__file__).parents[3] / "fixtures/textbook"
 
 
 def test_figures_are_in_the_files_units(inpnet, model):

@@ -6,7 +6,7 @@ from inpnet.classical.driver import CLASSICAL_METHODS
 from inpnet.methods import METHODS
 from inpnet.simulation.engine import Engine
 
-TWO_LOOPS = Path(__file__).parents[2] / "fixtures/textbook/two-loops.inp"
+TWO_LOOPS = Path(__file__).parents[3] / "fixtures/textbook/two-loops.inp"
 
 
 def test_all_seven_agree(inpnet):

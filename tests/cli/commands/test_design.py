@@ -6,7 +6,7 @@ import pytest
 from inpnet import read
 from inpnet.cli import progress
 
-FIXTURES = Path(__file__).parents[2] / "fixtures/design"
+FIXTURES = Path(__file__).parents[3] / "fixtures/design"
 VILLAGE = [FIXTURES / "village.inp", "--catalogue", FIXTURES / "catalogue.csv"]
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from inpnet import read, solve
 
-FIXTURES = Path(__file__).parents[2] / "fixtures/economic"
+FIXTURES = Path(__file__).parents[3] / "fixtures/economic"
 SIZES, FORK = FIXTURES / "sizes.csv", FIXTURES / "fork.inp"
 
 
