@@ -8,18 +8,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from math import isnan, nan
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from inpnet.errors import name_some
 from inpnet.formats.fallbacks import SIZES, stand_in_sizes
-from inpnet.formats.inp.reader.context import ReadContext
 from inpnet.formats.inp.tokenizer import Source, split_words
 from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
 from inpnet.model.numerals import BadWordError, format_number, parse_number, to_si
 from inpnet.model.schema import PIPES, Number
 from inpnet.units import Quantity, Units
+
+if TYPE_CHECKING:  # the reader's package imports this module
+    from inpnet.formats.inp.reader.context import ReadContext
 
 _SECTION, _VERSION = "INPNET", "1"
 _PIPE_COLUMNS = ["resistance", "exponent", *SIZES]
