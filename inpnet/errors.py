@@ -1,5 +1,6 @@
 """What inpnet raises and warns of."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import nan
@@ -9,25 +10,52 @@ _FAULTS_SHOWN = 20
 
 
 class InpnetError(Exception):
-    """Any expected failure: a bad file, a faulty model, a bad argument, a limit passed."""
+    """Any expected failure: a bad file, a faulty model, a bad argument, a limit passed.
+
+    The message gives the cause and, where one is known, the fix. `ModelError` and
+    `ConvergenceError` are kinds of it, so catching this catches them too.
+    """
 
 
 class InpnetWarning(UserWarning):
-    """Something the user should know about an answer or a file."""
+    """Something to know about results or a file, issued through the ``warnings`` module.
+
+    To stop at the first one, use ``warnings.simplefilter("error", inpnet.InpnetWarning)``.
+    """
 
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with a model: its cause, its likely fix and, if known, its place."""
+    """One thing wrong with a model. ``str(fault)`` is its whole message.
+
+    Attributes
+    ----------
+    cause : str
+        What is wrong.
+    fix : str
+        The likely fix, or "".
+    file : str
+        The file, with the sheet and row for a table, or "".
+    line : int
+        Line number in an .inp file, from 1, or 0 if there is none.
+    section : str
+        That line's section, such as "PIPES", or "".
+    text : str
+        The line as it stands in the file.
+    token : str
+        The word of it to underline.
+    position : int or None
+        Which word of the line that is, from 0, in case it occurs twice.
+    """
 
     cause: str
     fix: str = ""
     file: str = ""
     line: int = 0
     section: str = ""
-    text: str = ""  # the line as it stands in the file
-    token: str = ""  # the part of it to underline
-    position: int | None = None  # which word of the line that is, in case it occurs twice
+    text: str = ""
+    token: str = ""
+    position: int | None = None
 
     def __str__(self) -> str:
         line = f"line {self.line}" if self.line else ""
@@ -49,7 +77,18 @@ class Fault:
 
 
 class ModelError(InpnetError):
-    """A model that cannot be read, solved or written. `faults` lists all that was found."""
+    """A model that cannot be read, solved or written. The message shows its first 20 faults.
+
+    Parameters
+    ----------
+    faults : sequence of Fault
+        What is wrong.
+
+    Attributes
+    ----------
+    faults : list of Fault
+        All that were found, each with its ``cause``, ``fix``, ``file`` and ``line``.
+    """
 
     def __init__(self, faults: Sequence[Fault]) -> None:
         self.faults = list(faults)
@@ -63,7 +102,19 @@ class ModelError(InpnetError):
 
 
 class ConvergenceError(InpnetError):
-    """A period with no solution found: its `time` [s], and its residuals as in a Solution."""
+    """No hydraulic solution was found at some time.
+
+    Parameters
+    ----------
+    message : str
+        What was found.
+    time : int, default 0
+        Time from the start of the simulation [s]. This and the next two are attributes too.
+    headloss_residual : float, default NaN
+        Largest error in a link's head loss at the last iteration [m].
+    continuity_residual : float, default NaN
+        Largest imbalance of flow at a junction at the last iteration [m³/s].
+    """
 
     def __init__(
         self,
@@ -76,6 +127,12 @@ class ConvergenceError(InpnetError):
         self.time = time
         self.headloss_residual = headloss_residual
         self.continuity_residual = continuity_residual
+
+
+def warn_caller(messages: Iterable[str]) -> None:
+    """Issue each message as an InpnetWarning, at the line that called a public function."""
+    for message in messages:
+        warnings.warn(message, InpnetWarning, stacklevel=3)
 
 
 def name_some(ids: Iterable[object], most: int = 5) -> str:

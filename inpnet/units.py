@@ -11,7 +11,7 @@ GALLON = 3.785411784e-3
 HOUR = 3600
 DAY = 86400
 
-# EPANET's physical constants, kept as they are so that answers agree to a millimetre.
+# EPANET's physical constants, kept as they are so that results agree to a millimetre.
 GRAVITY = 32.2 * FOOT
 HORSEPOWER = 745.7
 WATER_WEIGHT = HORSEPOWER / (8.814 * FOOT * CUBIC_FOOT)  # N/m³
@@ -99,7 +99,7 @@ class Units:
         return self._scales[quantity][1]
 
     def show(self, value: float, quantity: Quantity) -> str:
-        """Spell an SI value in these units, for a message."""
+        """Format an SI value in these units, for a message."""
         return f"{value / self.factor(quantity):.6g} {self.label(quantity)}".rstrip()
 
     def _pressure_scale(self, keyword: str) -> tuple[float, str]:
@@ -145,7 +145,7 @@ class Units:
 
 
 def clock(seconds: int) -> str:
-    """Spell a time as h:mm, or h:mm:ss if it has odd seconds.
+    """Format a time as h:mm, or h:mm:ss if it has odd seconds.
 
     >>> clock(5400), clock(90061)
     ('1:30', '25:01:01')

@@ -1,19 +1,18 @@
 """Reading and writing models, in the format that a file's suffix names.
 
 A format is a module with `read(name, options) -> Outcome` and `write(network, name, options)`,
-which returns notices for the user.
+which returns warnings for the user.
 """
 
 from __future__ import annotations
 
 import os
-import warnings
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from inpnet.errors import Fault, InpnetError, InpnetWarning, ModelError
+from inpnet.errors import Fault, InpnetError, ModelError, warn_caller
 from inpnet.units import FLOW_UNITS, PRESSURE_UNITS
 
 if TYPE_CHECKING:
@@ -32,8 +31,7 @@ class Outcome:
 
     network: Network
     faults: list[Fault]  # of what could not go into the network
-    loose_ends: list[Fault]  # links whose start or end is not a node, which validation finds too
-    notices: list[str]
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -67,7 +65,7 @@ _INP = Format("an .inp file", "inp.reader", "inp.writer", ("encoding",), ("versi
 _JSON = Format("a JSON file", "wntr", "wntr", ("encoding",))
 _GIS = Format("a GIS file", "gis", "gis", ("encoding", "units", "crs"), ("crs", "results", "time"))
 _WORKBOOK = Format("a workbook", "tables", "tables", ("units",))
-_CSV = Format("CSV tables", "tables", "tables", ("encoding", "units"))
+_CSV = Format("a folder of CSV tables", "tables", "tables", ("encoding", "units"))
 _FORMATS = {
     ".inp": _INP,
     ".txt": _INP,
@@ -87,18 +85,53 @@ def read(
     units: str | None = None,
     crs: str | None = None,
 ) -> Network:
-    """Read a model. The text's encoding is detected unless one is given.
+    """Read a model from a file, in the format that its suffix names.
 
-    `units` is a flow unit, such as "LPS", for tables whose headers give none. `crs` is the
-    coordinate system wanted for a GIS file's coordinates.
+    Values are not checked until the network is solved or written, so a faulty model can be
+    opened and repaired.
 
-    Raises a ModelError that lists every line that cannot be read. Values are not checked until
-    the network is solved or written, so a faulty model can be opened and repaired.
+    Parameters
+    ----------
+    path : str or path-like
+        An .inp file, a .json file in wntr's layout, an .xlsx workbook, a folder of CSV tables,
+        or a .geojson, .gpkg or .shp file. Any other suffix is read as .inp.
+    encoding : str, optional
+        Encoding of the text, such as "cp1250". By default it is detected.
+    units : str, optional
+        For tables and GIS files: a flow unit, such as "LPS" or "GPM", that sets the units of
+        columns whose headers give none.
+    crs : str, optional
+        For GIS files: the coordinate system wanted for the coordinates, such as "EPSG:27700".
+
+    Returns
+    -------
+    Network
+        The model, in SI units whatever the file's.
+
+    Raises
+    ------
+    ModelError
+        If lines cannot be read, or links end at undefined nodes. It lists them all.
+    InpnetError
+        If the file cannot be opened or holds no model, or an argument does not suit its format.
+
+    Warns
+    -----
+    InpnetWarning
+        Of whatever is ignored, assumed, or read otherwise than EPANET reads it.
     """
-    outcome = _read(path, ReadOptions(encoding, _choice(units, FLOW_UNITS, "a flow unit"), crs))
-    if faults := outcome.faults + outcome.loose_ends:
-        raise ModelError(sorted(faults, key=lambda fault: fault.line))
-    _warn(outcome.notices)
+    from inpnet.model.validation import find_undefined_nodes
+
+    name = _name(path)
+    outcome = _read(name, ReadOptions(encoding, _choice(units, FLOW_UNITS, "a flow unit"), crs))
+    faults = outcome.faults
+    # Only the .inp reader keeps the node of a faulty line, so that its links are not blamed too.
+    if not faults or format_to_read(name) is _INP:
+        faults = faults + find_undefined_nodes(outcome.network)
+    if faults:
+        placed = (replace(fault, file=fault.file or name) for fault in faults)
+        raise ModelError(sorted(placed, key=lambda fault: fault.line))
+    warn_caller(outcome.warnings)
     return outcome.network
 
 
@@ -109,8 +142,8 @@ def read_leniently(
 
     Bad values are replaced by harmless ones, so the network is fit only for finding more faults.
     """
-    outcome = _read(path, ReadOptions(encoding))
-    _warn(outcome.notices)
+    outcome = _read(_name(path), ReadOptions(encoding))
+    warn_caller(outcome.warnings)
     return outcome.network, outcome.faults
 
 
@@ -126,33 +159,76 @@ def write(
     results: Any = None,
     time: float | None = None,
 ) -> None:
-    """Write a model, in its own units or in the flow `units` given, such as "LPS" or "GPM".
-
-    The pressure unit follows the flow unit unless `pressure_units` is given. An .inp file can be
-    written for EPANET `version` "2.0", "2.2" or "2.3"; what that version cannot express is an
-    error unless `drop` is true. A GIS file takes the `crs` of the model's coordinates, and may
-    hold `results` at one `time` [s].
+    """Write a model to a file, in the format that its suffix names.
 
     A network that was read from an .inp file keeps that file's text, but for the lines that
     were edited. The file is replaced only once the new one is whole.
+
+    Parameters
+    ----------
+    network : Network
+        The model, which is left unchanged.
+    path : str or path-like
+        A name that ends in .inp, .txt, .json, .xlsx, .geojson, .gpkg or .shp, or has no suffix
+        for a folder of CSV tables.
+    units : str, optional
+        Flow unit of the file, such as "LPS" or "GPM". By default, the network's own.
+    version : {"2.0", "2.2", "2.3"}, optional
+        For .inp files: the version of EPANET to write for. By default, 2.3.
+    pressure_units : {"PSI", "KPA", "METERS", "BAR", "FEET"}, optional
+        Pressure unit of the file. By default it follows the flow unit.
+    drop : bool, default False
+        Whether to drop or replace, with a warning, what that ``version`` cannot express.
+    crs : str, optional
+        For GIS files: the coordinate system that the model's coordinates are in. By default,
+        that of the GIS file it was read from.
+    results : Results or Solution, optional
+        For GIS files: results to add as attributes.
+    time : float, optional
+        Report time of those results [s]. By default, the first.
+
+    Raises
+    ------
+    ModelError
+        If the network has faults. It lists them all.
+    InpnetError
+        If the file cannot be written, an argument does not suit its format, or the version
+        cannot express the model and ``drop`` is false.
+
+    Warns
+    -----
+    InpnetWarning
+        Of whatever the format cannot hold, or holds in another form.
+
+    Examples
+    --------
+    >>> import inpnet, pathlib, tempfile
+    >>> network = inpnet.Network()
+    >>> network.add_reservoir("Lake", head=50)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     inpnet.write(network, pathlib.Path(folder, "lake.inp"), units="GPM")
+    ...     again = inpnet.read(pathlib.Path(folder, "lake.inp"))
+    >>> again.options.flow_units, float(again.reservoirs.loc["Lake", "head"].round(9))
+    ('GPM', 50.0)
     """
     from inpnet.model.change_units import in_units
-    from inpnet.model.network import Network
+    from inpnet.model.network import require_network
     from inpnet.model.validation import validate
+    from inpnet.model.validation.suspicions import columns_left_out
 
-    if not isinstance(network, Network):
-        raise InpnetError(f"write needs a Network and then a path, not {type(network).__name__}.")
+    require_network(network)
     name = _name(path)
     kind = format_to_write(name)
     version = _choice(version, VERSIONS, "a version of EPANET")
-    options = WriteOptions(version, drop, crs, results, time)
+    options = WriteOptions(version, bool(drop), crs, results, time)
     _refuse_unused(options, kind.write_options, f"writing {kind.noun}")
     units = _choice(units, FLOW_UNITS, "a flow unit")
     pressure_units = _choice(pressure_units, PRESSURE_UNITS, "a pressure unit")
     validate(network, solvable=False)
     network, changes = in_units(network, units, pressure_units)
-    notices = import_module(f"{__name__}.{kind.writer}").write(network, name, options)
-    _warn([f"{name}: {change}" for change in changes] + notices)
+    warnings = import_module(f"{__name__}.{kind.writer}").write(network, name, options)
+    warnings += columns_left_out(network, kind.noun)
+    warn_caller(f"{name}: {warning}" for warning in changes + warnings)
 
 
 def format_to_read(name: str) -> Format:
@@ -173,8 +249,7 @@ def format_to_write(name: str) -> Format:
     )
 
 
-def _read(path: str | os.PathLike[str], options: ReadOptions) -> Outcome:
-    name = _name(path)
+def _read(name: str, options: ReadOptions) -> Outcome:
     kind = format_to_read(name)
     _refuse_unused(options, kind.read_options, f"reading {kind.noun}")
     return import_module(f"{__name__}.{kind.reader}").read(name, options)
@@ -196,8 +271,3 @@ def _name(path: str | os.PathLike[str]) -> str:
     if not isinstance(path, str | os.PathLike):
         raise InpnetError(f"Expected the path of a file, not {type(path).__name__}.")
     return os.fspath(path)
-
-
-def _warn(notices: list[str]) -> None:
-    for notice in notices:
-        warnings.warn(notice, InpnetWarning, stacklevel=3)

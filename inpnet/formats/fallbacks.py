@@ -1,20 +1,38 @@
-"""Ordinary pipes that EPANET can solve in place of those given by h = K Qⁿ."""
+"""The nearest things that EPANET, its older versions and wntr take, for what they do not.
 
+A pipe given by h = K Qⁿ becomes an ordinary one, a PCV becomes a TCV, an option is clamped to
+their range, and an ID is renamed.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import count
 from math import log10, pi
 
 import numpy as np
+import pandas as pd
 
+from inpnet.formats.inp.sections import LONGEST_ID
 from inpnet.model.arrays import Columns
+from inpnet.model.controls import Action, Rule
 from inpnet.model.network import Network
+from inpnet.model.options import Options
+from inpnet.model.schema import LINK_TABLES, TABLES, Reference
 from inpnet.units import GRAVITY
 
+Renames = dict[str, str]
+
+NOT_IN_A_WORD = re.compile(r'[ \t\r\n\0;]|^["\[]|"')
 SIZES = ["length", "diameter", "roughness"]
 _USUAL_ROUGHNESS = {"H-W": 120.0, "D-W": 1e-4, "C-M": 0.012}
 _USUAL_LOSS = 10.0  # m
 _USUAL_VELOCITY = 1.0  # m/s
+_LEAST_CAPACITY = 1e-6  # of a PCV that is open at all, as a share of its capacity when fully open
+_SHUT = 1e20  # a loss coefficient well above that of a valve at its least capacity
 
 
-def stand_in_sizes(network: Network, rows: list[int]) -> list[list[float]]:
+def substitute_sizes(network: Network, rows: list[int]) -> list[list[float]]:
     """Return for each row the sizes of a pipe that loses as much at a typical flow.
 
     That is half the total demand or, with no demand, the flow at which the pipe loses 10 m.
@@ -53,3 +71,103 @@ def _gradient(network: Network, flow: float, diameter: float, roughness: float) 
 
 def _rounded(value: float, figures: int) -> float:
     return float(f"{value:.{figures}g}")
+
+
+def tcv_setting(network: Network, pcv: str, percent_open: float) -> float:
+    """Return a PCV's loss coefficient: K when fully open, over its share of capacity squared."""
+    if percent_open <= 0:
+        return _SHUT
+    points = {0.0: 0.0, 100.0: 100.0}
+    if percent_open < 100 and (curve := network.curves.get(network.valves["curve"][pcv])):
+        points |= dict(zip(curve.x, curve.y, strict=True))
+    openings, capacities = zip(*sorted(points.items()), strict=True)
+    share = np.clip(np.interp(percent_open, openings, capacities) / 100, _LEAST_CAPACITY, 1)
+    return float(network.valves["minor_loss"][pcv] / share**2)
+
+
+def clamped_options(options: Options, pressure_range: float) -> dict[str, float]:
+    """Return the least value that EPANET takes, for each option that is no more than that."""
+    least = options.minimum_pressure + pressure_range
+    clamps = (
+        ("required_pressure", float(least), options.required_pressure <= least * (1 + 1e-12)),
+        ("demand_multiplier", 1e-30, options.demand_multiplier == 0),
+        ("max_check", 1, options.max_check == 0),
+    )
+    return {name: value for name, value, is_needed in clamps if is_needed}
+
+
+def find_renames(network: Network, encoding: str) -> dict[str, Renames]:
+    """Return a new ID for each node, link, pattern and curve whose own EPANET would refuse."""
+    columns, spaces = Columns(network), ("nodes", "links", "patterns", "curves")
+    return {space: _renames_for(getattr(columns, space).tolist(), encoding) for space in spaces}
+
+
+def _renames_for(ids: list[str], encoding: str) -> Renames:
+    taken, renames, suffixes = set(ids), {}, count(1)
+
+    def clipped(name: str, suffix: str = "") -> str:
+        kept = name.encode(encoding, "replace")[: LONGEST_ID - len(suffix)]
+        return kept.decode(encoding, "ignore") + suffix
+
+    for name in ids:
+        is_short = len(name if name.isascii() else name.encode(encoding, "replace")) <= LONGEST_ID
+        if is_short and not NOT_IN_A_WORD.search(name):
+            continue
+        word = NOT_IN_A_WORD.sub("_", name)
+        new = clipped(word)
+        while new in taken:
+            new = clipped(word, f"~{next(suffixes)}")
+        taken.add(new)
+        renames[name] = new
+    return renames
+
+
+def rename(network: Network, renames: dict[str, Renames]) -> None:
+    """Change IDs in place, wherever the network names them."""
+    nodes, links, patterns = renames["nodes"], renames["links"], renames["patterns"]
+    for table in TABLES.values():
+        frame = getattr(network, table.name)
+        if table.index:
+            own = links if table in LINK_TABLES else nodes
+            frame.index = pd.Index(_renamed(frame.index, own), dtype=object, name=table.index)
+        for column in table:
+            if isinstance(column, Reference) or column.name == "anchor":
+                names = renames.get(getattr(column, "to", ""), nodes)
+                frame[column.name] = pd.Series(
+                    _renamed(frame[column.name], names), frame.index, object
+                )
+
+    options = network.options
+    options.trace_node = nodes.get(options.trace_node, options.trace_node)
+    options.default_pattern, options.price_pattern = _renamed(
+        (options.default_pattern, options.price_pattern), patterns
+    )
+    network.patterns = {patterns.get(name, name): it for name, it in network.patterns.items()}
+    network.curves = {renames["curves"].get(name, name): it for name, it in network.curves.items()}
+    network.controls = [
+        replace(
+            it, action=_renamed_actions([it.action], links)[0], node=nodes.get(it.node, it.node)
+        )
+        for it in network.controls
+    ]
+    network.rules = [_renamed_rule(rule, nodes, links) for rule in network.rules]
+    for at, text in enumerate(network.report):
+        if listed := {"NODE": nodes, "LINK": links}.get(text.strip()[:4].upper()):
+            network.report[at] = " ".join(_renamed(text.split(), listed))
+
+
+def _renamed(names: Iterable[str], renames: Renames) -> list[str]:
+    return [renames.get(name, name) for name in names]
+
+
+def _renamed_actions(actions: Iterable[Action], links: Renames) -> tuple[Action, ...]:
+    return tuple(replace(action, link=links.get(action.link, action.link)) for action in actions)
+
+
+def _renamed_rule(rule: Rule, nodes: Renames, links: Renames) -> Rule:
+    premises = tuple(
+        replace(it, id=(nodes if it.subject == "NODE" else links).get(it.id, it.id))
+        for it in rule.premises
+    )
+    then, otherwise = (_renamed_actions(actions, links) for actions in (rule.then, rule.otherwise))
+    return replace(rule, premises=premises, then=then, otherwise=otherwise)

@@ -7,26 +7,47 @@ from collections.abc import Iterator
 from math import isnan
 from typing import Any
 
-from inpnet.errors import InpnetError
 from inpnet.extras import require
 from inpnet.model.arrays import Columns
-from inpnet.model.network import Network
+from inpnet.model.network import Network, require_network
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, Table
 from inpnet.model.validation import validate
 
 
 def to_networkx(network: Network) -> Any:
-    """Return a `networkx.MultiDiGraph` with an edge from each link's start to its end.
+    """Convert a network to a NetworkX graph. This needs the ``graph`` extra.
 
-    Edges are keyed by link ID. Nodes and edges have a `type`, such as "tank", and the columns
-    of their table in SI units, but for absent numbers. A node with coordinates has a `pos`,
-    and a link has its `vertices`.
+    Parameters
+    ----------
+    network : Network
+        The model, which is left unchanged.
+
+    Returns
+    -------
+    networkx.MultiDiGraph
+        An edge runs from each link's start to its end, keyed by the link's ID. Nodes and edges
+        have a ``type``, such as "tank", and the columns of their table in SI units, but for
+        absent numbers. A node with coordinates has a ``pos``, and a link has its ``vertices``.
+
+    Raises
+    ------
+    ModelError
+        If the network has faults.
+    InpnetError
+        If NetworkX is not installed.
+
+    Examples
+    --------
+    >>> network = Network()
+    >>> network.add_reservoir("Lake", head=50)
+    >>> network.add_junction("Town")
+    >>> network.add_pipe("Main", "Lake", "Town", length=800, diameter=0.2, roughness=120)
+    >>> to_networkx(network).edges["Lake", "Town", "Main"]["length"]
+    800.0
     """
-    if not isinstance(network, Network):
-        raise InpnetError(f"to_networkx needs a Network, not {type(network).__name__}.")
+    require_network(network)
     graph = require("networkx", "graph").MultiDiGraph(title=network.title)
-    validate(network, solvable=False)
-    columns = Columns(network)
+    columns = validate(network, solvable=False)
     for id, node in _elements(columns, NODE_TABLES):
         if "x" in node and "y" in node:
             node["pos"] = node["x"], node["y"]

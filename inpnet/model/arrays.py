@@ -13,7 +13,7 @@ from functools import cached_property
 from itertools import count, repeat
 from math import isnan, nan
 from numbers import Real
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -21,10 +21,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import infer_dtype
 
+from inpnet.model.network import Network
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Column, Reference, Text
-
-if TYPE_CHECKING:
-    from inpnet.model.network import Network
 
 # For each type of column: the numpy kinds and the pandas inference that show a whole array to be
 # of that type, the types that a single cell may have, and what stands for an empty cell.
@@ -33,6 +31,7 @@ _TYPES: dict[type, tuple[str, str, tuple[type, ...], Any]] = {
     bool: ("b", "boolean", (bool, np.bool_), False),
     object: ("", "string", (str,), ""),
 }
+_Value = TypeVar("_Value")
 _FEW_ROWS = 200  # up to here, copying a whole table is quicker than asking pandas for each column
 _ID_TABLES = {"nodes": NODE_TABLES, "links": LINK_TABLES, "junctions": (TABLES["junctions"],)}
 # Kept beside the networks, so that copying or pickling one does not take its memo along.
@@ -156,10 +155,8 @@ class Columns:
             or TABLES[table][column].dtype is not object
         ):
             return False
-        question = "is text", table, column
-        return self.memo.recall(
-            question, [cells], lambda: infer_dtype(cells, skipna=False) == "string"
-        )
+        key = "is text", table, column
+        return self.memo.recall(key, [cells], lambda: infer_dtype(cells, skipna=False) == "string")
 
     def _index(self, among: str) -> pd.Index[Any]:
         return pd.Index(np.concatenate(self.id_arrays(among)), dtype=object, name="id", copy=False)
@@ -195,24 +192,21 @@ def _convert(cells: NDArray[Any], column: Column) -> tuple[NDArray[Any], list[in
     return values, np.flatnonzero(~fits & ~missing).tolist()
 
 
-_Answer = TypeVar("_Answer")
-
-
 class Memo:
-    """Holds the latest answer to each question."""
+    """Holds the latest value worked out under each key."""
 
     def __init__(self) -> None:
-        self._answers: dict[Hashable, tuple[list[NDArray[Any]], Any]] = {}
+        self._entries: dict[Hashable, tuple[list[NDArray[Any]], Any]] = {}
 
     def recall(
-        self, question: Hashable, inputs: Sequence[NDArray[Any]], work_out: Callable[[], _Answer]
-    ) -> _Answer:
+        self, key: Hashable, inputs: Sequence[NDArray[Any]], work_out: Callable[[], _Value]
+    ) -> _Value:
         """Return `work_out()`, which must depend on nothing but the object arrays `inputs`."""
-        answer: _Answer
-        if known := self._answers.get(question):
-            before, answer = known
+        value: _Value
+        if known := self._entries.get(key):
+            before, value = known
             if all(old.tobytes() == new.tobytes() for old, new in zip(before, inputs, strict=True)):
-                return answer
-        answer = work_out()
-        self._answers[question] = [array.copy() for array in inputs], answer
-        return answer
+                return value
+        value = work_out()
+        self._entries[key] = [array.copy() for array in inputs], value
+        return value

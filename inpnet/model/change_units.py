@@ -1,6 +1,6 @@
-"""Changing a network's file units without changing its answer.
+"""Changing a network's file units without changing its results.
 
-Its values are in SI and need no converting. But a few of EPANET's rules act on numbers as typed.
+Its values are in SI and need no converting. But a few of EPANET's rules act on the file's numbers.
 """
 
 import re
@@ -33,7 +33,7 @@ _REPORT_QUANTITIES = {
 def in_units(
     original: Network, flow_units: str | None, pressure_units: str | None = None
 ) -> tuple[Network, list[str]]:
-    """Return the network in other units, copied if they differ, and notices for the user.
+    """Return the network in other units, copied if they differ, and warnings for the user.
 
     A new flow unit brings its usual pressure unit, unless one is given.
     """
@@ -55,8 +55,8 @@ def in_units(
     if options.demand_model == "DDA" and options.required_pressure == before:
         options.required_pressure = after  # unused and never given, so it takes the new default
     network.report = [_report_line(line, old, network.units) for line in network.report]
-    notices = _keep_rule_thresholds(network, Scope(original))
-    return network, notices + _keep_wall_coefficients(network, old)
+    warnings = _keep_rule_thresholds(network, Scope(original))
+    return network, warnings + _keep_wall_coefficients(network, old)
 
 
 def _report_line(line: str, old: Units, new: Units) -> str:
@@ -91,7 +91,7 @@ def _keep_rule_thresholds(network: Network, old: Scope) -> list[str]:
 
 
 def _keep_wall_coefficients(network: Network, old: Units) -> list[str]:
-    """With Darcy-Weisbach, the roughness correlation takes roughness over diameter as typed."""
+    """With Darcy-Weisbach, the correlation takes roughness over diameter in file units."""
     options = network.options
     is_correlated = options.roughness_correlation and options.headloss == "D-W"
     if not is_correlated or old.is_us == network.units.is_us:

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
+from numpy.typing import NDArray
+
+from inpnet.errors import Fault, InpnetError, ModelError
 from inpnet.model.arguments import did_you_mean
 from inpnet.model.controls import Action, Control, Premise, Rule
 from inpnet.model.numerals import (
@@ -20,13 +25,9 @@ from inpnet.model.numerals import (
     truncated_seconds,
 )
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, VALVE_SETTING, Table
-from inpnet.units import DAY, Quantity
+from inpnet.units import DAY, Quantity, Units
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from inpnet.model.network import Network
-
+_WORD = re.compile(r'"([^"]*)"?|([^ \t\r]+)')
 # Each maps the start of a word to its meaning.
 _SUBJECTS = {
     **dict.fromkeys(("NODE", "JUNC", "RESER", "TANK"), "NODE"),
@@ -62,6 +63,13 @@ _FOLLOWERS = {
 _CLAUSES = {word[:4]: word for word in (*_FOLLOWERS, "AND", "OR")}
 
 
+class NetworkLike(Protocol):
+    """What control text needs of a network: its units, and its node and link tables by name."""
+
+    @property
+    def units(self) -> Units: ...
+
+
 def match_keyword(word: str, choices: Sequence[str] | dict[str, str], what: str) -> str:
     """Return the keyword that a word begins with, in any case, as EPANET matches them."""
     upper = word.upper()
@@ -76,7 +84,7 @@ def match_keyword(word: str, choices: Sequence[str] | dict[str, str], what: str)
 class _Elements:
     """The tables of all nodes or of all links."""
 
-    def __init__(self, network: Network, noun: str, tables: Sequence[Table]) -> None:
+    def __init__(self, network: NetworkLike, noun: str, tables: Sequence[Table]) -> None:
         self.noun = noun
         self.frames = {table.noun: getattr(network, table.name) for table in reversed(tables)}
         self._nouns: dict[str, str] = {}
@@ -107,7 +115,7 @@ class _Elements:
 class Scope:
     """The elements that control text may name, and the units of the numbers that go with them."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: NetworkLike) -> None:
         self.units = network.units
         self._nodes = _Elements(network, "node", NODE_TABLES)
         self._links = _Elements(network, "link", LINK_TABLES)
@@ -164,7 +172,7 @@ class RuleDraft:
 class ControlParser:
     """Reads lines that are already split into words. Raises BadWordError for a bad one."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: NetworkLike) -> None:
         self.scope = Scope(network)
         self.epanet_would_refuse = False
 
@@ -252,12 +260,52 @@ class ControlParser:
         return seconds
 
 
+def parse_controls(text: str, network: NetworkLike) -> list[Control]:
+    """Return the control on each line of the text, or raise a ModelError that quotes the line."""
+    parser, controls = ControlParser(network), []
+    for line, words, comment in _split_lines(text):
+        with _blaming(line):
+            controls.append(parser.control(words, comment))
+    return controls
+
+
+def parse_rule(text: str, network: NetworkLike) -> Rule:
+    """Return the one rule in the text, or raise a ModelError that quotes the faulty line."""
+    parser = ControlParser(network)
+    (first, words, comment), *clauses = _split_lines(text)
+    with _blaming(first):
+        rule = parser.start_rule(words, comment)
+        for line, words, _ in clauses:
+            with _blaming(line):
+                parser.add_clause(rule, words)
+        return rule.finish()
+
+
+def _split_lines(text: str) -> list[tuple[str, list[str], str]]:
+    lines = []
+    for line in str(text).split("\n"):
+        head, _, comment = line.partition(";")
+        if words := [quoted or plain for quoted, plain in _WORD.findall(head)]:
+            lines.append((line, words, comment.strip()))
+    if not lines:
+        raise InpnetError("The text of a control or rule cannot be empty.")
+    return lines
+
+
+@contextmanager
+def _blaming(line: str) -> Iterator[None]:
+    try:
+        yield
+    except BadWordError as error:
+        raise ModelError([Fault(error.cause, error.fix, text=line, token=error.word)]) from None
+
+
 def starts_rule(words: Sequence[str]) -> bool:
     return words[0].upper().startswith("RULE")
 
 
 def format_control(control: Control, scope: Scope) -> list[str]:
-    words = ["LINK", control.action.link, _action_value(control.action, scope)]
+    words = ["LINK", control.action.link, _format_action(control.action, scope)]
     if control.trigger in ("TIME", "CLOCKTIME"):
         words += ["AT", control.trigger, format_truncated(control.value)]
     else:
@@ -267,25 +315,25 @@ def format_control(control: Control, scope: Scope) -> list[str]:
 
 
 def format_rule(rule: Rule, scope: Scope) -> list[list[str]]:
-    lines = [["RULE", rule.label], *(_premise(premise, scope) for premise in rule.premises)]
+    lines = [["RULE", rule.label], *(_format_premise(premise, scope) for premise in rule.premises)]
     for opener, actions in (("THEN", rule.then), ("ELSE", rule.otherwise)):
         for place, action in enumerate(actions):
             noun = scope.link_noun(action.link).upper()
             attribute = "STATUS" if isinstance(action.value, str) else "SETTING"
-            value = _action_value(action, scope)
+            value = _format_action(action, scope)
             lines.append(["AND" if place else opener, noun, action.link, attribute, "IS", value])
     if rule.priority:
         lines.append(["PRIORITY", format_number(rule.priority)])
     return lines if rule.enabled else [*lines, ["DISABLED"]]
 
 
-def _action_value(action: Action, scope: Scope) -> str:
+def _format_action(action: Action, scope: Scope) -> str:
     if isinstance(action.value, str):
         return action.value
     return format_number(action.value, scope.setting_factor(action.link))
 
 
-def _premise(premise: Premise, scope: Scope) -> list[str]:
+def _format_premise(premise: Premise, scope: Scope) -> list[str]:
     subject = ["SYSTEM"]
     if premise.subject != "SYSTEM":
         noun = scope.node_noun if premise.subject == "NODE" else scope.link_noun

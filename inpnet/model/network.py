@@ -3,26 +3,38 @@
 from __future__ import annotations
 
 import copy
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from math import nan
-from typing import Any
+from typing import Any, ClassVar, Protocol
 
 import pandas as pd
 
-from inpnet.errors import Fault, InpnetError, ModelError
-from inpnet.model.control_syntax import ControlParser
+from inpnet.errors import Fault, InpnetError
+from inpnet.model.control_syntax import parse_controls, parse_rule
 from inpnet.model.controls import Control, Rule
 from inpnet.model.frames import build_frame
-from inpnet.model.numerals import BadWordError
 from inpnet.model.options import Options, Times
 from inpnet.model.patterns_curves import CURVE_AXES, Curve, Pattern
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Column, Flag, Keyword, Table
-from inpnet.model.source_map import SourceMap
 from inpnet.units import Units
 
-_WORD = re.compile(r'"([^"]*)"?|([^ \t\r]+)')
+
+class SourceMap(Protocol):
+    """Where each part of a network stood in its file. Readers leave one on `Network.origin`."""
+
+    has_sections: ClassVar[bool]  # as an .inp file has, so that a fix can name one
+
+    @property
+    def path(self) -> str: ...
+
+    def place(self, fault: Fault, table: str, key: object, column: str = "") -> Fault:
+        """Return the fault with its file and, if the item is still as read, its line.
+
+        `table` is a table's name, or "patterns", "curves", "controls", "rules", "options" or
+        "times". `key` is the row's index label, the ID, the Control or Rule, or the option's name.
+        """
+        ...
 
 
 class _Frame:
@@ -57,13 +69,87 @@ class _Frame:
 class Network:
     """A water network, in SI units: m, m³/s, s, W, and pressure in m of head.
 
-    Edit the tables in place, or use the `add_*` methods, which also take any other column of
-    the table by keyword. Values are checked before a solve or a write.
+    The tables are pandas DataFrames. Edit them in place, or use the ``add_*`` methods. Values
+    are checked before a solve or a write. An absent number is NaN, and absent text is "".
 
+    Node and link tables are indexed by ID, and have a ``tag`` and a ``comment``. Nodes also
+    have map coordinates ``x`` and ``y``, and an ``initial_quality``: mass per litre, hours of
+    age or percent. Links also have the IDs of their ``start`` and ``end`` nodes, and a positive
+    flow runs from start to end.
+
+    Parameters
+    ----------
+    title : str, default ""
+        Free text, which may have several lines.
+
+    Attributes
+    ----------
+    junctions : pandas.DataFrame
+        ``elevation`` [m]; base ``demand`` [m³/s], with its ``pattern`` and ``category``;
+        ``emitter``, the flow [m³/s] of an emitter at a pressure of 1 m.
+    reservoirs : pandas.DataFrame
+        ``head`` [m], and the ``pattern`` that multiplies it.
+    tanks : pandas.DataFrame
+        ``elevation`` [m] of the floor; ``initial_level``, ``min_level`` and ``max_level`` [m]
+        above it; ``diameter`` [m] or a ``volume_curve``; ``min_volume`` [m³]; ``overflow``, True
+        if it spills when full; ``mixing`` (MIXED, 2COMP, FIFO or LIFO) and, for 2COMP, the inlet
+        zone's ``mixing_fraction``; ``bulk_coefficient`` [1/s].
+    pipes : pandas.DataFrame
+        ``length`` [m]; ``diameter`` [m]; ``roughness`` (C, a height [m] or Manning's n);
+        ``minor_loss`` coefficient; ``status`` (OPEN, CLOSED or CV); ``leak_area`` [m² per m of
+        pipe] and its growth ``leak_expansion`` [m² per m of pipe and m of pressure];
+        ``bulk_coefficient`` [1/s]; ``wall_coefficient`` [m/s, or mass/m²/s at order 0];
+        ``resistance`` K and ``exponent`` n of a pipe that loses h = K Qⁿ, in m and m³/s.
+    pumps : pandas.DataFrame
+        Head ``curve`` or constant ``power`` [W]; relative ``speed``, and a ``pattern`` of
+        speeds; ``status`` (OPEN or CLOSED); ``efficiency_curve``; energy ``price`` [per kWh] and
+        ``price_pattern``.
+    valves : pandas.DataFrame
+        ``diameter`` [m]; ``kind`` and ``setting``, as in `add_valve`; ``minor_loss``
+        coefficient when fully open; the ``curve`` of a GPV or PCV; ``status`` (ACTIVE, OPEN or
+        CLOSED).
+    extra_demands : pandas.DataFrame
+        Demands beyond each junction's first: ``junction``, ``demand`` [m³/s], ``pattern`` and
+        ``category``.
+    sources : pandas.DataFrame
+        Chemical sources, indexed by node: ``kind``, ``strength`` and ``pattern``, as in
+        `add_source`.
+    vertices : pandas.DataFrame
+        The bends of links on the map, in order from start to end: ``link``, ``x`` and ``y``.
+    labels : pandas.DataFrame
+        Text on the map: ``x``, ``y``, ``text``, and the ID of an ``anchor`` node.
+    patterns : dict of str to Pattern
+        By ID. Each has a list of ``multipliers`` and a ``comment``.
+    curves : dict of str to Curve
+        By ID. Each has a ``kind``, lists ``x`` and ``y`` as in `add_curve`, and a ``comment``.
+    controls : list of Control
+        Simple controls, from `add_control`.
+    rules : list of Rule
+        Rule-based controls, from `add_rule`.
+    options : Options
+        Hydraulic, water-quality and energy options, and the file units.
+    times : Times
+        The duration and time steps [s].
+    title : str
+        As given.
+    report : list of str
+        The lines of [REPORT], which are only kept to be written again.
+    backdrop : list of str
+        The lines of [BACKDROP], kept likewise.
+    other_options : list of str
+        Lines of [OPTIONS] that change no result, such as MAP, kept likewise.
+    unknown_sections : dict of str to list of str
+        The lines of each section that EPANET does not have, kept likewise.
+    origin : SourceMap or None
+        Where the network was read from, so that an error can give the file and line.
+
+    Examples
+    --------
     >>> network = Network()
     >>> network.add_reservoir("Lake", head=50)
     >>> network.add_junction("Town", elevation=10, demand=0.02)
     >>> network.add_pipe("Main", "Lake", "Town", length=800, diameter=0.2, roughness=120)
+    >>> network.pipes.loc["Main", "diameter"] = 0.25
     >>> network
     <Network in LPS: 1 junction, 1 reservoir, 1 pipe>
     """
@@ -98,7 +184,15 @@ class Network:
 
     @property
     def units(self) -> Units:
-        """The units in which the network is written and shown."""
+        """The file units, in which the network is written and shown. Its tables stay in SI.
+
+        They follow ``options.flow_units`` and ``options.pressure_units``.
+
+        Returns
+        -------
+        Units
+            Its ``flow`` is a keyword such as "LPS", and ``is_us`` tells feet from metres.
+        """
         options = self.options
         return Units(
             options.flow_units,
@@ -110,7 +204,13 @@ class Network:
         )
 
     def copy(self) -> Network:
-        """Return a network that can be edited without changing this one."""
+        """Copy the network.
+
+        Returns
+        -------
+        Network
+            One that can be edited without changing this one.
+        """
         unchanging = (self.origin, *self.controls, *self.rules)
         return copy.deepcopy(self, {id(part): part for part in unchanging})
 
@@ -130,11 +230,52 @@ class Network:
         pattern: str = "",
         **more: Any,
     ) -> None:
-        """Add a junction. A demand with no pattern follows `options.default_pattern`."""
+        """Add a junction.
+
+        Parameters
+        ----------
+        id : str
+            Unique among all nodes.
+        elevation : float, default 0
+            Elevation [m].
+        demand : float, default 0
+            Base demand [m³/s], whatever the file units. Negative is an inflow.
+        pattern : str, optional
+            ID of the demand's pattern. By default, ``options.default_pattern``.
+        **more : Any
+            Any other column of ``junctions``.
+
+        Raises
+        ------
+        InpnetError
+            If the ID is taken, a column is unknown or a value is of the wrong type.
+
+        Examples
+        --------
+        >>> network = Network()
+        >>> network.add_junction("Town", elevation=10, demand=0.02, x=300, y=150)
+        """
         self._add("junctions", id, more, elevation=elevation, demand=demand, pattern=pattern)
 
     def add_reservoir(self, id: str, *, head: float, pattern: str = "", **more: Any) -> None:
-        """Add a reservoir. Its pattern multiplies its head."""
+        """Add a reservoir: a node of fixed head, which can supply or take any flow.
+
+        Parameters
+        ----------
+        id : str
+            Unique among all nodes.
+        head : float
+            Total head [m].
+        pattern : str, optional
+            ID of a pattern that multiplies the head.
+        **more : Any
+            Any other column of ``reservoirs``.
+
+        Raises
+        ------
+        InpnetError
+            If the ID is taken, a column is unknown or a value is of the wrong type.
+        """
         self._add("reservoirs", id, more, head=head, pattern=pattern)
 
     def add_tank(
@@ -149,7 +290,33 @@ class Network:
         volume_curve: str = "",
         **more: Any,
     ) -> None:
-        """Add a tank with a diameter or a volume curve. Levels are heights above its elevation."""
+        """Add a tank, with a diameter or a volume curve.
+
+        Parameters
+        ----------
+        id : str
+            Unique among all nodes.
+        elevation : float
+            Elevation of the floor [m].
+        initial_level : float
+            Height of the water above the floor at the start [m].
+        max_level : float
+            Level at which the tank is full [m].
+        min_level : float, default 0
+            Level at which it is empty [m].
+        diameter : float, optional
+            Diameter of a cylindrical tank [m].
+        volume_curve : str, optional
+            ID of a VOLUME curve, for any other shape.
+        **more : Any
+            Any other column of ``tanks``.
+
+        Raises
+        ------
+        InpnetError
+            If it has neither a diameter nor a volume curve, the ID is taken, a column is
+            unknown or a value is of the wrong type.
+        """
         if not diameter and not volume_curve:
             raise InpnetError(f'Tank "{id}" needs a diameter or a volume_curve.')
         more |= {"initial_level": initial_level, "min_level": min_level, "max_level": max_level}
@@ -172,10 +339,44 @@ class Network:
         status: str = "OPEN",
         **more: Any,
     ) -> None:
-        """Add a pipe that is OPEN, CLOSED or a check valve (CV).
+        """Add a pipe, given by its length, diameter and roughness, or else by h = K Qⁿ.
 
-        Roughness is C, a height [m] or Manning's n, according to `options.headloss`. A pipe
-        with a `resistance` K and an `exponent` n loses h = K Qⁿ instead, and needs no sizes.
+        Parameters
+        ----------
+        id : str
+            Unique among all links.
+        start : str
+            ID of the node that a positive flow leaves.
+        end : str
+            ID of the node that it reaches.
+        length : float, optional
+            Length [m].
+        diameter : float, optional
+            Inside diameter [m].
+        roughness : float, optional
+            Hazen-Williams C, a height [m] or Manning's n, according to ``options.headloss``.
+        resistance : float, optional
+            K in h = K Qⁿ, for h in m and Q in m³/s. Such a pipe needs none of the three above.
+        exponent : float, optional
+            n, from 1 to 3. It goes with ``resistance``.
+        minor_loss : float, default 0
+            Minor-loss coefficient, in velocity heads.
+        status : {"OPEN", "CLOSED", "CV"}, default "OPEN"
+            Initial status. CV is a check valve, which stops flow from end to start.
+        **more : Any
+            Any other column of ``pipes``.
+
+        Raises
+        ------
+        InpnetError
+            If a size is missing and no resistance is given, the ID is taken, a column is
+            unknown or a value is of the wrong type.
+
+        Examples
+        --------
+        >>> network = Network()
+        >>> network.add_pipe("Main", "A", "B", length=800, diameter=0.2, roughness=120)
+        >>> network.add_pipe("Textbook", "B", "C", resistance=500, exponent=2)
         """
         sizes = {"length": length, "diameter": diameter, "roughness": roughness}
         if resistance is nan and (missing := [name for name in sizes if sizes[name] is nan]):
@@ -197,7 +398,36 @@ class Network:
         speed: float = 1.0,
         **more: Any,
     ) -> None:
-        """Add a pump with a head curve or a constant power [W]."""
+        """Add a pump, with a head curve or a constant power.
+
+        Parameters
+        ----------
+        id : str
+            Unique among all links.
+        start : str
+            ID of the suction node.
+        end : str
+            ID of the discharge node.
+        curve : str, optional
+            ID of a PUMP curve.
+        power : float, optional
+            Power given to the water [W], for a pump with no curve.
+        speed : float, default 1
+            Speed, relative to that of the curve.
+        **more : Any
+            Any other column of ``pumps``.
+
+        Raises
+        ------
+        InpnetError
+            If the ID is taken, a column is unknown or a value is of the wrong type.
+
+        Examples
+        --------
+        >>> network = Network()
+        >>> network.add_curve("Duty", [(0.05, 40)], kind="PUMP")
+        >>> network.add_pump("Lift", "Well", "Town", curve="Duty")
+        """
         self._add("pumps", id, more, start=start, end=end, curve=curve, power=power, speed=speed)
 
     def add_valve(
@@ -213,8 +443,34 @@ class Network:
     ) -> None:
         """Add a valve.
 
-        The setting is a pressure [m] for a PRV, PSV or PBV, a flow [m³/s] for an FCV, a loss
-        coefficient for a TCV and percent open for a PCV. A GPV takes `curve=` instead.
+        Parameters
+        ----------
+        id : str
+            Unique among all links.
+        start : str
+            ID of the upstream node.
+        end : str
+            ID of the downstream node.
+        kind : {"PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV"}
+            Pressure reducing, pressure sustaining, pressure breaker, flow control, throttle
+            control, general purpose or positional control.
+        diameter : float
+            Diameter [m].
+        setting : float, default 0
+            A pressure [m] for a PRV, PSV or PBV, a flow [m³/s] for an FCV, a loss coefficient
+            for a TCV and percent open for a PCV. A GPV takes ``curve=`` instead.
+        **more : Any
+            Any other column of ``valves``.
+
+        Raises
+        ------
+        InpnetError
+            If the ID is taken, a column is unknown or a value is of the wrong type.
+
+        Examples
+        --------
+        >>> network = Network()
+        >>> network.add_valve("Reducer", "High", "Low", kind="PRV", diameter=0.15, setting=30)
         """
         more |= {"kind": kind, "diameter": diameter, "setting": setting}
         self._add("valves", id, more, start=start, end=end)
@@ -222,18 +478,77 @@ class Network:
     def add_demand(
         self, junction: str, demand: float, *, pattern: str = "", category: str = ""
     ) -> None:
-        """Give a junction a demand in addition to the one in its own row."""
+        """Give a junction a demand in addition to the one in its own row.
+
+        Parameters
+        ----------
+        junction : str
+            ID of the junction.
+        demand : float
+            Base demand [m³/s]. Negative is an inflow.
+        pattern : str, optional
+            ID of its pattern. By default, ``options.default_pattern``.
+        category : str, optional
+            A name for this use of water, such as "industry".
+
+        Raises
+        ------
+        InpnetError
+            If the demand is not a number.
+        """
         row = {"junction": junction, "demand": demand, "pattern": pattern, "category": category}
         self._add("extra_demands", None, row)
 
     def add_source(
         self, node: str, *, strength: float, kind: str = "CONCEN", pattern: str = ""
     ) -> None:
-        """Add a chemical source: mass per litre or, for the kind MASS, mass per second."""
+        """Add a source of the chemical.
+
+        Parameters
+        ----------
+        node : str
+            ID of the node, which can have one source.
+        strength : float
+            Mass per litre or, for the kind MASS, mass per second. Mass is in the unit of
+            ``options.chemical_units``.
+        kind : {"CONCEN", "MASS", "SETPOINT", "FLOWPACED"}, default "CONCEN"
+            CONCEN is the concentration of water that enters the network here. The others act on
+            all water that leaves the node: they add a mass, raise it to a concentration, or add
+            a concentration.
+        pattern : str, optional
+            ID of a pattern that multiplies the strength.
+
+        Raises
+        ------
+        InpnetError
+            If the node has a source already, or the strength is not a number.
+        """
         self._add("sources", node, {"strength": strength, "kind": kind, "pattern": pattern})
 
     def add_pattern(self, id: str, multipliers: Iterable[float], *, comment: str = "") -> None:
-        """Add a pattern, with one multiplier for each `times.pattern_step`."""
+        """Add a time pattern.
+
+        Parameters
+        ----------
+        id : str
+            Unique among patterns.
+        multipliers : iterable of float
+            One for each ``times.pattern_step``. They repeat when they run out.
+        comment : str, optional
+            A description.
+
+        Raises
+        ------
+        InpnetError
+            If the ID is taken, or a multiplier is not a number.
+
+        Examples
+        --------
+        >>> network = Network()
+        >>> network.add_pattern("Day", [0.5, 1.3, 1.2])
+        >>> network.patterns["Day"].multipliers
+        [0.5, 1.3, 1.2]
+        """
         if str(id) in self.patterns:
             raise InpnetError(f'There is already a pattern "{id}".')
         with _numbers_expected(f'Pattern "{id}" needs a list of numbers'):
@@ -242,7 +557,26 @@ class Network:
     def add_curve(
         self, id: str, points: Iterable[tuple[float, float]], *, kind: str, comment: str = ""
     ) -> None:
-        """Add a PUMP, EFFICIENCY, VOLUME, HEADLOSS or VALVE curve of (x, y) points in SI units."""
+        """Add a curve.
+
+        Parameters
+        ----------
+        id : str
+            Unique among curves.
+        points : iterable of (float, float)
+            Pairs of x and y, in order of rising x.
+        kind : {"PUMP", "EFFICIENCY", "VOLUME", "HEADLOSS", "VALVE", "GENERIC"}
+            What x and y are. PUMP and HEADLOSS: flow [m³/s] and head [m]. EFFICIENCY: flow
+            [m³/s] and percent. VOLUME: level [m] and volume [m³]. VALVE: percent open and
+            percent of full capacity. A GENERIC curve has no use, and is never converted.
+        comment : str, optional
+            A description.
+
+        Raises
+        ------
+        InpnetError
+            If the ID is taken, the kind is unknown, or a point is not two numbers.
+        """
         if str(id) in self.curves:
             raise InpnetError(f'There is already a curve "{id}".')
         if (kind := str(kind).upper()) not in CURVE_AXES:
@@ -252,30 +586,50 @@ class Network:
         self.curves[str(id)] = Curve(kind, [x for x, _ in pairs], [y for _, y in pairs], comment)
 
     def add_control(self, text: str) -> None:
-        """Add a control such as "LINK P1 CLOSED IF NODE T1 ABOVE 5", or several, one to a line.
+        """Add a simple control, or several.
 
-        The text is .inp syntax, so its numbers are in the network's file `units`, not in SI.
+        Parameters
+        ----------
+        text : str
+            One control to a line, as in [CONTROLS]. Its numbers are in the network's file
+            `units`, not in SI.
+
+        Raises
+        ------
+        ModelError
+            If a line cannot be read, or names a node or link that has not been added.
+
+        Examples
+        --------
+        >>> network = Network()
+        >>> network.add_tank("T1", elevation=40, initial_level=3, max_level=6, diameter=10)
+        >>> network.add_pump("P1", "Well", "T1", power=5000)
+        >>> network.add_control("LINK P1 CLOSED IF NODE T1 ABOVE 5")
         """
-        parser, controls = ControlParser(self), []
-        for line, words, comment in _split_lines(text):
-            with _blaming(line):
-                controls.append(parser.control(words, comment))
-        self.controls += controls
+        self.controls += parse_controls(text, self)
 
     def add_rule(self, text: str) -> None:
-        """Add one rule, from its "RULE label" line on, with one clause to a line.
+        r"""Add one rule.
 
-        The text is .inp syntax, so its numbers are in the network's file `units`, not in SI.
+        Parameters
+        ----------
+        text : str
+            From the "RULE label" line on, with one clause to a line, as in [RULES]. Its numbers
+            are in the network's file `units`, not in SI.
+
+        Raises
+        ------
+        ModelError
+            If a line cannot be read, or names a node or link that has not been added.
+
+        Examples
+        --------
+        >>> network = Network()
+        >>> network.add_tank("T1", elevation=40, initial_level=3, max_level=6, diameter=10)
+        >>> network.add_pump("P1", "Well", "T1", power=5000)
+        >>> network.add_rule("RULE low\nIF TANK T1 LEVEL < 2\nTHEN PUMP P1 STATUS IS OPEN")
         """
-        parser = ControlParser(self)
-        (first, words, comment), *clauses = _split_lines(text)
-        with _blaming(first):
-            rule = parser.start_rule(words, comment)
-        for line, words, _ in clauses:
-            with _blaming(line):
-                parser.add_clause(rule, words)
-        with _blaming(first):
-            self.rules.append(rule.finish())
+        self.rules.append(parse_rule(text, self))
 
     def _add(self, name: str, id: str | None, given: dict[str, Any], **named: Any) -> None:
         table, given = TABLES[name], given | named
@@ -310,25 +664,6 @@ def _cell(column: Column, value: Any, id: str | None) -> Any:
         return bool(value)
     text = "" if value is None else str(value)
     return text.upper() if isinstance(column, Keyword) else text
-
-
-def _split_lines(text: str) -> list[tuple[str, list[str], str]]:
-    lines = []
-    for line in str(text).split("\n"):
-        head, _, comment = line.partition(";")
-        if words := [quoted or plain for quoted, plain in _WORD.findall(head)]:
-            lines.append((line, words, comment.strip()))
-    if not lines:
-        raise InpnetError("The text of a control or rule cannot be empty.")
-    return lines
-
-
-@contextmanager
-def _blaming(line: str) -> Iterator[None]:
-    try:
-        yield
-    except BadWordError as error:
-        raise ModelError([Fault(error.cause, error.fix, text=line, token=error.word)]) from None
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Numbers and times as a model's text spells them."""
+"""Numbers and times as a model's text gives them."""
 
 import math
 import re
@@ -46,32 +46,32 @@ def _ratio(factor: float) -> tuple[float, float]:
     return ratio.as_integer_ratio() if float(ratio) == factor else (factor, 1)
 
 
-def to_si(typed: _Numbers, factor: float) -> _Numbers:
+def to_si(number: _Numbers, factor: float) -> _Numbers:
     """Multiply by a unit's factor, so that round numbers stay round.
 
     >>> 350 * 0.001, to_si(350.0, 0.001)
     (0.35000000000000003, 0.35)
     """
     numerator, denominator = _ratio(factor)
-    return typed * numerator / denominator
+    return number * numerator / denominator
 
 
 def format_number(value: float, factor: float = 1.0) -> str:
-    """Spell an SI value in a file's unit, as the shortest decimal that reads back the same.
+    """Format an SI value in a file's unit, as the shortest decimal that reads back the same.
 
     Converting rounds the last binary digit, so with a factor "the same" allows for that much.
 
     >>> format_number(0.3048, 0.0254), format_number(0.1 + 0.2)
     ('12', '0.30000000000000004')
     """
-    typed = float(value) / factor + 0.0
+    number = float(value) / factor + 0.0
     if factor != 1:
         for digits in (15, 16):
-            short = float(f"{typed:.{digits}g}")
+            short = float(f"{number:.{digits}g}")
             if abs(to_si(short, factor) - value) <= 2 * math.ulp(value):
-                typed = short
+                number = short
                 break
-    return repr(typed).removesuffix(".0")
+    return repr(number).removesuffix(".0")
 
 
 def parse_hours(words: Sequence[str]) -> float:
@@ -115,12 +115,12 @@ def truncated_seconds(words: Sequence[str]) -> int:
 
 
 def format_truncated(seconds: float) -> str:
-    """Spell the time of a control or rule so that truncation gives the same second back.
+    """Format the time of a control or rule so that truncation gives the same second back.
 
     >>> format_truncated(5400), format_truncated(3899), format_truncated(3900)
     ('1:30', '1:05', '1.0835')
     """
     whole = int(seconds)
-    spellings = sorted([clock(whole), clock(whole + 1)], key=len)
-    exact = (text for text in spellings if truncated_seconds([text]) == whole)
+    forms = sorted([clock(whole), clock(whole + 1)], key=len)
+    exact = (text for text in forms if truncated_seconds([text]) == whole)
     return next(exact, f"{(whole + 0.5) / HOUR:.4f}")

@@ -17,7 +17,15 @@ CURVE_AXES = {
 
 @dataclass
 class Pattern:
-    """One multiplier per pattern step, repeated when they run out."""
+    """A time pattern, as in ``network.patterns``.
+
+    Attributes
+    ----------
+    multipliers : list of float
+        One for each ``times.pattern_step``. They repeat when they run out.
+    comment : str, default ""
+        A description.
+    """
 
     multipliers: list[float]
     comment: str = ""
@@ -25,7 +33,20 @@ class Pattern:
 
 @dataclass
 class Curve:
-    """Points in SI units. A GENERIC curve has no known use, so its numbers are as typed."""
+    """A curve, as in ``network.curves``.
+
+    Attributes
+    ----------
+    kind : str
+        PUMP, EFFICIENCY, VOLUME, HEADLOSS, VALVE or GENERIC.
+    x : list of float
+        Flow [m³/s]; level [m] for VOLUME; percent open for VALVE.
+    y : list of float
+        Head [m]; volume [m³] for VOLUME; percent for EFFICIENCY and VALVE. A GENERIC curve has
+        no known use, so its x and y are the file's own numbers.
+    comment : str, default ""
+        A description.
+    """
 
     kind: str
     x: list[float]

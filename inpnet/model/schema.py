@@ -96,7 +96,7 @@ _NODE = (
     Number("y", default=nan),
     *_NOTES,
 )
-_ENDS = Reference("start", to="nodes"), Reference("end", to="nodes")
+ENDS = Reference("start", to="nodes"), Reference("end", to="nodes")
 _PATTERN = Reference("pattern", to="patterns", default="")
 _DEMAND = Number("demand", Quantity.FLOW, default=0.0), _PATTERN, Text("category")
 _MINOR_LOSS = Number("minor_loss", at_least=0, default=0.0)
@@ -130,7 +130,7 @@ TANKS = Table(
 PIPES = Table(
     "pipes",
     "pipe",
-    *_ENDS,
+    *ENDS,
     Number("length", Quantity.LENGTH, above=0, unless="resistance"),
     Number("diameter", Quantity.PIPE_DIAMETER, above=0, unless="resistance"),
     Number("roughness", Quantity.ROUGHNESS, above=0, unless="resistance"),
@@ -148,7 +148,7 @@ PIPES = Table(
 PUMPS = Table(
     "pumps",
     "pump",
-    *_ENDS,
+    *ENDS,
     Reference("curve", to="curves", use="PUMP", default=""),
     Number("power", Quantity.POWER, above=0, default=nan),
     Number("speed", at_least=0, default=1.0),
@@ -162,7 +162,7 @@ PUMPS = Table(
 VALVES = Table(
     "valves",
     "valve",
-    *_ENDS,
+    *ENDS,
     Number("diameter", Quantity.PIPE_DIAMETER, above=0),
     Keyword("kind", ("PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV")),
     VALVE_SETTING,

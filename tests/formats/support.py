@@ -1,4 +1,4 @@
-"""What the tests of formats share: sample files, and EPANET as the judge of what we write."""
+"""What the tests of formats share: sample files, and EPANET as the check on what we write."""
 
 import warnings
 from dataclasses import astuple
@@ -58,6 +58,25 @@ def epanet_heads(path, scratch):
                 step = toolkit.nextH(project)
     finally:
         toolkit.deleteproject(project)
+    return np.array(heads) * metres
+
+
+def heads_in_22(path):
+    from wntr.epanet.toolkit import ENepanet  # slow to import
+
+    """Return EPANET 2.2's heads [m] on each whole hour."""
+    engine = ENepanet(version=2.2)
+    engine.ENopen(str(path), "report.txt", "")
+    metres = 1.0 if engine.ENgetflowunits() >= 5 else 0.3048
+    engine.ENopenH()
+    engine.ENinitH(0)
+    heads, step = [], 1
+    while step:
+        if engine.ENrunH() % 3600 == 0:
+            heads.append([engine.ENgetnodevalue(n + 1, 10) for n in range(engine.ENgetcount(0))])
+        step = engine.ENnextH()
+    engine.ENcloseH()
+    engine.ENclose()
     return np.array(heads) * metres
 
 

@@ -4,6 +4,7 @@ import pickle
 import pytest
 
 from inpnet import InpnetError, Network
+from inpnet.model.options import Options, Times, option_columns
 from inpnet.model.schema import TABLES
 
 
@@ -72,3 +73,13 @@ def test_a_bad_addition_is_refused_and_changes_nothing(network, add, message):
     with pytest.raises(InpnetError, match=message):
         add(network)
     assert repr(network) == "<Network in LPS: 1 junction, 1 reservoir, 1 pipe>"
+
+
+def test_every_column_is_documented():
+    names = {column.name for table in TABLES.values() for column in table}
+    assert {name for name in names if f"``{name}``" not in Network.__doc__} == set()
+
+
+@pytest.mark.parametrize("group", [Options, Times])
+def test_every_option_is_documented(group):
+    assert [name for name in option_columns(group) if f"{name} : " not in group.__doc__] == []

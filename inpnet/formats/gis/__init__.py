@@ -11,8 +11,7 @@ from inpnet.formats.gis.projection import in_model_crs, to_wgs84
 from inpnet.formats.gis.reader import from_layers
 from inpnet.formats.gis.shapefile import read_shapefiles, write_shapefiles
 from inpnet.formats.gis.writer import to_layers, undrawn
-from inpnet.formats.tables.source_map import SheetSourceMap
-from inpnet.formats.tables.writer import left_out
+from inpnet.formats.tables.reader import SheetSourceMap
 from inpnet.model.network import Network
 
 
@@ -26,10 +25,12 @@ def read(name: str, options: ReadOptions) -> Outcome:
             dataset = read_geojson(name, options.encoding)
     crs = str(options.crs) if options.crs else None
     if crs and not dataset.crs:
-        dataset.notices.append(f"{name} names no coordinate system, so it is taken to be in {crs}.")
+        dataset.warnings.append(
+            f"{name} names no coordinate system, so it is taken to be in {crs}."
+        )
     layers = in_model_crs(dataset, crs, name)
     crs = crs or dataset.model_crs or dataset.crs
-    outcome = from_layers(Dataset(layers, crs, notices=dataset.notices), name, options.units)
+    outcome = from_layers(Dataset(layers, crs, warnings=dataset.warnings), name, options.units)
     if isinstance(origin := outcome.network.origin, SheetSourceMap):
         origin.crs = crs
     return outcome
@@ -46,7 +47,7 @@ def write(network: Network, name: str, options: WriteOptions) -> list[str]:
     else:
         (write_geopackage if suffix == ".gpkg" else write_shapefiles)(Dataset(layers, crs), name)
         consequence = "have no coordinate system"
-    notices = [*left_out(network), *undrawn(layers)]
+    warnings = list(undrawn(layers))
     if not crs and all_points(layers):
-        notices.append(f'the coordinates {consequence}. Give their crs, such as "EPSG:27700".')
-    return [f"{name}: {notice}" for notice in notices]
+        warnings.append(f'the coordinates {consequence}. Give their crs, such as "EPSG:27700".')
+    return warnings

@@ -32,9 +32,9 @@ def write_geojson(dataset: Dataset, name: str) -> None:
         "tables": {layer.name: layer.fields for layer in dataset.layers if not layer.geometry},
         "originals": [[*new, *old] for new, old in dataset.originals.items()],
     }
-    spell = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-    features = ",\n".join(spell(f) for layer in dataset.layers for f in _features(layer))
-    members = f'"features": [\n{features}\n],\n"inpnet": {spell(rest)}'
+    to_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+    features = ",\n".join(to_json(f) for layer in dataset.layers for f in _features(layer))
+    members = f'"features": [\n{features}\n],\n"inpnet": {to_json(rest)}'
     text = f'{{"type": "FeatureCollection",\n{members}}}\n'
     write_bytes(name, text.encode(errors="backslashreplace"))
 
@@ -55,7 +55,7 @@ def read_geojson(name: str, encoding: str | None) -> Dataset:
     document, dataset = _load(decoded.text, name), Dataset([])
     if decoded.guessed:
         guess = f"{name} is not UTF-8, and was read as {decoded.encoding}."
-        dataset.notices.append(f"{guess} If its text looks wrong, give its encoding.")
+        dataset.warnings.append(f"{guess} If its text looks wrong, give its encoding.")
     found: list[tuple[str, str | None, _Feature]] = []
     ignored = 0
     for number, feature in enumerate(document["features"], 1):
@@ -73,7 +73,7 @@ def read_geojson(name: str, encoding: str | None) -> Dataset:
         found.append((str(properties.pop("layer", None) or ""), geometry, (properties, shape)))
     dataset.layers = _layers(found)
     if ignored:
-        dataset.notices.append(f"{name}: {ignored} features are not points or lines. Left out.")
+        dataset.warnings.append(f"{name}: {ignored} features are not points or lines. Left out.")
     try:
         _read_members(document, dataset, name)
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):

@@ -31,7 +31,7 @@ class Dataset:
     model_crs: str | None = None  # of the model, if the shapes were projected from it
     # The model's own coordinates for each projected point, since projecting back is inexact.
     originals: dict[Point, Point] = field(default_factory=dict)
-    notices: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def all_points(layers: list[Layer]) -> list[Point]:

@@ -45,7 +45,7 @@ def write_layer(layer: Layer, path: Path, crs: str | None, **options: Any) -> No
     require("pyogrio", "gis").raw.write(
         str(path),
         _encode_shapes(layer) if layer.geometry else None,
-        [_typed(field, cells) for field, cells in layer.fields.items()],
+        [_as_array(field, cells) for field, cells in layer.fields.items()],
         list(layer.fields),
         layer=layer.name,
         geometry_type=layer.geometry,
@@ -79,7 +79,7 @@ def read_layer(
     return Layer(name, LINE if 1 in dimensions else POINT, fields, shapes), about["crs"]
 
 
-def _typed(field: str, cells: list[Any]) -> NDArray[Any]:
+def _as_array(field: str, cells: list[Any]) -> NDArray[Any]:
     """A field has one type, so numbers that stand among text become text."""
     given = [cell for cell in cells if cell is not None]
     is_declared = field.partition(" [")[0] in _NUMBER_FIELDS

@@ -75,7 +75,7 @@ def moved(layers: list[Layer], moves: dict[Point, Point]) -> list[Layer]:
 def add_layer(dataset: Dataset, layer: Layer | None, crs: str | None, place: str) -> None:
     """Add a layer that was read, in the coordinate system of the first that has one."""
     if layer is None:
-        dataset.notices.append(f"{place} is not points or lines. Left out.")
+        dataset.warnings.append(f"{place} is not points or lines. Left out.")
         return
     if crs and "Undefined" not in crs:  # GeoPackage's name for having none
         dataset.crs = dataset.crs or crs

@@ -31,8 +31,8 @@ def from_layers(dataset: Dataset, name: str, units: str | None) -> Outcome:
     links = [layer for layer in layers.values() if layer.geometry == LINE]
     if not nodes and not links and "options" not in layers:
         raise InpnetError(f"{name} holds no points or lines.")
-    notices = [f"ignored the layer {name_some(strangers)}."] if strangers else []
-    notices += [*give_ids(nodes, "N"), *give_ids(links, "L")]
+    warnings = [f"ignored the layer {name_some(strangers)}."] if strangers else []
+    warnings += [*give_ids(nodes, "N"), *give_ids(links, "L")]
     ends, remarks = connect(nodes, links)
     if len(ends):
         layers["junctions"] = _merged([*filter(None, [layers.get("junctions")]), ends])
@@ -48,14 +48,14 @@ def from_layers(dataset: Dataset, name: str, units: str | None) -> Outcome:
         if shape
     }
     _add_vertices(outcome.network, lines)
-    notices += remarks + _measure_pipes(outcome.network, lines, dataset.crs, name)
+    warnings += remarks + _measure_pipes(outcome.network, lines, dataset.crs, name)
     if "options" not in layers:
-        notices.append(
+        warnings.append(
             "it holds no options, so they have their defaults. Any patterns, curves and controls "
             "may be missing too."
         )
-    notices = dataset.notices + [f"{name}: {notice}" for notice in notices]
-    return replace(outcome, notices=notices + outcome.notices)
+    warnings = dataset.warnings + [f"{name}: {warning}" for warning in warnings]
+    return replace(outcome, warnings=warnings + outcome.warnings)
 
 
 def _sort(layers: list[Layer]) -> tuple[dict[str, Layer], list[str]]:

@@ -39,7 +39,7 @@ def give_ids(layers: list[Layer], prefix: str) -> Iterator[str]:
 
 
 def connect(nodes: list[Layer], links: list[Layer]) -> tuple[Layer, list[str]]:
-    """Fill in the ends that links do not name. Return the junctions that this takes, and notices.
+    """Fill in the ends that links do not name. Return the junctions that this takes, and warnings.
 
     An end that is named stands, since moving a point in a GIS leaves its lines behind.
     """
@@ -71,15 +71,17 @@ def connect(nodes: list[Layer], links: list[Layer]) -> tuple[Layer, list[str]]:
     added = {point: next(fresh) for point, id in found.items() if id is None}
     for cells, row, point in unnamed:
         cells[row] = found[point] or added[point]
-    notices = []
+    warnings = []
     if added:
-        notices.append(f"added junctions where lines end at no point: {name_some(added.values())}.")
+        warnings.append(
+            f"added junctions where lines end at no point: {name_some(added.values())}."
+        )
     if astray:
-        notices.append(
+        warnings.append(
             f"lines are drawn to other nodes than their start and end: {name_some(astray)}. "
             "Empty those fields to go by the drawing."
         )
-    return Layer("junctions", POINT, {"id": list(added.values())}, [[p] for p in added]), notices
+    return Layer("junctions", POINT, {"id": list(added.values())}, [[p] for p in added]), warnings
 
 
 def _nearest(places: dict[str, Point], points: list[Point]) -> dict[Point, str | None]:

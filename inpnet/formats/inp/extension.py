@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from math import isnan, nan
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from inpnet.errors import name_some
-from inpnet.formats.fallbacks import SIZES, stand_in_sizes
+from inpnet.formats.fallbacks import SIZES, substitute_sizes
+from inpnet.formats.inp.context import ReadContext
 from inpnet.formats.inp.tokenizer import Source, split_words
 from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
@@ -21,11 +21,10 @@ from inpnet.model.numerals import BadWordError, format_number, parse_number, to_
 from inpnet.model.schema import PIPES, Number
 from inpnet.units import Quantity, Units
 
-if TYPE_CHECKING:  # the reader's package imports this module
-    from inpnet.formats.inp.reader.context import ReadContext
-
 _SECTION, _VERSION = "INPNET", "1"
 _PIPE_COLUMNS = ["resistance", "exponent", *SIZES]
+EXTENSION_COLUMNS = {"pipes": _PIPE_COLUMNS}
+EXTENSION_OPTIONS = ("friction",)
 _PIPE_FORM = "PIPE id K n [length diameter roughness]"
 _HEADING = f";{_PIPE_FORM}, for h = K Q^n in this file's units"
 _ABSENT = "*"
@@ -66,7 +65,7 @@ def read_extension(context: ReadContext, network: Network) -> None:
 
 
 def as_filed(network: Network, context: ReadContext) -> Network | None:
-    """Return the network with the file's own stand-ins and section, or None if they are stale."""
+    """Return the network with the file's own substitutes and section, or None if they are stale."""
     plain = context.network
     if not any(map(is_extension, plain.unknown_sections)):
         return None if _statements(network) else network
@@ -82,13 +81,13 @@ def as_filed(network: Network, context: ReadContext) -> Network | None:
 
 
 def move_to_extension(network: Network, original: Source | None) -> None:
-    """Put what EPANET cannot take into the section, and leave stand-ins in its place."""
+    """Put what EPANET cannot take into the section, and leave substitutes in its place."""
     if statements := _statements(network):
         comments = [f";{c}" for _, _, c in _lines(original) if c] if original else []
         heading = [_HEADING] if (rows := _given_rows(network)) else []
         kept = [comment for comment in comments if comment != _HEADING]
         network.unknown_sections[_SECTION] = [f"VERSION {_VERSION}", *kept, *heading, *statements]
-        _set_sizes(network, rows, stand_in_sizes(network, rows))
+        _set_sizes(network, rows, substitute_sizes(network, rows))
 
 
 def hidden_from_epanet(network: Network) -> Iterator[str]:
@@ -119,16 +118,16 @@ def _factors(units: Units, exponent: float) -> list[float]:
 
 
 def _pipe_values(pipe: str, words: list[str], units: Units) -> list[float]:
-    typed = [nan] * len(_PIPE_COLUMNS)
+    numbers = [nan] * len(_PIPE_COLUMNS)
     for at, (name, word) in enumerate(zip(_PIPE_COLUMNS, words, strict=False)):
         if word != _ABSENT or name not in SIZES:
-            typed[at] = parse_number(word, what := f'the {name} of "{pipe}"')
-            if typed[at] <= 0:
+            numbers[at] = parse_number(word, what := f'the {name} of "{pipe}"')
+            if numbers[at] <= 0:
                 raise BadWordError(f"{what} is {word}, and must be above 0.", word=word)
-    if not 1 <= typed[1] <= 3:
+    if not 1 <= numbers[1] <= 3:
         cause = f'the exponent of "{pipe}" is {words[1]}, and must be from 1 to 3.'
         raise BadWordError(cause, "K comes first, then n.", words[1])
-    return list(map(to_si, typed, _factors(units, typed[1])))
+    return list(map(to_si, numbers, _factors(units, numbers[1])))
 
 
 def _statements(network: Network) -> list[str]:

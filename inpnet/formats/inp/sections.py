@@ -82,7 +82,7 @@ class Layout:
         )
 
 
-_LOOSE: dict[str, Any] = {"ranges": True, "unknown_ids_ignored": True}
+_RANGED: dict[str, Any] = {"ranges": True, "unknown_ids_ignored": True}
 _TANK = "id elevation initial_level min_level max_level diameter min_volume volume_curve overflow"
 
 # Lines that each make a row of a table. Pump and valve lines are brought to these forms first.
@@ -111,13 +111,24 @@ DETAILS = (
     Layout("ENERGY", (PUMPS,), "PUMP id EFFIC efficiency_curve"),
     Layout("ENERGY", (PUMPS,), "PUMP id PRICE price"),
     Layout("ENERGY", (PUMPS,), "PUMP id PATTERN price_pattern"),
-    Layout("QUALITY", NODE_TABLES, "id initial_quality", **_LOOSE),
-    Layout("REACTIONS", (PIPES,), "BULK id bulk_coefficient", **_LOOSE),
-    Layout("REACTIONS", (PIPES,), "WALL id wall_coefficient", **_LOOSE),
-    Layout("REACTIONS", (TANKS,), "TANK id bulk_coefficient", **_LOOSE),
+    Layout("QUALITY", NODE_TABLES, "id initial_quality", **_RANGED),
+    Layout("REACTIONS", (PIPES,), "BULK id bulk_coefficient", **_RANGED),
+    Layout("REACTIONS", (PIPES,), "WALL id wall_coefficient", **_RANGED),
+    Layout("REACTIONS", (TANKS,), "TANK id bulk_coefficient", **_RANGED),
     Layout("MIXING", (TANKS,), "id mixing mixing_fraction", 1),
     Layout("COORDINATES", NODE_TABLES, "id x y", unknown_ids_ignored=True),
 )
+
+# Columns that no layout shows: those in [STATUS], and those that are a line's comment.
+_OTHER_COLUMNS = {
+    "junctions": ("comment", "category"),
+    "reservoirs": ("comment",),
+    "tanks": ("comment",),
+    "pipes": ("comment",),
+    "pumps": ("comment", "status"),
+    "valves": ("comment", "status"),
+    "extra_demands": ("category",),
+}
 
 PUMP_KEYWORDS = {"HEAD": "curve", "POWER": "power", "SPEED": "speed", "PATTERN": "pattern"}
 # Each maps the start of a word to a curve's kind.
@@ -131,8 +142,14 @@ CURVE_WORDS = {
 }
 
 
+def columns_with_a_line(table: Table) -> set[str]:
+    """Return the columns of a table that one of EPANET's sections holds."""
+    layouts = (layout for layout in (*ROWS.values(), *DETAILS) if table in layout.tables)
+    return set(_OTHER_COLUMNS.get(table.name, ())).union(*(layout.columns for layout in layouts))
+
+
 def known_section(name: str) -> str | None:
-    """Return the section that a header names, allowing for clipped and singular spellings."""
+    """Return the section that a header names, allowing for clipped and singular forms."""
     name = name.upper()
     name = {"COORDS": "COORDINATES", "VERTEX": "VERTICES"}.get(name, name)
     clipped = (section for section in SECTIONS if len(name) >= 3 and section.startswith(name))

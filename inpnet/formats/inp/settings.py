@@ -78,7 +78,7 @@ class Setting:
             return int(number) if isinstance(getattr(Options(), self.name), int) else number
         return words[0]
 
-    def spell(self, network: Network) -> list[str]:
+    def format(self, network: Network) -> list[str]:
         """Return the words of the value, or none if there is nothing to say."""
         value = getattr(getattr(network, self.group), self.name)
         if isinstance(self.column, Flag):
@@ -107,7 +107,7 @@ class Relative(Setting):
         number = parse_number(words[0], self.label)
         return to_si(number, self._factor_for(number, network))
 
-    def spell(self, network: Network) -> list[str]:
+    def format(self, network: Network) -> list[str]:
         value = getattr(network.options, self.name)
         return [format_number(value, self._factor_for(value / self._factor(network), network))]
 
@@ -117,7 +117,7 @@ class Relative(Setting):
 
 
 class DefaultPattern(Setting):
-    def spell(self, network: Network) -> list[str]:
+    def format(self, network: Network) -> list[str]:
         """With no default pattern, name one that does not exist, lest EPANET use pattern 1."""
         unused = (name for n in count(1) if (name := str(n)) not in network.patterns)
         return [network.options.default_pattern or next(unused)]
@@ -132,7 +132,7 @@ class Unbalanced(Setting):
         has_trials = options.unbalanced == "CONTINUE" and len(words) > 1
         options.extra_trials = int(parse_number(words[1], "the extra trials")) if has_trials else 0
 
-    def spell(self, network: Network) -> list[str]:
+    def format(self, network: Network) -> list[str]:
         options = network.options
         has_trials = options.unbalanced == "CONTINUE" and options.extra_trials
         return [options.unbalanced, *[str(int(options.extra_trials))] * bool(has_trials)]
@@ -152,7 +152,7 @@ class Quality(Setting):
             options.chemical_units = words[1] if len(words) > 1 else "mg/L"
         options.quality = kind
 
-    def spell(self, network: Network) -> list[str]:
+    def format(self, network: Network) -> list[str]:
         options = network.options
         if options.quality == "CHEMICAL":
             return [options.chemical_name or "Chemical", options.chemical_units or "mg/L"]
@@ -174,7 +174,7 @@ class Time(Setting):
     def parse(self, words: Sequence[str], network: Network) -> int:
         return int(HOUR * parse_hours(words) + 0.5)
 
-    def spell(self, network: Network) -> list[str]:
+    def format(self, network: Network) -> list[str]:
         return [clock(getattr(network.times, self.name))]
 
     def epanet_refuses(self, words: Sequence[str]) -> bool:
@@ -185,7 +185,7 @@ class TimeOfDay(Time):
     def parse(self, words: Sequence[str], network: Network) -> int:
         return super().parse(words, network) % DAY
 
-    def spell(self, network: Network) -> list[str]:
+    def format(self, network: Network) -> list[str]:
         half, seconds = divmod(getattr(network.times, self.name) % DAY, DAY // 2)
         return [clock(seconds + DAY // 2 * (seconds < HOUR)), "PM" if half else "AM"]
 
@@ -239,6 +239,10 @@ SETTINGS = (
     Time("TIMES", "REPOrt STARt", "report_start"),
     TimeOfDay("TIMES", "STARt clocktime", "start_clocktime"),
     Statistic("TIMES", "STATistic", "statistic"),
+)
+# Options that are given on another's line.
+SHARED_LINES = {"extra_trials": "unbalanced"} | dict.fromkeys(
+    ("trace_node", "chemical_name", "chemical_units"), "quality"
 )
 SETTING_SECTIONS = "OPTIONS", "REACTIONS", "ENERGY", "TIMES"
 

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,18 +14,14 @@ from numpy.typing import NDArray
 from inpnet.errors import Fault
 from inpnet.formats.files import DecodedText
 from inpnet.formats.inp.sections import DETAILS, ROWS
-from inpnet.formats.inp.settings import SETTING_SECTIONS, SETTINGS, find_setting
+from inpnet.formats.inp.settings import SETTING_SECTIONS, SETTINGS, SHARED_LINES, find_setting
 from inpnet.formats.inp.tokenizer import Dialect, Source, split_words
 
 _KEYWORDED = {
     section: [layout for layout in DETAILS if layout.section == section and layout.keywords]
     for section in ("TAGS", *SETTING_SECTIONS)
 }
-_STORES = "RESERVOIRS", "TANKS"
-# Options that are given on another's line.
-_SHARED_LINES = {"extra_trials": "unbalanced"} | dict.fromkeys(
-    ("trace_node", "chemical_name", "chemical_units"), "quality"
-)
+_FIXED_HEAD = "RESERVOIRS", "TANKS"  # either may be in either section
 
 
 def subject_of(section: str, words: Sequence[str]) -> Hashable:
@@ -40,6 +37,7 @@ def subject_of(section: str, words: Sequence[str]) -> Hashable:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class InpSourceMap:
+    has_sections: ClassVar[bool] = True
     path: str
     file: DecodedText
     dialect: Dialect
@@ -57,7 +55,8 @@ class InpSourceMap:
         """Return the numbers of the lines about each subject of a section."""
         if section not in self._subjects:
             lines = defaultdict(list)
-            for words, _, line in self.source.rows(*_STORES if section in _STORES else [section]):
+            sections = _FIXED_HEAD if section in _FIXED_HEAD else [section]
+            for words, _, line in self.source.rows(*sections):
                 lines[subject_of(section, words)].append(line)
             self._subjects[section] = dict(lines)
         return self._subjects[section]
@@ -80,7 +79,7 @@ class InpSourceMap:
         if table in ("patterns", "curves"):
             return self.subjects(table.upper()).get(key, [0])[0], 0
         if table in ("options", "times"):
-            name = _SHARED_LINES.get(str(key), key)
+            name = SHARED_LINES.get(str(key), key)
             sections = (setting.section for setting in SETTINGS if setting.name == name)
             return self.subjects(next(sections, "OPTIONS")).get(name, [0])[-1], -1
         if table not in ROWS:

@@ -35,11 +35,11 @@ class Dialect:
 class Block:
     """A header and the text under it."""
 
-    name: str  # as typed
+    name: str  # as the file has it
     section: str | None  # None: not one of EPANET's
     line: int  # of the header
     body: str
-    well_spelt: bool = True
+    is_exact: bool = True
 
     @cached_property
     def lines(self) -> list[str]:
@@ -204,16 +204,16 @@ def _has_odd_spaces(text: str) -> bool:
 
 def _cut(text: str) -> Iterator[Block]:
     """Yield the text before the first header, and then a block for each header."""
-    name, section, well_spelt, line, start = "", None, True, 0, 0
+    name, section, is_exact, line, start = "", None, True, 0, 0
     for header_start, header_end in _headers(text):
         body = text[start:header_start]
-        yield Block(name, section, line, body, well_spelt)
+        yield Block(name, section, line, body, is_exact)
         header = text[header_start:header_end]
         name = header.partition(";")[0].partition("[")[2].partition("]")[0].strip()
         section = known_section(name)
-        well_spelt = header.lstrip(" \t").upper().startswith(f"[{section}]")
+        is_exact = header.lstrip(" \t").upper().startswith(f"[{section}]")
         line, start = line + body.count("\n") + 1, header_end + 1
-    yield Block(name, section, line, text[start:], well_spelt)
+    yield Block(name, section, line, text[start:], is_exact)
 
 
 def _headers(text: str) -> Iterator[tuple[int, int]]:

@@ -12,23 +12,23 @@ from inpnet.formats import Outcome, ReadOptions, WriteOptions
 from inpnet.formats.tables.aliases import is_header, sheet_name
 from inpnet.formats.tables.csv import read_folder, write_folder
 from inpnet.formats.tables.reader import from_sheets
-from inpnet.formats.tables.writer import left_out, to_sheets
+from inpnet.formats.tables.writer import to_sheets
 from inpnet.formats.tables.xlsx import check_size, read_workbook, write_workbook
 from inpnet.model.network import Network
 
 
 def read(name: str, options: ReadOptions) -> Outcome:
     if _is_workbook(name):
-        sheets, notices = read_workbook(name, sheet_name, is_header), list[str]()
+        sheets, warnings = read_workbook(name, sheet_name, is_header), list[str]()
     else:
-        sheets, notices = read_folder(Path(name), options.encoding)
+        sheets, warnings = read_folder(Path(name), options.encoding)
     outcome = from_sheets(sheets, name, options.units)
-    outcome.notices.extend(notices)
+    outcome.warnings.extend(warnings)
     return outcome
 
 
 def write(network: Network, name: str, options: WriteOptions) -> list[str]:
-    path, notices = Path(name), left_out(network)
+    path = Path(name)
     if path.suffix.lower() == ".csv" and not path.is_dir():
         raise InpnetError(
             f"A model takes several CSV files. Name a folder for them, like {path.with_suffix('')}."
@@ -39,7 +39,7 @@ def write(network: Network, name: str, options: WriteOptions) -> list[str]:
         write_workbook(name, {title: (s.headers, s.rows()) for title, s in sheets.items()})
     else:
         write_folder(path, sheets)
-    return [f"{name}: {notice}" for notice in notices]
+    return []
 
 
 def _is_workbook(name: str) -> bool:

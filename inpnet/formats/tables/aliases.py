@@ -62,9 +62,9 @@ _SHEETS = {plain(name) + end: name for name in COLUMNS for end in ("", "table")}
 _SHEETS |= {plain(name)[:-1] + end: name for name in COLUMNS for end in ("", "table")}
 
 
-def sheet_name(typed: str) -> str | None:
+def sheet_name(title: str) -> str | None:
     """Return the sheet that a name such as "Pipe table" stands for."""
-    return _SHEETS.get(plain(typed))
+    return _SHEETS.get(plain(title))
 
 
 def meanings(columns: Iterable[str]) -> dict[str, str]:

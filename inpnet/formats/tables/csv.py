@@ -28,12 +28,14 @@ from inpnet.formats.tables.sheet import (
 
 _SEPARATORS = ",;\t|"
 _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping zeros
+_FORMULA_OPENERS = "=", "+", "-", "@", "\t", "\r", "'"
+NUMBER = "%.9g"
 
 
 def read_csv(
     path: Path, is_known: Callable[[str], bool], encoding: str | None = None
 ) -> tuple[Sheet, list[str]]:
-    """Return a file's table, and a notice if its encoding is a guess. `is_known` tells headers."""
+    """Return a file's table, and a warning if its encoding is a guess. `is_known` tells headers."""
     file = decode(read_bytes(path), str(path), encoding)
     separator = max(_SEPARATORS, key=lambda each: _headers_found(file.text, each, is_known))
     rows: list[list[str]] = []
@@ -50,7 +52,7 @@ def read_csv(
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
-    # A strict reader, which alone notices an unclosed quote, refuses spaces after a closing one.
+    # A strict reader, which alone detects an unclosed quote, refuses spaces after a closing one.
     padded = re.search(rf'" +(?:[{separator}\r\n]|$)', text) and text.count('"') % 2 == 0
     lines = io.StringIO(text, newline="")
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=not padded)
@@ -65,9 +67,10 @@ def _headers_found(text: str, separator: str, is_known: Callable[[str], bool]) -
 
 
 def _unguarded(cell: str) -> str:
+    """Remove what keeps a cell from being taken for a formula or a number."""
     if cell[:1] == "=" and (match := _FORCED_TEXT.fullmatch(cell)):
         return match[1]
-    return as_typed(cell)
+    return cell[1:] if cell[:1] == "'" and _inert(cell[1:]) == cell else cell
 
 
 def read_folder(path: Path, encoding: str | None) -> tuple[dict[str, Sheet], list[str]]:
@@ -81,7 +84,7 @@ def read_folder(path: Path, encoding: str | None) -> tuple[dict[str, Sheet], lis
             )
         path = path.parent
     sheets: dict[str, Sheet] = {}
-    notices = []
+    warnings = []
     for file in _csv_files(path):
         if (name := sheet_name(file.stem)) is None:
             sheets[file.stem] = Sheet([], [], str(file))  # never opened, only mentioned
@@ -89,8 +92,8 @@ def read_folder(path: Path, encoding: str | None) -> tuple[dict[str, Sheet], lis
             raise InpnetError(f"{sheets[name].file} and {file} both hold {name}. Move one away.")
         else:
             sheets[name], guesses = read_csv(file, partial(is_header, name), encoding)
-            notices += [f"{guess} If wrong, give its encoding." for guess in guesses]
-    return sheets, notices
+            warnings += [f"{guess} If wrong, give its encoding." for guess in guesses]
+    return sheets, warnings
 
 
 def write_folder(path: Path, sheets: Mapping[str, Sheet]) -> None:
@@ -118,17 +121,13 @@ def _lines(sheet: Sheet) -> Iterator[str]:
     yield from (csv_line(row, exact=True) for row in sheet.rows())
 
 
-_FORMULA_OPENERS = "=", "+", "-", "@", "\t", "\r", "'"
-NUMBER = "%.9g"
-
-
 def csv_line(cells: Iterable[Any], *, exact: bool = False) -> str:
-    """Spell one row, with its line ending. Numbers keep nine digits or, if `exact`, all."""
+    """Format one row, with its line ending. Numbers keep nine digits or, if `exact`, all."""
     return ",".join(_cell(cell, exact) for cell in cells) + "\r\n"
 
 
 def _cell(value: Any, exact: bool) -> str:
-    """Spell a cell. Text is always quoted, so that an ID such as 007 is marked as text."""
+    """Format a cell. Text is always quoted, so that an ID such as 007 is marked as text."""
     if isinstance(value, str):
         return '"' + _inert(value).replace('"', '""') + '"'
     if value is None or pd.isna(value):
@@ -141,11 +140,6 @@ def _cell(value: Any, exact: bool) -> str:
 def _inert(text: str) -> str:
     """Keep a spreadsheet from running text as a formula. Removing one leading ' undoes this."""
     return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_OPENERS) else text
-
-
-def as_typed(cell: str) -> str:
-    """Remove the ' that keeps a cell from being a formula."""
-    return cell[1:] if cell[:1] == "'" and _inert(cell[1:]) == cell else cell
 
 
 def write_csv(path: Path, lines: Iterable[str]) -> None:

@@ -8,7 +8,7 @@ from inpnet.formats.tables.sheet import Cell
 from inpnet.model.numerals import BadWordError
 
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_SPELLINGS = {
+_NUMBER_FORMS = {
     mark: re.compile(
         rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{other} '’\xa0\u202f]\d{{3}})+)"
         rf"([{mark}]\d*)?([eE][+-]?\d+)?",
@@ -32,7 +32,7 @@ def decimal_mark(cells: Iterable[Cell], *, commas_likely: bool = False) -> str:
         if _EITHER.fullmatch(word):
             doubtful_comma |= "," in word
         elif "." in word or "," in word:
-            marks.update(mark for mark in ".," if _SPELLINGS[mark].fullmatch(word))
+            marks.update(mark for mark in ".," if _NUMBER_FORMS[mark].fullmatch(word))
     if len(marks) == 1:
         return marks.pop()
     return "" if marks or commas_likely or doubtful_comma else "?"
@@ -48,13 +48,13 @@ def read_number(cell: str | float, mark: str) -> float:
         return float(cell)
     word = _tidied(cell)
     mark = "." if mark == "?" and "," not in word else mark
-    if mark not in _SPELLINGS and _EITHER.fullmatch(word):
+    if mark not in _NUMBER_FORMS and _EITHER.fullmatch(word):
         whole, part = word[:-4], word[-3:]
         fraction = f"{whole}.{part}0"
         fix = f"Write {whole}{part} or {fraction}, whichever you mean."
         raise BadWordError(f'"{word}" could have a decimal mark or a thousands mark.', fix)
     for tried in ",." if mark == "," else ".,":
-        if _SPELLINGS[tried].fullmatch(word):
+        if _NUMBER_FORMS[tried].fullmatch(word):
             number = float(word.translate(_GROUPING[tried]))
             if isfinite(number):
                 return number

@@ -58,7 +58,7 @@ def cells_without_a_place(table: Table, fields: Fields) -> list[str]:
 
 
 def read_table(table: Table, parts: list[Fields], units: Units) -> pd.DataFrame:
-    needed = [c.name for c in table if c.default is None and not _has_stand_in(table, c, parts)]
+    needed = [c.name for c in table if c.default is None and not _has_substitute(table, c, parts)]
     needed = [table.index, *needed] if table.index else needed
     parts = [fields for fields in parts if fields.require(*needed)]
     if not parts:
@@ -92,7 +92,7 @@ def read_ids(fields: Fields, field: str = "id") -> list[str]:
     return ids
 
 
-def _has_stand_in(table: Table, column: Column, parts: list[Fields]) -> bool:
+def _has_substitute(table: Table, column: Column, parts: list[Fields]) -> bool:
     other = "elevation" if column.name == "head" else getattr(column, "unless", "")
     return _is_zero_if_absent(table, column) or all(other in fields for fields in parts)
 

@@ -125,7 +125,7 @@ class Fields:
         return decimal_mark(cells, commas_likely=self.sheet.commas_likely)
 
     def numbers(self, field: str) -> NDArray[np.float64]:
-        """Return a column's numbers as typed, with NaN for empty cells."""
+        """Return a column's numbers unconverted, with NaN for empty cells."""
         cells = self.cells(field)
         read: dict[Cell, float] = {}
         for row, cell in enumerate(cells):
@@ -145,10 +145,10 @@ class Fields:
         """Return a column in SI. Its unit is the row's, else the header's, else that of `units`."""
         values, usual = self.numbers(field), self.unit(field)
         quantities = [quantity] * len(self) if isinstance(quantity, Quantity) else quantity
-        typed_units = self.texts(f"{field}_unit")
+        row_units = self.texts(f"{field}_unit")
         groups: dict[tuple[str, Quantity], list[int]] = {}
         for row in np.flatnonzero(~np.isnan(values)).tolist():
-            groups.setdefault((typed_units[row] or usual, quantities[row]), []).append(row)
+            groups.setdefault((row_units[row] or usual, quantities[row]), []).append(row)
         for (unit, measured), rows in groups.items():
             if (factor := unit_factor(unit, measured, units)) is not None:
                 values[rows] = to_si(values[rows], factor)

@@ -1,6 +1,8 @@
 """From sheets to a network."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 from inpnet.errors import Fault, InpnetError, name_some
 from inpnet.formats import Outcome
@@ -14,18 +16,42 @@ from inpnet.formats.tables.aliases import (
 )
 from inpnet.formats.tables.fields import Fields
 from inpnet.formats.tables.sheet import Sheet, is_blank
-from inpnet.formats.tables.source_map import SheetSourceMap
 from inpnet.model.arguments import did_you_mean
 from inpnet.model.network import Network
 from inpnet.model.options import Options, Times
-from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Number, Table
-from inpnet.units import FLOW_UNITS
+from inpnet.model.schema import TABLES, Number, Table
 
 _NUMERIC = {c.name for table in TABLES.values() for c in table if isinstance(c, Number)}
 _NUMERIC |= {"multiplier", "value"}
-_MOST_LOOSE_ENDS = 1000
 
 Parts = dict[Table, list[Fields]]
+
+
+@dataclass
+class SheetSourceMap:
+    """Where each element stood in the sheets that it was read from."""
+
+    has_sections: ClassVar[bool] = False
+    path: str
+    crs: str | None = None  # of the coordinates, if the sheets were a GIS file's layers
+    # By table and ID: the sheet's place, the row's number, and the header of each column.
+    _rows: dict[str, dict[object, tuple[str, int, dict[str, str]]]] = field(default_factory=dict)
+
+    def note(self, table: str, fields: Fields) -> None:
+        index = TABLES[table].index if table in TABLES else "id"
+        headers = {name: fields.header(name) for name in fields.names}
+        numbers = fields.sheet.row_numbers or range(1, len(fields.sheet) + 1)
+        keys = fields.texts(index) if index else range(len(fields))
+        rows = self._rows.setdefault(table, {})
+        for key, row in zip(keys, fields.rows, strict=True):
+            rows[key] = fields.place, numbers[row], headers
+
+    def place(self, fault: Fault, table: str, key: object, column: str = "") -> Fault:
+        if table not in self._rows or key not in self._rows[table]:
+            return replace(fault, file=self.path)
+        sheet, row, headers = self._rows[table][key]
+        under = f', column "{headers[column]}"' if column in headers else ""
+        return replace(fault, file=f"{sheet}, row {row}{under}")
 
 
 def from_sheets(sheets: Mapping[str, Sheet], path: str, units: str | None = None) -> Outcome:
@@ -34,9 +60,7 @@ def from_sheets(sheets: Mapping[str, Sheet], path: str, units: str | None = None
     A number with no unit of its own is in the flow units that the options name, else in `units`,
     else in those that the other headers imply.
     """
-    if units is not None and str(units).upper() not in FLOW_UNITS:
-        raise InpnetError(f'"{units}" is not a flow unit. Use one of {", ".join(FLOW_UNITS)}.')
-    given, notices = _recognise(sheets, path)
+    given, warnings = _recognise(sheets, path)
     network, origin = Network(), SheetSourceMap(path)
     options = settings.setting_rows(given["options"], Options)
     if VERSION_OPTION in options:
@@ -58,30 +82,30 @@ def from_sheets(sheets: Mapping[str, Sheet], path: str, units: str | None = None
             origin.note(table.name, fields)
     _read_the_rest(given, network, origin)
 
-    notices += _unused(given, parts)
+    warnings += _unused(given, parts)
     if units is None and "flow_units" not in options:
-        notices += _assumed_units(parts, network)
+        warnings += _assumed_units(parts, network)
     network.origin = origin
     faults = list(dict.fromkeys(fault for fields in given.values() for fault in fields.faults))
-    return Outcome(network, faults, [] if faults else _loose_ends(network, origin), notices)
+    return Outcome(network, faults, warnings)
 
 
 def _recognise(sheets: Mapping[str, Sheet], path: str) -> tuple[dict[str, Fields], list[str]]:
     """Return the fields of every sheet that a network has, empty if it was not given."""
     found: dict[str, Fields] = {}
-    notices = []
-    for typed, sheet in sheets.items():
-        place = sheet.file or f'{path}, sheet "{typed}"'
-        if (name := sheet_name(typed)) is None:
-            near = did_you_mean(typed, COLUMNS)
+    warnings = []
+    for title, sheet in sheets.items():
+        place = sheet.file or f'{path}, sheet "{title}"'
+        if (name := sheet_name(title)) is None:
+            near = did_you_mean(title, COLUMNS)
             hint = f' Did you mean "{near}"?' if near else ""
-            notices.append(f"{place} is not one of a model's tables, and is ignored.{hint}")
+            warnings.append(f"{place} is not one of a model's tables, and is ignored.{hint}")
         elif name in found:
             raise InpnetError(f"{found[name].place} and {place} both hold {name}. Rename one.")
         else:
             found[name] = Fields(sheet, place, MEANINGS[name], _NUMERIC)
     absent = {name: Fields(Sheet([], []), path, {}, ()) for name in COLUMNS if name not in found}
-    return found | absent, notices
+    return found | absent, warnings
 
 
 def _require_a_model(options: Mapping[str, Fields], path: str) -> None:
@@ -130,16 +154,3 @@ def _assumed_units(parts: Parts, network: Network) -> Iterator[str]:
                 assumed.setdefault(fields.place, {})[reading] = None
     for place, readings in assumed.items():
         yield f"{place}: took {', '.join(readings)}. Put a unit in each header to be sure."
-
-
-def _loose_ends(network: Network, origin: SheetSourceMap) -> list[Fault]:
-    nodes = {name for table in NODE_TABLES for name in getattr(network, table.name).index.tolist()}
-    faults: list[Fault] = []
-    for table, side in ((table, side) for table in LINK_TABLES for side in ("start", "end")):
-        for link, node in getattr(network, table.name)[side].items():
-            if node not in nodes and len(faults) < _MOST_LOOSE_ENDS:
-                near = did_you_mean(node, nodes)
-                cause = f'{table.noun} "{link}" {side}s at "{node}", which is not a node.'
-                fix = f'Did you mean "{near}"?' if near else "Add it to the nodes."
-                faults.append(origin.place(Fault(cause, fix), table.name, link, side))
-    return faults

@@ -25,11 +25,11 @@ def setting_rows(fields: Fields, group: type[Options] | type[Times]) -> dict[str
     names = {plain(name): name for name in (*option_columns(group), VERSION_OPTION)}
     names |= {"units": "flow_units"} if group is Options else {}
     rows: dict[str, Fields] = {}
-    for row, typed in enumerate(fields.texts("name") if fields.require("name", "value") else []):
-        if (name := names.get(plain(typed))) is None:
-            near = did_you_mean(typed, names.values())
+    for row, given in enumerate(fields.texts("name") if fields.require("name", "value") else []):
+        if (name := names.get(plain(given))) is None:
+            near = did_you_mean(given, names.values())
             fix = f'Did you mean "{near}"?' if near else ""
-            fields.fault(row, "name", f'"{typed}" is not a setting.', fix)
+            fields.fault(row, "name", f'"{given}" is not a setting.', fix)
         elif name in rows:
             fields.fault(row, "name", f"{name} is given twice.", "Remove one.")
         else:
@@ -63,10 +63,10 @@ def read_times(rows: dict[str, Fields], network: Network) -> None:
 
 
 def implied_flow_units(sheets: Iterable[Fields]) -> str:
-    typed = [plain_unit(fields.unit(field)) for fields in sheets for field in fields.names]
-    if flows := [FLOW_KEYWORDS[unit] for unit in typed if unit in FLOW_KEYWORDS]:
+    given = [plain_unit(fields.unit(field)) for fields in sheets for field in fields.names]
+    if flows := [FLOW_KEYWORDS[unit] for unit in given if unit in FLOW_KEYWORDS]:
         return flows[0]
-    return "GPM" if "ft" in typed and "m" not in typed else "LPS"
+    return "GPM" if "ft" in given and "m" not in given else "LPS"
 
 
 def implied_headloss(sheets: Iterable[Fields]) -> str:

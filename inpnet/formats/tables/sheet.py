@@ -1,4 +1,4 @@
-"""A table of plain cells, and finding one among rows that people typed."""
+"""A table of plain cells, and finding one among rows that people wrote."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ def sheet_of(headers: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Sheet:
 
 
 def cell_text(cell: Cell) -> str:
-    """Spell a cell. A spreadsheet keeps the ID 7 as the number 7.0."""
+    """Format a cell. A spreadsheet keeps the ID 7 as the number 7.0."""
     return "" if cell is None else cell if isinstance(cell, str) else f"{cell}".removesuffix(".0")
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
-from inpnet.errors import name_some
 from inpnet.formats.tables.aliases import (
     COLUMNS,
     FORMAT_VERSION,
@@ -21,7 +20,6 @@ from inpnet.model.options import Options, Times, option_columns
 from inpnet.model.patterns_curves import CURVE_AXES
 from inpnet.model.schema import TABLES, Column, Flag, Number, NumberByKind, Table
 from inpnet.model.validation import validate
-from inpnet.model.validation.suspicions import added_columns
 from inpnet.units import Units
 
 Rows = Iterator[tuple[Cell, ...]]
@@ -44,14 +42,6 @@ def to_sheets(network: Network) -> dict[str, Sheet]:
     return {name: sheets[name] for name in COLUMNS if name in sheets}
 
 
-def left_out(network: Network) -> list[str]:
-    """Word a notice for whatever `to_sheets` does not hold."""
-    return [
-        f"{name_some(names)} of network.{table} is no part of a model, and is left out."
-        for table, names in added_columns(network)
-    ]
-
-
 def _table(table: Table, columns: Columns, units: Units) -> Sheet:
     cells: dict[str, list[Cell]] = {}
     if table.index:
@@ -60,18 +50,20 @@ def _table(table: Table, columns: Columns, units: Units) -> Sheet:
         values = columns(table.name, column.name).tolist()
         if isinstance(column, NumberByKind):
             quantities = [column.quantity_for(kind) for kind in columns(table.name, "kind")]
-            cells[column.name] = list(map(_typed, values, map(units.factor, quantities)))
+            cells[column.name] = list(map(_in_file_units, values, map(units.factor, quantities)))
             cells[f"{column.name}_unit"] = [units.label(each) or None for each in quantities]
         elif isinstance(column, Number):
             unit = RESISTANCE_UNIT if column.name == "resistance" else units.label(column.quantity)
             factor = units.factor(column.quantity)
-            cells[with_unit(column.name, unit)] = [_typed(value, factor) for value in values]
+            cells[with_unit(column.name, unit)] = [
+                _in_file_units(value, factor) for value in values
+            ]
         else:
             cells[column.name] = [_word(column, value) for value in values]
     return Sheet(list(cells), list(cells.values()))
 
 
-def _typed(value: float, factor: float = 1.0) -> float | None:
+def _in_file_units(value: float, factor: float = 1.0) -> float | None:
     if value != value:
         return None
     return float(value) if factor == 1 else _converted(value, factor)
@@ -90,7 +82,7 @@ def _word(column: Column, value: object) -> Cell:
 
 def _patterns(network: Network) -> Rows:
     for name, pattern in network.patterns.items():
-        for place, value in enumerate(list(map(_typed, pattern.multipliers)) or [None]):
+        for place, value in enumerate(list(map(_in_file_units, pattern.multipliers)) or [None]):
             yield name, value, None if place else pattern.comment or None
 
 
@@ -100,7 +92,7 @@ def _curves(network: Network, units: Units) -> Rows:
         labels = [units.label(axis) or None for axis in axes]
         x_factor, y_factor = map(units.factor, axes)
         pairs = zip(curve.x, curve.y, strict=True)
-        points = [(_typed(x, x_factor), _typed(y, y_factor)) for x, y in pairs]
+        points = [(_in_file_units(x, x_factor), _in_file_units(y, y_factor)) for x, y in pairs]
         for place, point in enumerate(points or [(None, None)]):
             yield name, curve.kind, *point, *labels, None if place else curve.comment or None
 
@@ -110,7 +102,7 @@ def _settings(group: Options | Times, units: Units) -> Rows:
         value = getattr(group, name)
         if isinstance(column, Number):
             unit = "s" if isinstance(group, Times) else units.label(column.quantity)
-            yield name, _typed(value, units.factor(column.quantity)), unit or None
+            yield name, _in_file_units(value, units.factor(column.quantity)), unit or None
         else:
             yield name, _word(column, value), None
 

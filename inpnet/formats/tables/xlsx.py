@@ -23,7 +23,7 @@ MAX_COLUMNS = 16_384
 MAX_CHARACTERS = 32_767
 MAX_CELLS = 5_000_000  # ours: more would take minutes to write, and to open
 
-# The format spells what XML cannot hold as _x001B_.
+# The format writes what XML cannot hold as _x001B_.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _OLE = b"\xd0\xcf\x11\xe0"
@@ -75,7 +75,7 @@ def _fill(page: Any, headers: Sequence[str], rows: Iterable[Sequence[Any]], open
 
 
 def _written(value: Any, make: Callable[[str], Any], *, always: bool = False) -> Any:
-    """Return a plain value or, where openpyxl or Excel would change that, a typed cell."""
+    """Return a plain value or, where openpyxl or Excel would change that, an explicit cell."""
     if isinstance(value, str):
         text = _UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
         if len(text) > MAX_CHARACTERS:
@@ -140,8 +140,8 @@ def _cells(page: Any) -> list[tuple[Any, ...]]:
     return list(page.iter_rows())
 
 
-def _require_values(typed: list[Any], computed: list[Any], place: str) -> None:
-    for rows in zip(typed, computed, strict=True):
+def _require_values(entered: list[Any], computed: list[Any], place: str) -> None:
+    for rows in zip(entered, computed, strict=True):
         for formula, cell in zip(*rows, strict=True):
             if formula.data_type == "f" and cell.value is None and cell.data_type == "n":
                 raise InpnetError(

@@ -26,17 +26,17 @@ def read(name: str, options: ReadOptions) -> Outcome:
 
 
 def write(network: Network, name: str, options: WriteOptions) -> list[str]:
-    document, notices = to_document(network)
+    document, warnings = to_document(network)
     # ASCII, because wntr opens a file in the system's encoding.
-    write_bytes(name, f"{_spelled(document)}\n".encode("ascii"))
-    return [f"{name}: {notice}" for notice in notices]
+    write_bytes(name, f"{_formatted(document)}\n".encode("ascii"))
+    return warnings
 
 
-def _spelled(value: Any, indent: str = "") -> str:
+def _formatted(value: Any, indent: str = "") -> str:
     """Give each element one line, so that two files can be compared line by line."""
     inner = indent + "  "
     if isinstance(value, dict) and value:
-        lines = (f"{inner}{json.dumps(key)}: {_spelled(it, inner)}" for key, it in value.items())
+        lines = (f"{inner}{json.dumps(key)}: {_formatted(it, inner)}" for key, it in value.items())
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value:
         return "[\n" + ",\n".join(inner + json.dumps(it) for it in value) + f"\n{indent}]"

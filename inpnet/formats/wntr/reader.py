@@ -32,7 +32,7 @@ _CURVE_USES = (
 _LARGEST_ABSOLUTE = {"viscosity": 1e-3, "diffusivity": 1e-4}
 
 
-def from_layout(layout: Entry, notices: list[str]) -> Record:
+def from_layout(layout: Entry, warnings: list[str]) -> Record:
     records = to_records(Network())
     scales = _read_options(layout.child("options"), records)
     for id, entry in _named(layout, "patterns", "pattern"):
@@ -42,9 +42,9 @@ def from_layout(layout: Entry, notices: list[str]) -> Record:
     for id, entry in _named(layout, "links", "link"):
         _read_link(entry, id, records, scales)
     _read_curves(layout, records)
-    _read_sources(layout, records, scales, notices)
-    _read_controls(layout, records, scales, notices)
-    notices += _left_behind(layout)
+    _read_sources(layout, records, scales, warnings)
+    _read_controls(layout, records, scales, warnings)
+    warnings += _left_behind(layout)
     return records
 
 
@@ -171,16 +171,16 @@ def _read_curves(layout: Entry, records: Record) -> None:
         records["curves"][id] = {"kind": kind, **axes, "comment": ""}
 
 
-def _read_sources(layout: Entry, records: Record, scales: Scales, notices: list[str]) -> None:
+def _read_sources(layout: Entry, records: Record, scales: Scales, warnings: list[str]) -> None:
     for entry in layout.children("sources", "source"):
         node, row = entry.text("node_name"), _row("sources", entry, scales)
         row["strength"] /= strength_scale(row["kind"], scales)
         if node in records["sources"]:
-            notices.append(f'node "{node}" can have one source, so only its last is kept.')
+            warnings.append(f'node "{node}" can have one source, so only its last is kept.')
         records["sources"][node] = row
 
 
-def _read_controls(layout: Entry, records: Record, scales: Scales, notices: list[str]) -> None:
+def _read_controls(layout: Entry, records: Record, scales: Scales, warnings: list[str]) -> None:
     reader = ControlReader(records, scales)
     for at, entry in enumerate(layout.children("controls", "control"), 1):
         condition, then = entry.text("condition"), entry.texts("then_actions")
@@ -192,7 +192,7 @@ def _read_controls(layout: Entry, records: Record, scales: Scales, notices: list
                 priority = entry.number("priority", 0.0)
                 records["rules"].append(reader.rule(label, condition, then, otherwise, priority))
         except InexpressibleError as cause:
-            notices.append(f"{entry.place} is left out: {cause}.")
+            warnings.append(f"{entry.place} is left out: {cause}.")
 
 
 def _left_behind(layout: Entry) -> Iterator[str]:

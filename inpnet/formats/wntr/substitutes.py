@@ -4,34 +4,31 @@ import re
 from collections.abc import Iterator
 from dataclasses import asdict
 
-import numpy as np
-
 from inpnet.errors import name_some
-from inpnet.formats.fallbacks import SIZES, stand_in_sizes
+from inpnet.formats.fallbacks import SIZES, clamped_options, substitute_sizes, tcv_setting
 from inpnet.formats.wntr.records import Record
 from inpnet.model.network import Network
 
-_SHUT = 1e20  # the loss coefficient of a valve that is not open at all
 _PRESSURE_RANGE = 0.1  # m; the least that EPANET takes between minimum and required pressure
 
 
 def substitute(network: Network, records: Record) -> tuple[Record, list[str]]:
-    """Change the network's records to suit wntr. Return what undoes the PCVs, and notices."""
-    notices = [*_replace_textbook_pipes(network, records), *_unmatched(records)]
+    """Change the network's records to suit wntr. Return what undoes the PCVs, and warnings."""
+    warnings = [*_replace_textbook_pipes(network, records), *_unmatched(records)]
     _adapt_options(network, records)
     _adapt_rules(records["rules"])
     for tank in records["tanks"].values():
         if tank["volume_curve"] and not tank["diameter"]:  # or EPANET would make it a reservoir
             tank["diameter"] = 1.0
     valves = records["valves"]
-    pcvs = {id: _throttle(records, id) for id in valves if valves[id]["kind"] == "PCV"}
+    pcvs = {id: _throttle(network, records, id) for id in valves if valves[id]["kind"] == "PCV"}
     if pcvs:
-        notices.append(f"wntr has no PCV, so it gets {name_some(pcvs)} as TCVs of the same loss.")
-    return pcvs, notices
+        warnings.append(f"wntr has no PCV, so it gets {name_some(pcvs)} as TCVs of the same loss.")
+    return pcvs, warnings
 
 
 def restore_pcvs(records: Record, pcvs: Record) -> None:
-    """Make each stand-in a PCV again, unless it has since been given another setting."""
+    """Make each substitute a PCV again, unless it has since been given another setting."""
     for id, pcv in pcvs.items():
         valve, openings = records["valves"].get(id), dict(pcv["openings"])
         if not valve or (valve["kind"], valve["minor_loss"]) != ("TCV", pcv["minor_loss"]):
@@ -43,15 +40,11 @@ def restore_pcvs(records: Record, pcvs: Record) -> None:
                 holder[key] = openings[holder[key]]
 
 
-def _throttle(records: Record, id: str) -> Record:
+def _throttle(network: Network, records: Record, id: str) -> Record:
     valve, openings = records["valves"][id], {}
-    curve = records["curves"].get(valve["curve"], {"x": [], "y": []})
-    points = {0.0: 0.0, 100.0: 100.0} | dict(zip(curve["x"], curve["y"], strict=True))
-    x, y = np.transpose(sorted(points.items()))
     for holder, key in _settings(records, id):
         opening = holder[key]
-        share = 1.0 if opening >= 100 else min(float(np.interp(opening, x, y)) / 100, 1.0)
-        holder[key] = valve["minor_loss"] / max(share, 1e-6) ** 2 if opening > 0 else _SHUT
+        holder[key] = tcv_setting(network, id, opening)
         openings[holder[key]] = opening
     undo = {"curve": valve["curve"], "minor_loss": valve["minor_loss"]}
     valve |= {"kind": "TCV", "curve": ""}
@@ -75,7 +68,7 @@ def _settings(records: Record, valve: str) -> Iterator[tuple[Record, str]]:
 def _replace_textbook_pipes(network: Network, records: Record) -> Iterator[str]:
     ids, pipes = list(records["pipes"]), records["pipes"]
     if rows := [at for at, id in enumerate(ids) if pipes[id]["resistance"] is not None]:
-        for at, sizes in zip(rows, stand_in_sizes(network, rows), strict=True):
+        for at, sizes in zip(rows, substitute_sizes(network, rows), strict=True):
             pipes[ids[at]] |= dict(zip(SIZES, map(float, sizes), strict=True))
         yield (
             f"wntr has no K and n, so it gets {name_some(ids[at] for at in rows)} as ordinary "
@@ -107,12 +100,9 @@ def _adapt_options(network: Network, records: Record) -> None:
     options = records["options"]
     if options["flow_units"] == "CMS":
         options["flow_units"] = "LPS"
-    # EPANET refuses a zero in these, and a blank pattern would mean the one named "1".
-    options["demand_multiplier"] = options["demand_multiplier"] or 1e-30
-    options["max_check"] = options["max_check"] or 1
+    options |= clamped_options(network.options, _PRESSURE_RANGE)
+    # A blank pattern would mean the one named "1".
     options["default_pattern"] = options["default_pattern"] or "(none)"
-    least = options["minimum_pressure"] + _PRESSURE_RANGE
-    options["required_pressure"] = max(options["required_pressure"], least)
 
 
 def _adapt_rules(rules: list[Record]) -> None:

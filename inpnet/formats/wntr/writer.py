@@ -1,4 +1,4 @@
-"""From records to wntr's layout. They must already hold only what wntr has (see `stand_ins`)."""
+"""From records to wntr's layout. They must already hold only what wntr has (see `substitutes`)."""
 
 from collections.abc import Iterable
 
@@ -16,10 +16,10 @@ from inpnet.formats.wntr.records import Record
 from inpnet.formats.wntr.scales import Scales, scales_for, setting_scale, strength_scale
 
 
-def to_layout(records: Record, notices: list[str]) -> tuple[Record, dict[str, list[bool]]]:
+def to_layout(records: Record, warnings: list[str]) -> tuple[Record, dict[str, list[bool]]]:
     """Return the layout, and for each control and rule whether it is there."""
     scales = scales_for(records["options"])
-    controls, shown = _controls(records, scales, notices)
+    controls, shown = _controls(records, scales, warnings)
     layout = {
         "version": "wntr-1.5.0",
         "comment": "A water network in wntr's layout and units, written by inpnet",
@@ -100,16 +100,16 @@ def _source(node: str, row: Record, scales: Scales) -> Record:
 
 
 def _controls(
-    records: Record, scales: Scales, notices: list[str]
+    records: Record, scales: Scales, warnings: list[str]
 ) -> tuple[list[Record], dict[str, list[bool]]]:
     writer, entries, shown = ControlWriter(records, scales), [], {}
-    for part, spell in (("controls", writer.control), ("rules", writer.rule)):
+    for part, to_entry in (("controls", writer.control), ("rules", writer.rule)):
         shown[part] = [item["enabled"] for item in records[part]]
         for at, item in enumerate(records[part]):
             try:
-                entries += [spell(item)] if item["enabled"] else []
+                entries += [to_entry(item)] if item["enabled"] else []
             except InexpressibleError as cause:
                 shown[part][at] = False
                 name = f'rule "{item["label"]}"' if part == "rules" else f"control {at + 1}"
-                notices.append(f"wntr will run without {name}, because {cause}.")
+                warnings.append(f"wntr will run without {name}, because {cause}.")
     return entries, shown

@@ -6,11 +6,11 @@ faulty rows are visited in Python.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from inpnet.errors import Fault, ModelError
 from inpnet.model.arrays import Columns
-from inpnet.model.validation.cells import check_cells
+from inpnet.model.network import Network
+from inpnet.model.schema import ENDS, LINK_TABLES
+from inpnet.model.validation.cells import check_cells, check_references
 from inpnet.model.validation.context import CheckContext
 from inpnet.model.validation.controls import check_controls
 from inpnet.model.validation.elements import check_elements
@@ -19,9 +19,6 @@ from inpnet.model.validation.options import check_options
 from inpnet.model.validation.patterns_curves import check_series
 from inpnet.model.validation.structure import check_structure
 from inpnet.model.validation.supply import check_supply
-
-if TYPE_CHECKING:
-    from inpnet.model.network import Network
 
 
 def validate(network: Network, *, solvable: bool = True) -> Columns:
@@ -35,6 +32,15 @@ def validate(network: Network, *, solvable: bool = True) -> Columns:
 def find_faults(network: Network, *, solvable: bool = True) -> list[Fault]:
     """List a network's faults. Unless it must be `solvable`, its demands may lack a source."""
     return _inspect(network, solvable).findings
+
+
+def find_undefined_nodes(network: Network) -> list[Fault]:
+    """List the ends of links that are not nodes, the one check that cannot wait for a solve."""
+    context = CheckContext(network)
+    for table in LINK_TABLES:
+        for end in ENDS:
+            check_references(context, table.name, end)
+    return context.findings
 
 
 def _inspect(network: Network, solvable: bool) -> CheckContext:

@@ -23,7 +23,7 @@ def check_cells(context: CheckContext) -> None:
             elif isinstance(column, Keyword):
                 _check_keywords(context, table.name, column)
             elif isinstance(column, Reference):
-                _check_references(context, table.name, column)
+                check_references(context, table.name, column)
 
 
 def _report_types(context: CheckContext, table: str, column: Column) -> None:
@@ -78,7 +78,7 @@ def _check_keywords(context: CheckContext, table: str, column: Keyword) -> None:
         context.report_row(table, row, column.name, predicate, not_a_choice(word, column))
 
 
-def _check_references(context: CheckContext, table: str, column: Reference) -> None:
+def check_references(context: CheckContext, table: str, column: Reference) -> None:
     unresolved = context.columns.positions(table, column.name) < 0
     if not unresolved.any():
         return

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from functools import cached_property
 from math import inf, isfinite
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +14,19 @@ from numpy.typing import NDArray
 from inpnet.errors import Fault
 from inpnet.model.arguments import did_you_mean
 from inpnet.model.arrays import Columns
-from inpnet.model.schema import TABLES, Keyword, Number, Table
+from inpnet.model.network import Network
+from inpnet.model.schema import NODE_TABLES, TABLES, Keyword, Number, Table
 from inpnet.units import Quantity, Units
 
-if TYPE_CHECKING:
-    from inpnet.model.network import Network
-
-MOST_OF_A_KIND = 1000  # past this, findings of one kind are counted and not spelt out
+MOST_OF_A_KIND = 1000  # past this, findings of one kind are only counted
+_MOST_GUESSES = 200  # each can take milliseconds
+_SECTIONS = {
+    "nodes": "[JUNCTIONS], [RESERVOIRS] or [TANKS]",
+    "junctions": "[JUNCTIONS]",
+    "links": "[PIPES], [PUMPS] or [VALVES]",
+    "patterns": "[PATTERNS]",
+    "curves": "[CURVES]",
+}
 
 
 class CheckContext:
@@ -48,7 +54,7 @@ class CheckContext:
         self.report(table, key, column, f"{self.name(table, row)} {predicate}", fix)
 
     def rows(self, flagged: NDArray[np.bool_]) -> Iterator[int]:
-        """Yield the flagged rows, and report the count of any too many to spell out."""
+        """Yield the flagged rows, and report the count of any too many to list."""
         if not flagged.any():
             return
         rows = np.flatnonzero(flagged)
@@ -87,7 +93,7 @@ class CheckContext:
 
     @cached_property
     def parts(self) -> NDArray[np.intp]:
-        """Each junction's connected part, or -1 where a path leads to a reservoir or tank.
+        """Each junction's connected component, or -1 where a path leads to a reservoir or tank.
 
         A link to an unknown node counts as such a path, so that one slip is one fault.
         """
@@ -106,7 +112,7 @@ class CheckContext:
         return drawing
 
     def islands(self) -> list[NDArray[np.intp]]:
-        """Return the junction numbers of each part with no path to a reservoir or tank."""
+        """Return the junction numbers of each component with no path to a reservoir or tank."""
         cut_off = np.flatnonzero(self.parts >= 0)
         cut_off = cut_off[np.argsort(self.parts[cut_off], kind="stable")]
         edges = np.flatnonzero(np.diff(self.parts[cut_off])) + 1
@@ -125,9 +131,9 @@ def advise(word: object, choices: Collection[Any], otherwise: str) -> str:
 
 
 def components(node_count: int, start: NDArray[np.intp], end: NDArray[np.intp]) -> NDArray[np.intp]:
-    """Label each node with the lowest node number in its connected part.
+    """Label each node with the lowest node number in its connected component.
 
-    Each round hooks every part onto its lowest neighbour, then flattens the trees by pointer
+    Each round hooks every component onto its lowest neighbour, then flattens the trees by pointer
     jumping. A few rounds suffice, and cost less than importing scipy's graph routines.
 
     >>> components(5, np.array([4, 1]), np.array([1, 3])).tolist()
@@ -144,19 +150,20 @@ def components(node_count: int, start: NDArray[np.intp], end: NDArray[np.intp]) 
     return label
 
 
-_HOMES = {
-    "nodes": "[JUNCTIONS], [RESERVOIRS] or [TANKS]",
-    "junctions": "[JUNCTIONS]",
-    "links": "[PIPES], [PUMPS] or [VALVES]",
-    "patterns": "[PATTERNS]",
-    "curves": "[CURVES]",
-}
-
-
 def unknown(context: CheckContext, name: object, among: str) -> tuple[str, str]:
     """Describe an ID that is not among the "nodes", "links"..., and give the fix."""
-    fix = advise(name, context.columns.numbers(among), f'add "{name}" to {_HOMES[among]}.')
-    return f'"{name}", which is not a {among.removesuffix("s")}', fix
+    origin, numbers = context.network.origin, context.columns.numbers(among)
+    what = f'"{name}", which is not a {among.removesuffix("s")}'
+    home = _SECTIONS[among] if origin and origin.has_sections else f"the {among}"
+    guess = did_you_mean(str(name), numbers) if len(context.findings) < _MOST_GUESSES else None
+    if not guess:
+        return what, f'Add "{name}" to {home}.'
+    line = 0
+    if origin and among == "nodes":
+        table, _ = context.locate(numbers[guess], NODE_TABLES)
+        line = origin.place(Fault(""), table, guess).line
+    where = f" (line {line})" if line else ""
+    return what, f'Did you mean "{guess}"{where}? If not, add "{name}" to {home}.'
 
 
 def not_a_choice(word: object, column: Keyword) -> str:

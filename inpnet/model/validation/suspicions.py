@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +16,6 @@ from inpnet.model.network import Network
 from inpnet.model.schema import NODE_TABLES, TABLES, Reference
 from inpnet.model.validation.context import CheckContext, advise
 from inpnet.units import WATER_VISCOSITY, Quantity
-
-if TYPE_CHECKING:
-    from inpnet.model.network import Network
 
 _REAL_DIAMETERS = 0.006, 6.0  # m
 # For each formula: its name, and the widest believable range of roughness as a file gives it.
@@ -41,7 +38,7 @@ def find_suspicions(network: Network) -> list[Fault]:
         _check_tanks_and_pumps,
         _check_valves_in_series,
         _check_elevations,
-        _check_loose_nodes,
+        _check_unlinked_nodes,
         _check_options,
         _check_unused,
     ):
@@ -84,8 +81,8 @@ def _check_diameters(context: CheckContext) -> None:
 def _check_roughness(context: CheckContext) -> None:
     formula, least, most = _REAL_ROUGHNESS[context.units.headloss]
     roughness = context.columns("pipes", "roughness")
-    typed = (roughness / context.units.factor(Quantity.ROUGHNESS)).round(12)
-    flagged = (typed > 0) & ((typed < least) | (typed > most))
+    in_file = (roughness / context.units.factor(Quantity.ROUGHNESS)).round(12)
+    flagged = (in_file > 0) & ((in_file < least) | (in_file > most))
     flagged &= np.isnan(context.columns("pipes", "resistance"))
     if not flagged.any():
         return
@@ -93,7 +90,7 @@ def _check_roughness(context: CheckContext) -> None:
     fix = "Correct the roughness."
     for keyword in ("H-W", "C-M", "D-W"):  # the widest range last
         other, least, most = _REAL_ROUGHNESS[keyword]
-        if least <= np.median(typed[flagged]) <= most and other != formula:
+        if least <= np.median(in_file[flagged]) <= most and other != formula:
             fix = f"Correct the roughness or, if it is meant for {other}, set HEADLOSS {keyword}."
             break
     what = f"a roughness of {span}, which does not fit the {formula} formula"
@@ -144,7 +141,7 @@ def _check_elevations(context: CheckContext) -> None:
     _report_group(context, "junctions", flagged, "elevation", what, fix)
 
 
-def _check_loose_nodes(context: CheckContext) -> None:
+def _check_unlinked_nodes(context: CheckContext) -> None:
     columns, network = context.columns, context.network
     ends = np.concatenate([columns.link_ends("start"), columns.link_ends("end")])
     unlinked = ~np.isin(np.arange(len(columns.nodes)), ends) & ~columns.nodes.duplicated()
@@ -189,7 +186,7 @@ def _check_unused(context: CheckContext) -> None:
             context.report(series, unused[0], "id", cause, fix)
 
 
-def added_columns(network: Network) -> Iterator[tuple[str, dict[str, str]]]:
+def _added_columns(network: Network) -> Iterator[tuple[str, dict[str, str]]]:
     """Yield each table that has any, with the real column that each resembles, or ""."""
     for table in TABLES.values():
         present = getattr(network, table.name).columns
@@ -198,11 +195,19 @@ def added_columns(network: Network) -> Iterator[tuple[str, dict[str, str]]]:
             yield table.name, {name: did_you_mean(name, table.columns) or "" for name in added}
 
 
+def columns_left_out(network: Network, holder: str) -> Iterator[str]:
+    """Word a warning for the columns that a user added, which no format holds."""
+    for table, guesses in _added_columns(network):
+        guess = next(filter(None, guesses.values()), "")
+        hint = f' Did you mean "{guess}"?' if guess else ""
+        yield f"{holder} has no place for {name_some(guesses)} of network.{table}.{hint}"
+
+
 def misspelt_columns(network: Network) -> list[str]:
     """Word a warning for each added column of a valid network that resembles a real one."""
     return [
         f'Column "{name}" of network.{table} has no effect. Did you mean "{guess}"?'
-        for table, guesses in added_columns(network)
+        for table, guesses in _added_columns(network)
         for name, guess in guesses.items()
         if guess
     ]

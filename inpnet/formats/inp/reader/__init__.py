@@ -12,10 +12,10 @@ import numpy as np
 from inpnet.errors import InpnetError, name_some
 from inpnet.formats import Outcome, ReadOptions
 from inpnet.formats.files import DecodedText, decode, read_bytes
+from inpnet.formats.inp.context import ReadContext
 from inpnet.formats.inp.extension import is_extension, read_extension
 from inpnet.formats.inp.reader.attributes import read_details
-from inpnet.formats.inp.reader.context import ReadContext
-from inpnet.formats.inp.reader.elements import loose_ends, read_links, read_nodes
+from inpnet.formats.inp.reader.elements import read_links, read_nodes
 from inpnet.formats.inp.reader.options import read_options
 from inpnet.formats.inp.reader.patterns_curves import convert_curves, read_curves, read_patterns
 from inpnet.formats.inp.sections import SECTIONS
@@ -40,7 +40,7 @@ def read(path: str, options: ReadOptions) -> Outcome:
         row_lines = {n: np.array(d.lines) for n, d in context.drafts.items() if not d.table.index}
         context.network.origin = InpSourceMap(path, file, context.source.dialect, row_lines)
         faults = sorted(context.faults, key=lambda fault: fault.line)
-        outcome = Outcome(context.network, faults, loose_ends(context), context.notices)
+        outcome = Outcome(context.network, faults, context.warnings)
         del context  # or the collector's next pass would visit all that it holds
     return outcome
 
@@ -79,17 +79,18 @@ def _read_in_best_dialect(source: Source, doubtful_encoding: bool) -> ReadContex
 
     def better_of(dialect: Dialect) -> ReadContext:
         other = read_source(Source(source.text, source.name, dialect))
-        return other if _warning(other) < _warning(best) else best
+        return other if _unexplained(other) < _unexplained(best) else best
 
     # In another code page, what looks like a non-breaking space may be a letter or half of one.
-    if source.has_odd_spaces and (best.faults if doubtful_encoding else _warning(best)):
+    if source.has_odd_spaces and (best.faults if doubtful_encoding else _unexplained(best)):
         best = better_of(Dialect(odd_spaces_separate=True))
     if (best.faults or best.unreadable_map_lines) and source.uses_decimal_commas():
         best = better_of(replace(best.source.dialect, decimal_commas=True))
     return best
 
 
-def _warning(context: ReadContext) -> int:
+def _unexplained(context: ReadContext) -> int:
+    """Count the signs that a file was read in the wrong dialect."""
     network = context.network
     known: dict[str, Container[str]] = {
         "nodes": context.nodes,
@@ -178,25 +179,25 @@ def _note_departures(context: ReadContext, file: DecodedText) -> None:
             near = did_you_mean(block.name, SECTIONS)
             hint = f" Did you mean [{near}]?" if near else ""
             message = f"[{block.name}] is not a section of EPANET's. It is kept, but has no effect."
-            context.notice(block.line, message + hint)
+            context.warn(block.line, message + hint)
     first = source.blocks[0]
     if file.has_mark and not file.is_wide and first.line == 1 and first.section != "TITLE":
-        context.notice(1, f"a byte-order mark hides [{first.name}] from EPANET; inpnet reads it.")
+        context.warn(1, f"a byte-order mark hides [{first.name}] from EPANET; inpnet reads it.")
     if file.doubtful_line:
-        context.notice(
+        context.warn(
             file.doubtful_line,
             f"this is not UTF-8, and looks wrong when read as {file.encoding}. "
             "Give --encoding (in Python, encoding=), such as gbk, cp1251 or cp1250.",
         )
     elif file.guessed and (odd := [n for n in (*context.nodes, *context.links) if not n.isascii()]):
-        context.notices.append(
+        context.warnings.append(
             f"{source.name} is not UTF-8, and was read as {file.encoding}. "
             f"If IDs such as {name_some(odd, 2)} look wrong, give its encoding with --encoding."
         )
     pumps = context.drafts["pumps"]
     powered = np.flatnonzero((pumps["curve"] == "") & (pumps["power"] > 0)).tolist()
     if powered and not network.units.is_us:
-        context.notice(
+        context.warn(
             pumps.lines[powered[0]],
             f"inpnet uses the stated kilowatts for {name_some(pumps.ids[row] for row in powered)}, "
             "as EPANET 2.2 does. EPANET 2.3.0 to 2.3.5 give such pumps 1.341 times their power.",

@@ -9,7 +9,7 @@ from itertools import compress, repeat
 import numpy as np
 from numpy.typing import NDArray
 
-from inpnet.formats.inp.reader.context import Parsed, ReadContext
+from inpnet.formats.inp.context import Parsed, ReadContext
 from inpnet.formats.inp.sections import DETAILS, ROWS, Layout
 from inpnet.formats.inp.tokenizer import Rows
 from inpnet.model.control_syntax import match_keyword
@@ -116,7 +116,7 @@ def _parse_map(context: ReadContext, rows: Rows, layout: Layout) -> Parsed:
     if skipped := usable.count(False):
         context.unreadable_map_lines += skipped
         lines = f"{skipped:,} line{'s' * (skipped > 1)}"
-        context.notice(rows.lines[usable.index(False)], f"skipped {lines} with no valid x and y.")
+        context.warn(rows.lines[usable.index(False)], f"skipped {lines} with no valid x and y.")
     return context.parse(rows.where(usable), layout)
 
 

@@ -7,12 +7,11 @@ from itertools import chain, compress, count
 
 import numpy as np
 
-from inpnet.errors import Fault, InpnetError, name_some
-from inpnet.formats.inp.reader.context import Parsed, ReadContext
+from inpnet.errors import InpnetError, name_some
+from inpnet.formats.inp.context import Parsed, ReadContext
 from inpnet.formats.inp.sections import PUMP_KEYWORDS, ROWS, STEM
 from inpnet.formats.inp.tokenizer import Rows
 from inpnet.limits import MAX_ELEMENTS
-from inpnet.model.arrays import Columns
 from inpnet.model.control_syntax import match_keyword
 from inpnet.model.numerals import BadWordError, is_number, parse_number
 from inpnet.model.patterns_curves import Curve
@@ -23,7 +22,7 @@ _LEVELS = "initial_level", "min_level", "max_level"
 
 
 def read_nodes(context: ReadContext) -> None:
-    reservoirs, tanks = _sort_stores(context, context.source.rows("RESERVOIRS", "TANKS"))
+    reservoirs, tanks = _sort_fixed_head_nodes(context, context.source.rows("RESERVOIRS", "TANKS"))
     junctions, layout = context.source.rows("JUNCTIONS"), ROWS["junctions"]
     context.nodes = _define(
         context,
@@ -33,7 +32,7 @@ def read_nodes(context: ReadContext) -> None:
         tanks=context.parse(tanks, ROWS["tanks"]),
     )
 
-    # A stand-in for one unreadable level must not make a tank's levels look out of order.
+    # A substitute for one unreadable level must not make a tank's levels look out of order.
     faulty, draft = {fault.line for fault in context.faults}, context.drafts["tanks"]
     for row in (row for row, line in enumerate(draft.lines) if line in faulty):
         low, middle, high = sorted(draft[level][row] for level in _LEVELS)
@@ -55,29 +54,6 @@ def read_links(context: ReadContext) -> None:
         pumps=context.parse(pumps, ROWS["pumps"]),
         valves=context.parse(valves, ROWS["valves"]),
     )
-
-
-def loose_ends(context: ReadContext) -> list[Fault]:
-    """Return a fault for each end of a link that is not a node."""
-    faults, columns = [], Columns(context.network)  # validation will recall what this looks up
-    for draft in (context.drafts[name] for name in ("pipes", "pumps", "valves")):
-        for position, side in enumerate(("start", "end"), start=1):
-            for row in np.flatnonzero(columns.positions(draft.table.name, side) < 0).tolist():
-                link, node, line = draft.ids[row], draft[side][row], draft.lines[row]
-                cause = f'{draft.table.noun} "{link}" {side}s at "{node}", which is not a node.'
-                fix = _missing_node(context, node)
-                faults.append(context.placed(line, cause, fix, node, position))
-    return faults
-
-
-def _missing_node(context: ReadContext, node: str) -> str:
-    add = f'"{node}" to [JUNCTIONS], [RESERVOIRS] or [TANKS].'
-    if near := context.suggestion(node, context.nodes):
-        drafts = (context.drafts[name] for name in ("tanks", "reservoirs", "junctions"))
-        draft = next(draft for draft in drafts if draft.first <= context.nodes[near])
-        line = draft.lines[context.nodes[near] - draft.first]
-        return f'Did you mean "{near}" (line {line})? If not, add {add}'
-    return f"Add {add}"
 
 
 def _define(context: ReadContext, **tables: Parsed) -> dict[str, int]:
@@ -120,7 +96,7 @@ def _without_duplicates(context: ReadContext, tables: dict[str, Parsed]) -> dict
     return unique
 
 
-def _sort_stores(context: ReadContext, rows: Rows) -> tuple[Rows, Rows]:
+def _sort_fixed_head_nodes(context: ReadContext, rows: Rows) -> tuple[Rows, Rows]:
     """Tell reservoirs from tanks by their words, as either may be in either section."""
     reservoirs, tanks = Rows(), Rows()
     for words, comment, line in rows:
@@ -139,7 +115,7 @@ def _sort_stores(context: ReadContext, rows: Rows) -> tuple[Rows, Rows]:
         elif any(words[7:8]):
             context.suits_epanet = False
             departure = "has a volume curve but no diameter. EPANET would make it a reservoir"
-            context.notice(line, f'tank "{words[0]}" {departure}; inpnet keeps it a tank.')
+            context.warn(line, f'tank "{words[0]}" {departure}; inpnet keeps it a tank.')
             tanks.append(words, comment, line)
         else:
             reservoirs.append([words[0], repr(float(words[1]) + float(words[2]))], comment, line)
@@ -157,7 +133,7 @@ def _parse_pipes(context: ReadContext, rows: Rows) -> Parsed:
     if short:
         names = name_some(name for _, name in short)
         message = f"EPANET's defaults stand in for the length, diameter or roughness of {names}."
-        context.notice(short[0][0], message)
+        context.warn(short[0][0], message)
     return context.parse(rows, ROWS["pipes"])
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from inpnet.formats.inp.reader.context import ReadContext
+from inpnet.formats.inp.context import ReadContext
 from inpnet.formats.inp.sections import DETAILS
 from inpnet.formats.inp.settings import INERT, SETTING_SECTIONS, SETTINGS, Setting, find_setting
 from inpnet.formats.inp.tokenizer import Rows
@@ -30,7 +30,7 @@ def read_options(context: ReadContext) -> dict[str, Rows]:
 
     for setting, value, line in sorted(found, key=lambda it: it[0].name not in _UNIT_SETTINGS):
         if not value:
-            context.notice(line, f"{setting.label} has no value after it, so it is ignored.")
+            context.warn(line, f"{setting.label} has no value after it, so it is ignored.")
             is_quoted = '"' in context.source.line(line)
             context.suits_epanet &= setting.section in ("OPTIONS", "REACTIONS") and not is_quoted
             continue
@@ -58,14 +58,14 @@ def _other_line(context: ReadContext, section: str, words: list[str], line: int)
     if section == "OPTIONS" and first.startswith(INERT):
         context.network.other_options.append(context.source.line(line).strip())
     elif section == "OPTIONS" and len(words) == 1:
-        context.notice(line, f'"{words[0]}" has no value after it, so it is ignored.')
+        context.warn(line, f'"{words[0]}" has no value after it, so it is ignored.')
         context.suits_epanet &= '"' not in context.source.line(line).partition(";")[0]
     elif not (section == "TIMES" and first.startswith("MINI")):
         keys = [setting.label for setting in SETTINGS if setting.section == section]
-        typed = " ".join(words[:-1] or words)
-        near = context.suggestion(typed.upper(), keys)
+        given = " ".join(words[:-1] or words)
+        near = context.suggestion(given.upper(), keys)
         fix = f"Did you mean {near}?" if near else "Remove the line, or put a semicolon before it."
-        context.fault(line, f'"{typed}" is not a setting of this section.', fix, words[0])
+        context.fault(line, f'"{given}" is not a setting of this section.', fix, words[0])
 
 
 def _settle_pressure_range(context: ReadContext) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import Any
 
-from inpnet.formats.inp.reader.context import ReadContext, plain_numbers
+from inpnet.formats.inp.context import ReadContext, plain_numbers
 from inpnet.formats.inp.sections import CURVE_WORDS, MOST_WORDS
 from inpnet.formats.inp.tokenizer import Rows, Source
 from inpnet.model.numerals import parse_number, to_si
@@ -28,7 +28,7 @@ def read_patterns(context: ReadContext) -> None:
                 context.suits_epanet = False
             elif len(words) > MOST_WORDS:
                 context.suits_epanet = False
-                context.notice(
+                context.warn(
                     line,
                     f'pattern "{name}" has {len(words) - 1} multipliers on one line. '
                     f"inpnet reads them all; EPANET stops after {MOST_WORDS - 1}.",
@@ -37,7 +37,7 @@ def read_patterns(context: ReadContext) -> None:
 
 
 def read_curves(context: ReadContext) -> None:
-    """Read curves as typed. `convert_curves` brings them to SI once their uses are known."""
+    """Read curves in file units. `convert_curves` brings them to SI once their uses are known."""
     for name, rows in _by_id(context.source.rows("CURVES")).items():
         comment = description(context.source, rows.lines[0])
         for words, _, line in rows:

@@ -4,31 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import fields
 
-from inpnet.errors import InpnetError, name_some
+from inpnet.errors import InpnetError
 from inpnet.formats import WriteOptions
 from inpnet.formats.files import write_bytes
-from inpnet.formats.inp.extension import as_filed, hidden_from_epanet, move_to_extension
+from inpnet.formats.inp.context import ReadContext
+from inpnet.formats.inp.extension import (
+    EXTENSION_COLUMNS,
+    EXTENSION_OPTIONS,
+    as_filed,
+    hidden_from_epanet,
+    move_to_extension,
+)
 from inpnet.formats.inp.reader import collector_paused, read_source
-from inpnet.formats.inp.reader.context import ReadContext
-from inpnet.formats.inp.sections import LONGEST_LINE, LONGEST_LINE_20
+from inpnet.formats.inp.sections import LONGEST_LINE, LONGEST_LINE_20, columns_with_a_line
+from inpnet.formats.inp.settings import SETTINGS, SHARED_LINES
 from inpnet.formats.inp.source_map import InpSourceMap
 from inpnet.formats.inp.writer.epanet_check import bytes_suit_epanet, suits_epanet
 from inpnet.formats.inp.writer.full import compose
 from inpnet.formats.inp.writer.patch import patched
 from inpnet.formats.inp.writer.sanitize import adapt
 from inpnet.formats.inp.writer.versions import for_version
+from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
-from inpnet.model.validation.suspicions import added_columns
+from inpnet.model.schema import TABLES
 
 
 def write(network: Network, path: str, options: WriteOptions) -> list[str]:
     origin = network.origin if isinstance(network.origin, InpSourceMap) else None
-    version, notices = options.version or "2.3", list[str]()
+    version, warnings = options.version or "2.3", list[str]()
     if options.drop and not options.version:
         raise InpnetError('"drop" has no effect without a version of EPANET to write for.')
     if version != "2.3":
-        network, notices = for_version(network, version, options.drop)
+        network, warnings = for_version(network, version, options.drop)
     with collector_paused():
         # Reading the text again costs less than keeping a spare copy of every network read.
         context = read_source(origin.source) if origin else None
@@ -39,17 +48,25 @@ def write(network: Network, path: str, options: WriteOptions) -> list[str]:
         if data is None:
             longest = LONGEST_LINE_20 if version == "2.0" else LONGEST_LINE
             data, changes = _afresh(network, origin, as_read, longest)
-            notices += changes
+            warnings += changes
     write_bytes(path, data)
-    notices += [*hidden_from_epanet(network), *_columns_left_out(network)]
-    return [f"{path}: {notice}" for notice in notices]
+    return [*warnings, *hidden_from_epanet(network), *_values_left_out(network)]
 
 
-def _columns_left_out(network: Network) -> Iterator[str]:
-    for table, guesses in added_columns(network):
-        guess = next(filter(None, guesses.values()), "")
-        hint = f' Did you mean "{guess}"?' if guess else ""
-        yield f"an .inp file has no place for {name_some(guesses)} of network.{table}.{hint}"
+def _values_left_out(network: Network) -> Iterator[str]:
+    """Name each column or option that is in use, but that no kind of line is declared to hold."""
+    columns = Columns(network)
+    for table in TABLES.values():
+        held = columns_with_a_line(table).union(EXTENSION_COLUMNS.get(table.name, ()))
+        for column in (column for column in table if column.name not in held):
+            values = columns(table.name, column.name)
+            if ((values != column.default) & (values == values)).any():
+                yield f'an .inp file has no place for "{column.name}" of network.{table.name}.'
+    held = {*(setting.name for setting in SETTINGS), *SHARED_LINES, *EXTENSION_OPTIONS}
+    for group in ("options", "times"):
+        for option in fields(given := getattr(network, group)):
+            if option.name not in held and getattr(given, option.name) != option.default:
+                yield f"an .inp file has no place for {group}.{option.name}."
 
 
 def _patch(network: Network, origin: InpSourceMap, context: ReadContext) -> bytes | None:
@@ -70,10 +87,10 @@ def _afresh(
     newline = origin.file.newline if origin else "\n"
 
     def encoded(encoding: str) -> tuple[bytes, list[str]]:
-        adapted, notices = adapt(network, encoding, longest_line)
+        adapted, warnings = adapt(network, encoding, longest_line)
         move_to_extension(adapted, origin.source if origin else None)
         text = newline.join(compose(adapted, origin, as_read, longest_line)) + newline
-        return text.encode(encoding), notices
+        return text.encode(encoding), warnings
 
     if origin and not origin.file.is_wide:
         with suppress(UnicodeEncodeError):

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import chain
 
 from inpnet.formats.files import DecodedText
-from inpnet.formats.inp.reader.context import ReadContext
+from inpnet.formats.inp.context import ReadContext
 from inpnet.formats.inp.sections import LONGEST_ID, LONGEST_LINE, TEXT_SECTIONS
 from inpnet.formats.inp.settings import SETTING_SECTIONS, find_setting
 from inpnet.formats.inp.tokenizer import Dialect, Source, split_words
@@ -42,7 +42,7 @@ def suits_epanet(context: ReadContext, encoding: str) -> bool:
     return (
         context.suits_epanet
         and source.dialect == Dialect()
-        and all(block.well_spelt for block in source.blocks + source.after_end[:1])
+        and all(block.is_exact for block in source.blocks + source.after_end[:1])
         and _longest(list(ids), encoding) <= LONGEST_ID
         and _longest(source.lines[:last], encoding) < LONGEST_LINE
         and not _has_quotes(source)

@@ -92,7 +92,7 @@ class Renderer:
         return frame[column].to_numpy(TABLES[table][column].dtype)
 
     def _words(self, table: str, column: str) -> list[str]:
-        """Spell a whole column, each distinct number only once."""
+        """Format a whole column, each distinct number only once."""
         values, declared = self._values(table, column), TABLES[table].columns.get(column)
         if isinstance(declared, Flag):
             return ["YES" if value else "" for value in values]
@@ -102,8 +102,8 @@ class Renderer:
         kinds = self._values(table, "kind") if "kind" in TABLES[table].columns else None
         for rows, factor in unit_factors(declared, kinds, self.units):
             distinct, places = np.unique(values[rows], return_inverse=True)
-            spelt = [format_number(v, factor) if v == v else "" for v in distinct.tolist()]
-            words[rows] = np.array(spelt, object)[places]
+            formatted = [format_number(v, factor) if v == v else "" for v in distinct.tolist()]
+            words[rows] = np.array(formatted, object)[places]
         return words.tolist()
 
     def _rows(self, table: str, *columns: str) -> Iterator[tuple[str, ...]]:
@@ -266,7 +266,7 @@ class Renderer:
 
     def _settings(self, section: str) -> Iterator[tuple[str, Line]]:
         for setting in (setting for setting in SETTINGS if setting.section == section):
-            value = setting.spell(self.network)
+            value = setting.format(self.network)
             is_wanted = setting.name in _ALWAYS_STATED or setting.name in self.habits.settings
             if value and (is_wanted or value != self._default(setting)):
                 yield setting.name, _line((*setting.label.split(), *value))
@@ -275,7 +275,7 @@ class Renderer:
         if setting.name == "required_pressure":
             least = self.network.options.minimum_pressure + least_pressure_range(self.units)
             return [format_number(least, self.units.factor(Quantity.PRESSURE))]
-        return setting.spell(Network())
+        return setting.format(Network())
 
     def _options(self) -> Iterator[tuple[Hashable, Line]]:
         for text in filter(None, map(str.strip, self.network.other_options)):

@@ -179,25 +179,25 @@ def _plain(line: Line) -> str:
 
 
 def _edited(text: str, was: Line, now: Line, section: str) -> str:
-    """Change a line's words and comment, keeping its spacing and the spelling of the rest."""
+    """Change a line's words and comment, keeping its spacing and the rest as it was written."""
     line_end = "\r" * text.endswith("\r")
     (old, old_comment), (new, new_comment) = was, now
     if section in TEXT_SECTIONS or (section == "OPTIONS" and len(new) == 1):
         return new[0] + line_end
     head, semicolon, comment = text.removesuffix("\r").partition(";")
     matches = list(WORD.finditer(head))
-    typed = [match[0] for match in matches]
+    written = [match[0] for match in matches]
     words = [
-        typed[at]
-        if old[at : at + 1] == (word,) and _alike("".join(typed[at : at + 1]), word)
+        written[at]
+        if old[at : at + 1] == (word,) and _alike("".join(written[at : at + 1]), word)
         else word
         for at, word in enumerate(new)
     ]
-    is_aligned = len(old) == len(new) and all(map(_alike, typed, old))
+    is_aligned = len(old) == len(new) and all(map(_alike, written, old))
     if is_aligned and section == "JUNCTIONS":
-        words += typed[len(new) :]  # a demand that [DEMANDS] overrides
-    if is_aligned and old[len(typed) :] == new[len(typed) :]:
-        words = words[: len(typed)]  # defaults that were left off stay off
+        words += written[len(new) :]  # a demand that [DEMANDS] overrides
+    if is_aligned and old[len(written) :] == new[len(written) :]:
+        words = words[: len(written)]  # defaults that were left off stay off
 
     result, end = "", 0
     for match, word in zip_longest(matches[: len(words)], words):

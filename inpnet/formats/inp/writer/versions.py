@@ -7,16 +7,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from inpnet.errors import InpnetError, name_some
+from inpnet.formats.fallbacks import tcv_setting
 from inpnet.model.change_units import in_units
 from inpnet.model.controls import Action
 from inpnet.model.network import Network
 from inpnet.model.options import Options, least_pressure_range
-
-_LEAST_OPENING = 1e-6
-_SHUT = 1e12  # a loss coefficient that lets next to nothing through
 
 
 class InexpressibleError(InpnetError):
@@ -31,10 +27,10 @@ class _Loss(NamedTuple):
 
 
 def for_version(original: Network, version: str, drop: bool) -> tuple[Network, list[str]]:
-    """Return a copy for EPANET 2.2 or 2.0, and notices of all that had to change."""
+    """Return a copy for EPANET 2.2 or 2.0, and warnings of all that had to change."""
     network = original.copy()
     losses = list(_remove_new_in_23(network))
-    network, notices = _in_old_units(network)
+    network, warnings = _in_old_units(network)
     if version == "2.0":
         losses += _remove_new_in_22(network)
     if losses and not drop:
@@ -46,7 +42,7 @@ def for_version(original: Network, version: str, drop: bool) -> tuple[Network, l
         error.features = tuple(it.feature for it in losses)
         raise error
     dropped = [f"EPANET {version} cannot express {it.feature}: {it.instead}." for it in losses]
-    return network, dropped + notices
+    return network, dropped + warnings
 
 
 def _remove_new_in_23(network: Network) -> Iterator[_Loss]:
@@ -84,7 +80,7 @@ def _remove_new_in_22(network: Network) -> Iterator[_Loss]:
     options.required_pressure = least_pressure_range(network.units)
     for name, keyword in (("head_error", "HEADERROR"), ("flow_change", "FLOWCHANGE")):
         if getattr(options, name):
-            yield _Loss(keyword, "ACCURACY alone ends the trials")
+            yield _Loss(keyword, "ACCURACY alone ends the iterations")
             setattr(options, name, 0.0)
     if len(spilling := tanks.index[tanks["overflow"].astype(bool)]):
         yield _Loss(f"the overflow of tanks {name_some(spilling)}", "they close when full")
@@ -107,11 +103,11 @@ def _in_old_units(network: Network) -> tuple[Network, list[str]]:
     units, choices = network.units, _pressure_choices(network)
     wanted = units.pressure or units.usual_pressure
     chosen = wanted if wanted in choices else choices[0]
-    network, notices = in_units(network, "LPS" if units.flow == "CMS" else units.flow, chosen)
+    network, warnings = in_units(network, "LPS" if units.flow == "CMS" else units.flow, chosen)
     if chosen != wanted:
         reason = f"EPANET before 2.3 would refuse or misread this model in {wanted}"
-        notices.insert(0, f"pressures are in {chosen}, because {reason}.")
-    return network, notices
+        warnings.insert(0, f"pressures are in {chosen}, because {reason}.")
+    return network, warnings
 
 
 def _replace_positional_valves(network: Network) -> Iterator[_Loss]:
@@ -124,7 +120,7 @@ def _replace_positional_valves(network: Network) -> Iterator[_Loss]:
     def throttled(action: Action) -> Action:
         if action.link not in positional or isinstance(action.value, str):
             return action
-        return replace(action, value=_loss_coefficient(network, action.link, action.value))
+        return replace(action, value=tcv_setting(network, action.link, action.value))
 
     watching = [
         rule
@@ -143,18 +139,6 @@ def _replace_positional_valves(network: Network) -> Iterator[_Loss]:
         if it not in watching
     ]
     for valve, opening in valves["setting"][list(positional)].items():
-        valves.loc[str(valve), "setting"] = _loss_coefficient(network, str(valve), opening)
+        valves.loc[str(valve), "setting"] = tcv_setting(network, str(valve), opening)
     valves.loc[list(positional), "kind"] = "TCV"
     valves.loc[list(positional), "curve"] = ""
-
-
-def _loss_coefficient(network: Network, valve: str, percent_open: float) -> float:
-    """K is the open valve's K over the square of the share of its flow coefficient that is left."""
-    if percent_open <= 0:
-        return _SHUT
-    points = {0.0: 0.0, 100.0: 100.0}
-    if curve := network.curves.get(network.valves["curve"][valve]):
-        points |= {x: y for x, y in zip(curve.x, curve.y, strict=True) if 0 <= x < 100}
-    openings, capacities = zip(*sorted(points.items()), strict=True)
-    share = np.interp(percent_open, openings, capacities) / 100
-    return float(network.valves["minor_loss"][valve] / np.clip(share, _LEAST_OPENING, 1) ** 2)

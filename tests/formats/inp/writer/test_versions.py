@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
-from wntr.epanet.toolkit import ENepanet
 
 import inpnet
-from tests.formats.support import CASES, EVERY_SECTION, epanet_heads, read_quietly
+from tests.formats.support import CASES, EVERY_SECTION, epanet_heads, heads_in_22, read_quietly
 from tests.references import FIXTURES
 
 pytestmark = pytest.mark.filterwarnings("ignore::inpnet.InpnetWarning")
@@ -13,23 +12,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::inpnet.InpnetWarning")
 def out(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return tmp_path / "out.inp"
-
-
-def heads_in_22(path):
-    """Return EPANET 2.2's heads [m] on each whole hour."""
-    engine = ENepanet(version=2.2)
-    engine.ENopen(str(path), "report.txt", "")
-    metres = 1.0 if engine.ENgetflowunits() >= 5 else 0.3048
-    engine.ENopenH()
-    engine.ENinitH(0)
-    heads, step = [], 1
-    while step:
-        if engine.ENrunH() % 3600 == 0:
-            heads.append([engine.ENgetnodevalue(n + 1, 10) for n in range(engine.ENgetcount(0))])
-        step = engine.ENnextH()
-    engine.ENcloseH()
-    engine.ENclose()
-    return np.array(heads) * metres
 
 
 @pytest.mark.parametrize("emitters", [False, True])

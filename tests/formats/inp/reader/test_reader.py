@@ -97,7 +97,7 @@ def test_sound_cases_have_no_faults(name):
         ("constant-power-pump-in-kilowatts", "1.341"),
     ],
 )
-def test_departures_that_change_the_answer_are_announced(name, warning):
+def test_departures_that_change_the_results_are_announced(name, warning):
     with pytest.warns(inpnet.InpnetWarning, match=warning):
         inpnet.read(CASES / f"{name}.inp")
 

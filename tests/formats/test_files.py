@@ -3,7 +3,9 @@ import gzip
 import pytest
 
 import inpnet
-from inpnet.formats import files as text
+from inpnet import InpnetError
+from inpnet.formats import files
+from inpnet.formats.files import replacing, write_bytes
 from tests.formats.support import SMALL, assert_same_model, read_quietly, saved
 
 ACCENTED = SMALL.replace("J2", "Château")
@@ -87,5 +89,38 @@ def test_limits(tmp_path, monkeypatch, limit, message):
     "data", [b"\xef\xbb\xbfa\r\nb\n", b"caf\xe9\x81\n", b"a\n\x1a\r\n", b"a\n\0\0"]
 )
 def test_decoded_text_encodes_to_the_same_bytes(data):
-    decoded = text.decode(data, "sample")
+    decoded = files.decode(data, "sample")
     assert decoded.encode(decoded.text) == data
+
+
+def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
+    path = tmp_path / "model.inp"
+    path.write_text("old")
+
+    def write_half():
+        with replacing(path) as scratch:
+            scratch.write_text("ne")
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        write_half()
+    assert path.read_text() == "old"
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_links_and_permissions_survive(tmp_path):
+    target, link = tmp_path / "target.inp", tmp_path / "link.inp"
+    target.write_text("old")
+    target.chmod(0o640)
+    link.symlink_to(target)
+    write_bytes(link, b"new")
+    assert link.is_symlink()
+    assert target.read_text() == "new"
+    assert target.stat().st_mode & 0o777 == 0o640
+
+
+def test_impossible_places_are_explained(tmp_path):
+    with pytest.raises(InpnetError, match="folder does not exist"):
+        write_bytes(tmp_path / "absent" / "model.inp", b"")
+    with pytest.raises(InpnetError, match="is a folder"):
+        write_bytes(tmp_path, b"")

@@ -58,7 +58,7 @@ class ReadContext:
         self.links: dict[str, int] = {}
         self.option_lines: dict[str, int] = {}
         self.faults: list[Fault] = []
-        self.notices: list[str] = []
+        self.warnings: list[str] = []
         self.unreadable_map_lines = 0
         self.suits_epanet = True  # until a line is met that EPANET refuses or misreads
         self._suggestions = 0
@@ -67,18 +67,15 @@ class ReadContext:
         """Return what a table's elements are, and the number of each of that sort."""
         return ("node", self.nodes) if table in NODE_TABLES else ("link", self.links)
 
-    def placed(
-        self, line: int, cause: str, fix: str = "", word: str = "", position: int | None = None
-    ) -> Fault:
+    def fault(self, line: int, cause: str, fix: str = "", word: str = "") -> None:
         source = self.source
         text = source.lines[line - 1].strip()
-        return Fault(cause, fix, source.name, line, source.section_at(line), text, word, position)
+        self.faults.append(
+            Fault(cause, fix, source.name, line, source.section_at(line), text, word)
+        )
 
-    def fault(self, line: int, cause: str, fix: str = "", word: str = "") -> None:
-        self.faults.append(self.placed(line, cause, fix, word))
-
-    def notice(self, line: int, message: str) -> None:
-        self.notices.append(f"{self.source.name}, line {line}: {message}")
+    def warn(self, line: int, message: str) -> None:
+        self.warnings.append(f"{self.source.name}, line {line}: {message}")
 
     @contextmanager
     def at(self, line: int) -> Iterator[None]:
@@ -159,7 +156,7 @@ class ReadContext:
                 if word not in meanings:
                     with self.at(line):
                         _meaning(column, word, name)
-        values = map(meanings.get, words, repeat(_stand_in(column)))
+        values = map(meanings.get, words, repeat(_substitute(column)))
         return np.fromiter(values, column.dtype, len(words))
 
 
@@ -189,7 +186,7 @@ def _meaning(column: Column, word: str, owner: str) -> Any:
     return parse_number(word, f'the {label} of "{owner}"')
 
 
-def _stand_in(column: Column) -> Any:
+def _substitute(column: Column) -> Any:
     """Return a value for a bad cell that will cause no further faults."""
     if isinstance(column, Keyword):
         return column.default or "TCV"  # only a valve's kind has no default

@@ -105,7 +105,7 @@ def workbook(path, length):
     return path
 
 
-def test_a_typed_workbook(tmp_path):
+def test_a_workbook_made_by_hand(tmp_path):
     network = inpnet.read(workbook(tmp_path / "typed.xlsx", 1000))
     assert network.pipes.loc["10", ["start", "end", "length"]].tolist() == ["1", "2", 304.8]
     assert network.options.flow_units == "GPM"

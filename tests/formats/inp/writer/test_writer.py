@@ -1,6 +1,8 @@
 import difflib
 import json
 import re
+import subprocess
+import sys
 import warnings
 from dataclasses import replace
 
@@ -251,3 +253,9 @@ def test_an_added_column_is_named_as_left_out(tmp_path):
     with pytest.warns(inpnet.InpnetWarning, match='"Head" of network.reservoirs.*mean "head"'):
         inpnet.write(network, tmp_path / "lake.inp")
     assert inpnet.read(tmp_path / "lake.inp").reservoirs.loc["Lake", "head"] == 50
+
+
+def test_a_program_can_write_before_it_has_read_anything(out):
+    program = "import inpnet, sys; inpnet.write(inpnet.Network(title='New'), sys.argv[1])"
+    subprocess.run([sys.executable, "-c", program, out], check=True)
+    assert inpnet.read(out).title == "New"
