@@ -1,6 +1,7 @@
 import tempfile
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import inpnet
@@ -135,3 +136,9 @@ def test_rules_in_other_units_are_listed_only_if_edited(units, tmp_path):
     edited.rules[0] = replace(rule, priority=99)
     changes = inpnet.compare(original, edited, duration=0).changes
     assert [(change.table, change.id) for change in changes] == [("rules", rule.label)]
+
+
+def test_tolerances_may_be_numpy_numbers():
+    comparison = inpnet.compare(one_pipe(), one_pipe(), head_tolerance=np.float32(0.5))
+    assert comparison.passed
+    assert comparison.tolerances.head == 0.5

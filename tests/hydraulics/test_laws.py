@@ -1,6 +1,7 @@
 from functools import partial
 from math import pi
 
+import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
@@ -105,3 +106,16 @@ def test_ten_kilowatts_lift_fifty_litres_a_second_by_twenty_metres():
 def test_outlet_laws_are_inverses(pressure, flow):
     assert laws.outlet_flow(pressure, 0.002, 0.5) == approx(flow)
     assert laws.outlet_pressure(flow, 0.002, 0.5, LEAST_SLOPE)[0] == approx(pressure)
+
+
+@pytest.mark.parametrize("formula", ROUGHNESS)
+def test_losses_of_many_pipes_at_once(formula):
+    physical = LENGTH, DIAMETER, ROUGHNESS[formula], MINOR_LOSS, np.nan, np.nan
+    by_resistance = np.nan, np.nan, np.nan, 0.0, 400.0, 1.9
+    flows = np.array([*FLOWS, -0.05])
+    losses, slopes = laws.pipe_losses(
+        flows.repeat(2), [physical, by_resistance], formula, VISCOSITY, False
+    )
+    assert np.c_[losses, slopes][::2] == approx(np.array([pipe(formula, q) for q in flows]))
+    assert losses[1::2] == approx(400 * flows * abs(flows) ** 0.9)
+    assert slopes[1::2] == approx(1.9 * 400 * abs(flows) ** 0.9)
