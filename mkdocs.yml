@@ -23,6 +23,9 @@ theme:
       scheme: slate
       primary: blue grey
 
+extra_css:
+  - style.css
+
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
