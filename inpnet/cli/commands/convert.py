@@ -148,7 +148,9 @@ def _results_until(network: Network, time: int) -> Results:
 def _with_formula(
     network: Network, formula: str, flow_units: str | None
 ) -> tuple[Network, dict[str, Any]]:
-    from inpnet.cli.views import head_error
+    from inpnet.cli.views.compare import (
+        head_error_document,
+    )
     from inpnet.cli.views.table import unit_labels
 
     with watching("Converting roughness"):
@@ -162,17 +164,20 @@ def _with_formula(
         terminal.warn(f"no {formula} roughness matches pipes {pipes}, so they have the nearest.")
     return conversion.network, {
         "units": unit_labels(units, Quantity.LENGTH),
-        "head_error": head_error.document(sizes, at_first_report=sizes.iloc[0].max()),
+        "head_error": head_error_document(sizes, at_first_report=sizes.iloc[0].max()),
         "unmatched": conversion.unmatched,
     }
 
 
 def _show(summary: dict[str, Any]) -> None:
-    from inpnet.cli.views import head_error
+    from inpnet.cli.views.compare import (
+        format_head_error,
+        format_largest_error,
+    )
     from inpnet.cli.views.table import show_facts
 
     error, unit = summary["head_error"], summary["units"]["length"]
-    first = head_error.format_size(error["at_first_report"], unit)
-    largest = head_error.format_largest(error, unit)
+    first = format_head_error(error["at_first_report"], unit)
+    largest = format_largest_error(error, unit)
     times = terminal.counted(error["report_times"], "report time")
     show_facts(f"Head error left, over {times}", {"at first": first, "largest": largest})

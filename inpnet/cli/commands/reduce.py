@@ -82,7 +82,9 @@ def reduce(
 
 
 def _summary(before: Network, after: Network, errors: pd.DataFrame) -> dict[str, Any]:
-    from inpnet.cli.views import head_error
+    from inpnet.cli.views.compare import (
+        head_error_document,
+    )
     from inpnet.cli.views.table import unit_labels
 
     sizes = errors.abs() / before.units.factor(Quantity.LENGTH)
@@ -92,18 +94,20 @@ def _summary(before: Network, after: Network, errors: pd.DataFrame) -> dict[str,
             name: {"before": len(getattr(before, name)), "after": len(getattr(after, name))}
             for name in ("junctions", "pipes")
         },
-        "head_error": head_error.document(sizes, mean=sizes.replace(inf, nan).mean().mean()),
+        "head_error": head_error_document(sizes, mean=sizes.replace(inf, nan).mean().mean()),
     }
 
 
 def _show(summary: dict[str, Any]) -> None:
-    from inpnet.cli.views import head_error
+    from inpnet.cli.views.compare import (
+        format_largest_error,
+    )
     from inpnet.cli.views.table import show_facts
 
     error, unit = summary["head_error"], summary["units"]["length"]
     counts = {n: "{before:,} to {after:,}".format(**summary[n]) for n in ("junctions", "pipes")}
     show_facts("Reduced", counts)
-    largest = head_error.format_largest(error, unit)
+    largest = format_largest_error(error, unit)
     times = terminal.counted(error["report_times"], "report time")
     facts = {"largest": largest, "mean": f"{error['mean']:.4f} {unit}"}
     show_facts(f"Head error at the kept nodes, over {times}", facts)

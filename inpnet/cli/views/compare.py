@@ -1,18 +1,24 @@
-"""What `inpnet compare` prints, for two runs or for every method."""
+"""How far runs differ: what `compare` prints, and the head error of `convert` and `reduce`."""
+
+from __future__ import annotations
 
 from collections import Counter
 from math import isnan
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
 
 from inpnet.cli import terminal
 from inpnet.cli.views.table import for_json, json_row, show_columns, show_heading, unit_labels
-from inpnet.comparison.compare import Comparison
-from inpnet.comparison.methods import Attempt
 from inpnet.model.differences import Difference
 from inpnet.model.network import Network
 from inpnet.model.patterns_curves import Curve, Pattern
 from inpnet.model.result_schema import QUANTITIES, in_file_units
 from inpnet.units import Quantity, Units, clock
+
+if TYPE_CHECKING:
+    from inpnet.comparison.compare import Comparison
+    from inpnet.comparison.methods import Attempt
 
 _CHANGES_SHOWN = 12  # of each table
 _VERDICTS = {True: "agrees", False: "DISAGREES", None: "converged"}
@@ -176,3 +182,27 @@ def _attempt_cells(attempt: Attempt) -> list[str]:
         *("-" if is_reference or isnan(value) else f"{value:.1e}" for value in differences),
         "reference" if is_reference else _VERDICTS[attempt.agrees],
     ]
+
+
+def head_error_document(sizes: pd.DataFrame, **figures: float) -> dict[str, Any]:
+    """Return the largest of the errors by time and node, beside the command's own figures."""
+    node = sizes.max().idxmax()
+    return {
+        "largest": for_json(float(sizes[node].max())),
+        "node": node,
+        "time": int(sizes.index[int(sizes[node].argmax())]),
+        **{name: for_json(float(figure)) for name, figure in figures.items()},
+        "report_times": len(sizes),
+    }
+
+
+def format_head_error(size: float | None, unit: str) -> str:
+    return "cut off in one model only" if size is None else f"{size:.4f} {unit}"
+
+
+def format_largest_error(error: dict[str, Any], unit: str) -> str:
+    """Say where and when, unless it rounds to nothing."""
+    size = format_head_error(error["largest"], unit)
+    if size == format_head_error(0, unit):
+        return size
+    return f"{size}, at {error['node']} at {clock(error['time'])}"

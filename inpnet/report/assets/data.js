@@ -34,7 +34,7 @@ class Quantity {
   text(index, step) {
     const value = this.at(index, step);
     if (this.words) return this.words[value];
-    return Number.isNaN(value) ? "–" : `${spell(value)} ${this.unit}`;
+    return Number.isNaN(value) ? "–" : `${formatNumber(value)} ${this.unit}`;
   }
 }
 

@@ -62,7 +62,7 @@ class SortableTable {
   content(column, row) {
     const { kind, values } = this.columns[column];
     if (kind === "node" || kind === "link") return jumpButton(kind, values[row]);
-    if (kind === "number") return spell(values[row], this.scales[column]);
+    if (kind === "number") return formatNumber(values[row], this.scales[column]);
     return kind === "time" ? clock(values[row]) : String(values[row]);
   }
 }

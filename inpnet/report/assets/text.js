@@ -1,4 +1,4 @@
-// Spelling numbers and making elements. The scripts are joined into one module, in page.py's order.
+// Formatting numbers and making elements. The scripts are joined into one module, in page.py's order.
 
 const byId = (id) => document.getElementById(id);
 
@@ -16,8 +16,8 @@ function jumpButton(of, id, className = "id") {
   return button;
 }
 
-/** Spell a number with as many decimals as suit `scale`, the size of those beside it. */
-function spell(value, scale = Math.abs(value)) {
+/** Format a number with as many decimals as suit `scale`, the size of those beside it. */
+function formatNumber(value, scale = Math.abs(value)) {
   if (!Number.isFinite(value)) return "–";
   const decimals = scale >= 1000 ? 1 : scale >= 0.1 || scale < 1e-6 ? 2 : 2 - Math.floor(Math.log10(scale));
   const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
