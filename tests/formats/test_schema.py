@@ -74,7 +74,7 @@ def declared_values(network):
 
 def assert_nothing_lost(network, returned):
     assert declared_values(returned) == {
-        key: pytest.approx(it, rel=1e-9, abs=0, nan_ok=True) if isinstance(it, float) else it
+        key: it if isinstance(it, str | bool) else pytest.approx(it, rel=1e-9, abs=0, nan_ok=True)
         for key, it in declared_values(network).items()
     }
 
