@@ -20,14 +20,14 @@ CHLORINE_DIFFUSIVITY = 1.3e-8 * FOOT**2
 _PSI_PER_FOOT = 0.4333
 
 # Keyword: (m³/s, label)
-US_FLOW_UNITS = {
+_US_FLOW_UNITS = {
     "CFS": (CUBIC_FOOT, "cfs"),
     "GPM": (GALLON / 60, "gpm"),
     "MGD": (1e6 * GALLON / DAY, "MGD"),
     "IMGD": (4546.09 / DAY, "IMGD"),
     "AFD": (43560 * CUBIC_FOOT / DAY, "ac-ft/d"),
 }
-FLOW_UNITS = US_FLOW_UNITS | {
+FLOW_UNITS = _US_FLOW_UNITS | {
     "LPS": (1e-3, "L/s"),
     "LPM": (1e-3 / 60, "L/min"),
     "MLD": (1e3 / DAY, "ML/d"),
@@ -85,7 +85,7 @@ class Units:
 
     @property
     def is_us(self) -> bool:
-        return self.flow in US_FLOW_UNITS
+        return self.flow in _US_FLOW_UNITS
 
     @property
     def usual_pressure(self) -> str:

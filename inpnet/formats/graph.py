@@ -10,7 +10,7 @@ from typing import Any
 from inpnet.extras import require
 from inpnet.model.arrays import Columns
 from inpnet.model.network import Network, require_network
-from inpnet.model.schema import LINK_TABLES, NODE_TABLES, Table
+from inpnet.model.schema import LINK_TABLES, NODE_TABLES, VERTICES, Table
 from inpnet.model.validation import validate
 
 
@@ -53,10 +53,8 @@ def to_networkx(network: Network) -> Any:
             node["pos"] = node["x"], node["y"]
         graph.add_nodes_from([(id, node)])
     vertices = defaultdict(list)
-    for id, x, y in zip(
-        *(columns("vertices", n).tolist() for n in ("link", "x", "y")), strict=True
-    ):
-        vertices[id].append((x, y))
+    for _, vertex in _elements(columns, (VERTICES,)):
+        vertices[vertex["link"]].append((vertex["x"], vertex["y"]))
     graph.add_edges_from(
         (link.pop("start"), link.pop("end"), id, link | {"vertices": vertices[id]})
         for id, link in _elements(columns, LINK_TABLES)

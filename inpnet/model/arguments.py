@@ -80,9 +80,13 @@ def find_ids(ids: pd.Index[Any], wanted: Any, noun: str) -> NDArray[np.intp]:
     if (numbers >= 0).all():
         return numbers
     unknown = names[int(numbers.argmin())]
-    guess = did_you_mean(unknown, ids)
-    hint = f' Did you mean "{guess}"?' if guess else ""
-    raise InpnetError(f'There is no {noun} "{unknown}".{hint}')
+    raise InpnetError(f'There is no {noun} "{unknown}".{hint_for([unknown], ids)}')
+
+
+def hint_for(words: Iterable[str], choices: Iterable[str]) -> str:
+    """Return a sentence to add to a message, if one of the words is close to a choice."""
+    guess = next(filter(None, (did_you_mean(word, choices) for word in words)), None)
+    return f' Did you mean "{guess}"?' if guess else ""
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str | None:

@@ -22,7 +22,7 @@ def chain(folder, size):
     return inpnet.read(path)
 
 
-def test_an_answer_is_worked_out_again_only_after_a_change():
+def test_a_cached_value_is_worked_out_again_only_after_a_change():
     memo, words, calls = Memo(), np.array(["a", "x", "b"], object)[::2], []
 
     def joined():

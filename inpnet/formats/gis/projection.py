@@ -12,7 +12,7 @@ WGS84 = "EPSG:4326"
 _WGS84_NAMES = WGS84, "OGC:CRS84", "URN:OGC:DEF:CRS:OGC:1.3:CRS84", "URN:OGC:DEF:CRS:EPSG::4326"
 
 
-def is_wgs84(crs: str) -> bool:
+def _is_wgs84(crs: str) -> bool:
     return crs.upper() in _WGS84_NAMES
 
 
@@ -51,7 +51,7 @@ def in_model_crs(dataset: Dataset, crs: str | None, name: str) -> list[Layer]:
 
 def projection(points: list[Point], source: str, target: str, name: str) -> dict[Point, Point]:
     """Return where each point lies in the target system."""
-    if not points or source == target or (is_wgs84(source) and is_wgs84(target)):
+    if not points or source == target or (_is_wgs84(source) and _is_wgs84(target)):
         return {point: point for point in points}
     pyproj = require("pyproj", "gis")
     try:

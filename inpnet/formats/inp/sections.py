@@ -121,12 +121,9 @@ DETAILS = (
 
 # Columns that no layout shows: those in [STATUS], and those that are a line's comment.
 _OTHER_COLUMNS = {
+    **dict.fromkeys(("reservoirs", "tanks", "pipes"), ("comment",)),
+    **dict.fromkeys(("pumps", "valves"), ("comment", "status")),
     "junctions": ("comment", "category"),
-    "reservoirs": ("comment",),
-    "tanks": ("comment",),
-    "pipes": ("comment",),
-    "pumps": ("comment", "status"),
-    "valves": ("comment", "status"),
     "extra_demands": ("category",),
 }
 

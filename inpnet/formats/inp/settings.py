@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
-from typing import Any, ClassVar
+from typing import Any
 
 from inpnet.model.control_syntax import match_keyword
 from inpnet.model.network import Network
@@ -44,7 +44,6 @@ class Setting:
     key: str
     name: str
     factor: float | None = None  # for a number whose unit never changes
-    group: ClassVar[str] = "options"
 
     @property
     def column(self) -> Column:
@@ -64,7 +63,7 @@ class Setting:
         return words[size:] if self.section == "OPTIONS" else words[size:][-1:]
 
     def read(self, words: Sequence[str], network: Network) -> None:
-        setattr(getattr(network, self.group), self.name, self.parse(words, network))
+        setattr(self._group(network), self.name, self.parse(words, network))
 
     def parse(self, words: Sequence[str], network: Network) -> Any:
         column, what = self.column, f"a choice for {self.label}"
@@ -80,7 +79,7 @@ class Setting:
 
     def format(self, network: Network) -> list[str]:
         """Return the words of the value, or none if there is nothing to say."""
-        value = getattr(getattr(network, self.group), self.name)
+        value = getattr(self._group(network), self.name)
         if isinstance(self.column, Flag):
             return ["YES" if value else "NO"]
         if isinstance(self.column, Number):
@@ -89,6 +88,9 @@ class Setting:
 
     def epanet_refuses(self, words: Sequence[str]) -> bool:
         return self.name in ("demand_multiplier", "max_check") and float(words[0]) == 0
+
+    def _group(self, network: Network) -> Options | Times:
+        return network.times if self.section == "TIMES" else network.options
 
     def _factor(self, network: Network) -> float:
         assert isinstance(self.column, Number)
@@ -159,13 +161,7 @@ class Quality(Setting):
         return ["TRACE", options.trace_node] if options.quality == "TRACE" else [options.quality]
 
 
-class Statistic(Setting):
-    group = "times"
-
-
 class Time(Setting):
-    group = "times"
-
     def value_words(self, words: Sequence[str]) -> Sequence[str]:
         """The time is the last word, or the last two if it has a unit."""
         has_unit = len(words) > 2 and words[-1].isalpha() and not words[-2].isalpha()
@@ -238,7 +234,7 @@ SETTINGS = (
     Time("TIMES", "REPOrt TIMEstep", "report_step"),
     Time("TIMES", "REPOrt STARt", "report_start"),
     TimeOfDay("TIMES", "STARt clocktime", "start_clocktime"),
-    Statistic("TIMES", "STATistic", "statistic"),
+    Setting("TIMES", "STATistic", "statistic"),
 )
 # Options that are given on another's line.
 SHARED_LINES = {"extra_trials": "unbalanced"} | dict.fromkeys(

@@ -20,7 +20,7 @@ _ODD_SPACE = re.compile(r"[^\S \t\r\n]")
 _ASCII_ODD_SPACES = "\x0b\x0c\x1c\x1d\x1e\x1f"
 _COMMA_NUMBER = re.compile(r"(?<!\S)([+-]?\d*),(\d+(?:[eE][+-]?\d+)?)(?!\S)")
 _DOT_NUMBER = re.compile(r"(?<!\S)[+-]?\d*\.\d+(?!\S)")
-THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ class Source:
         bodies = (b.body for b in self.blocks if b.section and b.section not in TEXT_SECTIONS)
         data = re.sub(";.*", "", "\n".join(bodies))
         commas = [match[0] for match in _COMMA_NUMBER.finditer(data)]
-        certain = sum(not THOUSANDS.fullmatch(number) for number in commas)
+        certain = sum(not _THOUSANDS.fullmatch(number) for number in commas)
         return certain > (0 if certain == len(commas) else len(_DOT_NUMBER.findall(data)))
 
     def _block_at(self, number: int) -> Block:

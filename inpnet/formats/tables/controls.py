@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
 
@@ -41,8 +40,10 @@ def logic_sheets(network: Network) -> dict[str, Sheet]:
 def read_controls(fields: Fields, network: Network) -> None:
     parser = _parser(fields, "control", network)
     for row, words, comment in _lines(fields, "control"):
-        with _blaming(fields, row, "control"):
+        try:
             network.controls.append(parser.control(words, comment))
+        except BadWordError as error:
+            fields.fault(row, "control", error.cause, error.fix)
 
 
 def read_rules(fields: Fields, network: Network) -> None:
@@ -89,11 +90,3 @@ def _parser(fields: Fields, field: str, network: Network) -> ControlParser:
             fix = 'Name a flow unit and a pressure unit, like "LPS METERS" or "GPM PSI".'
             fields.fault(None, field, "these units are not known.", fix)
     return ControlParser(view)
-
-
-@contextmanager
-def _blaming(fields: Fields, row: int, field: str) -> Iterator[None]:
-    try:
-        yield
-    except BadWordError as error:
-        fields.fault(row, field, error.cause, error.fix)

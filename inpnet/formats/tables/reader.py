@@ -16,7 +16,7 @@ from inpnet.formats.tables.aliases import (
 )
 from inpnet.formats.tables.fields import Fields
 from inpnet.formats.tables.sheet import Sheet, is_blank
-from inpnet.model.arguments import did_you_mean
+from inpnet.model.arguments import hint_for
 from inpnet.model.network import Network
 from inpnet.model.options import Options, Times
 from inpnet.model.schema import TABLES, Number, Table
@@ -68,8 +68,9 @@ def from_sheets(sheets: Mapping[str, Sheet], path: str, units: str | None = None
         for fields in (*given.values(), *options.values()):
             fields.trims = False  # we wrote these, so every space is meant
     parts = _sort_rows(given)
-    if not any(len(given[name]) for name in given if name in TABLES or name in MIXED_SHEETS):
-        _require_a_model(options, path)
+    has_elements = any(len(given[name]) for name in (*TABLES, *MIXED_SHEETS))
+    if not has_elements and VERSION_OPTION not in options:
+        raise InpnetError(f'{path} holds no model. It needs tables named "nodes" and "pipes".')
 
     network.options.flow_units = (units or settings.implied_flow_units(given.values())).upper()
     if "headloss" not in options:
@@ -97,8 +98,7 @@ def _recognise(sheets: Mapping[str, Sheet], path: str) -> tuple[dict[str, Fields
     for title, sheet in sheets.items():
         place = sheet.file or f'{path}, sheet "{title}"'
         if (name := sheet_name(title)) is None:
-            near = did_you_mean(title, COLUMNS)
-            hint = f' Did you mean "{near}"?' if near else ""
+            hint = hint_for([title], COLUMNS)
             warnings.append(f"{place} is not one of a model's tables, and is ignored.{hint}")
         elif name in found:
             raise InpnetError(f"{found[name].place} and {place} both hold {name}. Rename one.")
@@ -106,11 +106,6 @@ def _recognise(sheets: Mapping[str, Sheet], path: str) -> tuple[dict[str, Fields
             found[name] = Fields(sheet, place, MEANINGS[name], _NUMERIC)
     absent = {name: Fields(Sheet([], []), path, {}, ()) for name in COLUMNS if name not in found}
     return found | absent, warnings
-
-
-def _require_a_model(options: Mapping[str, Fields], path: str) -> None:
-    if VERSION_OPTION not in options:
-        raise InpnetError(f'{path} holds no model. It needs tables named "nodes" and "pipes".')
 
 
 def _sort_rows(given: Mapping[str, Fields]) -> Parts:
@@ -134,8 +129,7 @@ def _read_the_rest(given: Mapping[str, Fields], network: Network, origin: SheetS
 def _unused(given: Mapping[str, Fields], parts: Parts) -> Iterator[str]:
     for name, fields in given.items():
         if fields.unknown:
-            near = next(filter(None, (did_you_mean(h, COLUMNS[name]) for h in fields.unknown)), "")
-            hint = f' Did you mean "{near}"?' if near else ""
+            hint = hint_for(fields.unknown, COLUMNS[name])
             yield f"{fields.place}: ignored the column {name_some(fields.unknown)}.{hint}"
     for table, pieces in parts.items():
         for fields in pieces:

@@ -9,7 +9,7 @@ from inpnet.errors import InpnetError
 from inpnet.formats.tables.aliases import FORMAT_VERSION, VERSION_OPTION
 from inpnet.formats.tables.fields import Fields
 from inpnet.formats.tables.headers import FLOW_KEYWORDS, SECONDS, plain, plain_unit
-from inpnet.model.arguments import did_you_mean
+from inpnet.model.arguments import hint_for
 from inpnet.model.network import Network
 from inpnet.model.numerals import BadWordError, parse_hours
 from inpnet.model.options import Options, Times, option_columns
@@ -27,8 +27,7 @@ def setting_rows(fields: Fields, group: type[Options] | type[Times]) -> dict[str
     rows: dict[str, Fields] = {}
     for row, given in enumerate(fields.texts("name") if fields.require("name", "value") else []):
         if (name := names.get(plain(given))) is None:
-            near = did_you_mean(given, names.values())
-            fix = f'Did you mean "{near}"?' if near else ""
+            fix = hint_for([given], names.values()).strip()
             fields.fault(row, "name", f'"{given}" is not a setting.', fix)
         elif name in rows:
             fields.fault(row, "name", f"{name} is given twice.", "Remove one.")

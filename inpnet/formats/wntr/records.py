@@ -6,14 +6,13 @@ Names and units are those of the model. An absent number is None.
 from dataclasses import asdict
 from typing import Any
 
-import pandas as pd
-
+from inpnet.model.arrays import Columns
 from inpnet.model.controls import Action, Control, Premise, Rule
 from inpnet.model.frames import build_frame
 from inpnet.model.network import Network
 from inpnet.model.options import Options, Times
 from inpnet.model.patterns_curves import Curve, Pattern
-from inpnet.model.schema import TABLES, Table
+from inpnet.model.schema import TABLES
 
 Record = dict[str, Any]
 
@@ -23,16 +22,18 @@ _TEXT = "title", "report", "backdrop", "other_options", "unknown_sections"
 
 
 def to_records(network: Network) -> Record:
+    columns = Columns(network)
     records: Record = {name: getattr(network, name) for name in _TEXT}
     for name, table in TABLES.items():
-        frame = getattr(network, name)
-        rows = _rows(table, frame)
+        cells = zip(*(columns(name, column).tolist() for column in table.columns), strict=True)
+        rows = [dict(zip(table.columns, row, strict=True)) for row in cells]
         if name in _OWNERS:
             records[name] = {}
             for row in rows:
                 records[name].setdefault(row.pop(_OWNERS[name]), []).append(row)
         else:
-            records[name] = dict(zip(frame.index, rows, strict=True)) if table.index else rows
+            ids = getattr(network, name).index
+            records[name] = dict(zip(ids, rows, strict=True)) if table.index else rows
     for name in ("patterns", "curves"):
         records[name] = {id: asdict(series) for id, series in getattr(network, name).items()}
     for name in ("controls", "rules"):
@@ -78,14 +79,6 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     return None if isinstance(value, float) and value != value else value
-
-
-def _rows(table: Table, frame: pd.DataFrame) -> list[Record]:
-    columns = [
-        (frame[c.name].fillna("") if c.dtype is object else frame[c.name].astype(c.dtype)).tolist()
-        for c in table
-    ]
-    return [dict(zip(table.columns, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def _rule(fields: Record) -> Rule:

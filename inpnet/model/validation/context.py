@@ -18,7 +18,7 @@ from inpnet.model.network import Network
 from inpnet.model.schema import NODE_TABLES, TABLES, Keyword, Number, Table
 from inpnet.units import Quantity, Units
 
-MOST_OF_A_KIND = 1000  # past this, findings of one kind are only counted
+_MOST_OF_A_KIND = 1000  # past this, findings of one kind are only counted
 _MOST_GUESSES = 200  # each can take milliseconds
 _SECTIONS = {
     "nodes": "[JUNCTIONS], [RESERVOIRS] or [TANKS]",
@@ -58,10 +58,10 @@ class CheckContext:
         if not flagged.any():
             return
         rows = np.flatnonzero(flagged)
-        yield from rows[:MOST_OF_A_KIND].tolist()
-        if len(rows) > MOST_OF_A_KIND:
+        yield from rows[:_MOST_OF_A_KIND].tolist()
+        if len(rows) > _MOST_OF_A_KIND:
             like = self.findings[-1].cause if self.findings else ""
-            self.report_model(f"{len(rows) - MOST_OF_A_KIND:,} more are like this one: {like}")
+            self.report_model(f"{len(rows) - _MOST_OF_A_KIND:,} more are like this one: {like}")
 
     def name(self, table: str, row: int) -> str:
         declared, key = TABLES[table], getattr(self.network, table).index[row]

@@ -25,7 +25,7 @@ def check_series(context: CheckContext) -> None:
     curves = context.network.curves
     sound = {name for name, curve in curves.items() if _check_points(context, name, curve)}
     shaped: dict[tuple[str, str], bool] = {}
-    for table, row, column, use in curve_uses(context):
+    for table, row, column, use in _curve_uses(context):
         name = context.columns(table, column)[row]
         if name not in sound:
             continue
@@ -44,7 +44,7 @@ def check_series(context: CheckContext) -> None:
             _check_reach(context, row, name)
 
 
-def curve_uses(context: CheckContext) -> Iterator[tuple[str, int, str, str]]:
+def _curve_uses(context: CheckContext) -> Iterator[tuple[str, int, str, str]]:
     """Yield the table, row and column of each use of a curve, and the kind of curve it needs."""
     columns = context.columns
     for table in TABLES.values():

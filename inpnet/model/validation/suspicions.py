@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpnet.errors import Fault, InpnetWarning, name_some
-from inpnet.model.arguments import did_you_mean
+from inpnet.model.arguments import hint_for
 from inpnet.model.network import Network
-from inpnet.model.schema import NODE_TABLES, TABLES, Reference
+from inpnet.model.schema import NODE_TABLES, TABLES, Reference, Table
 from inpnet.model.validation.context import CheckContext, advise
 from inpnet.units import WATER_VISCOSITY, Quantity
 
@@ -186,30 +186,27 @@ def _check_unused(context: CheckContext) -> None:
             context.report(series, unused[0], "id", cause, fix)
 
 
-def _added_columns(network: Network) -> Iterator[tuple[str, dict[str, str]]]:
-    """Yield each table that has any, with the real column that each resembles, or ""."""
+def _added_columns(network: Network) -> Iterator[tuple[Table, list[str]]]:
     for table in TABLES.values():
         present = getattr(network, table.name).columns
         if len(present) > len(table.columns):
-            added = (str(name) for name in present if name not in table.columns)
-            yield table.name, {name: did_you_mean(name, table.columns) or "" for name in added}
+            yield table, [str(name) for name in present if name not in table.columns]
 
 
 def columns_left_out(network: Network, holder: str) -> Iterator[str]:
     """Word a warning for the columns that a user added, which no format holds."""
-    for table, guesses in _added_columns(network):
-        guess = next(filter(None, guesses.values()), "")
-        hint = f' Did you mean "{guess}"?' if guess else ""
-        yield f"{holder} has no place for {name_some(guesses)} of network.{table}.{hint}"
+    for table, names in _added_columns(network):
+        hint = hint_for(names, table.columns)
+        yield f"{holder} has no place for {name_some(names)} of network.{table.name}.{hint}"
 
 
 def misspelt_columns(network: Network) -> list[str]:
     """Word a warning for each added column of a valid network that resembles a real one."""
     return [
-        f'Column "{name}" of network.{table} has no effect. Did you mean "{guess}"?'
-        for table, guesses in _added_columns(network)
-        for name, guess in guesses.items()
-        if guess
+        f'Column "{name}" of network.{table.name} has no effect.{hint}'
+        for table, names in _added_columns(network)
+        for name in names
+        if (hint := hint_for([name], table.columns))
     ]
 
 

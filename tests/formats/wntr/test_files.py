@@ -64,7 +64,7 @@ def test_any_network_survives_the_trip(tmp_path_factory, network, units, comment
     assert differences(network, again, tolerance=0) == []
 
 
-def test_whatever_changes_wntrs_answer_is_warned_of(tmp_path):
+def test_whatever_changes_wntrs_results_is_warned_of(tmp_path):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         inpnet.write(beyond_wntr(), tmp_path / "model.json")

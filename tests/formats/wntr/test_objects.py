@@ -61,7 +61,7 @@ ACCURACY 0.00001
 @pytest.mark.parametrize(
     ("units", "pressure", "size"), [("GPM", "PSI", 4), ("CMH", "METERS", 150), ("LPM", "KPA", 80)]
 )
-def test_wntr_gets_epanets_answer(units, pressure, size, tmp_path, monkeypatch):
+def test_wntr_gets_epanets_results(units, pressure, size, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     path = saved(tmp_path, QUIRKS.format(units=units, pressure=pressure, size=size))
     inpnet.write(inpnet.read(path), "model.json")

@@ -61,7 +61,7 @@ def test_a_missing_default_pattern(network):
     assert 'default pattern "Day" does not exist' in only_suspicion(network)
 
 
-def test_loose_nodes_without_demand(network):
+def test_unlinked_nodes_without_demand(network):
     for name in ("Stray", "Isle", "Skerry"):
         network.add_junction(name)
     network.add_junction("Thirsty", demand=0.01)  # a fault, so not also a suspicion

@@ -38,10 +38,10 @@ def read_details(context: ReadContext, leftovers: dict[str, Rows]) -> None:
     _read_map(context)
 
 
-def ids_between(first: str, last: str, ids: Iterable[str]) -> list[str]:
+def _ids_between(first: str, last: str, ids: Iterable[str]) -> list[str]:
     """Return the IDs in a range: by leading integer if both bounds have one, else as text.
 
-    >>> ids_between("2", "10", ["1", "3", "10a", "P5"]), ids_between("P1", "P2", ["P10", "P3"])
+    >>> _ids_between("2", "10", ["1", "3", "10a", "P5"]), _ids_between("P1", "P2", ["P10", "P3"])
     (['3', '10a'], ['P10'])
     """
     low, high = _leading_integer(first), _leading_integer(last)
@@ -87,7 +87,7 @@ def _expand_ranges(context: ReadContext, layout: Layout, rows: Rows) -> Rows:
     for words, comment, line in rows:
         names = words[at : at + 1]
         if len(words) > len(layout.words) and is_number(words[-1]):
-            names = ids_between(words[at], words[at + 1], context.numbering(layout.table)[1])
+            names = _ids_between(words[at], words[at + 1], context.numbering(layout.table)[1])
         for name in names:
             expanded.append([*words[:at], name, words[-1]], comment, line)
     return expanded
@@ -136,7 +136,7 @@ def _read_status(context: ReadContext) -> None:
                 raise BadWordError("this line is incomplete.", "It needs a link and a status.")
             value = _status_value(words[-1], words[0])
             if len(words) > 2:
-                for link in ids_between(words[0], words[1], context.links):
+                for link in _ids_between(words[0], words[1], context.links):
                     _set_status(context, link, value)
             elif words[0] not in context.links:
                 context.unknown(line, words[0], "link", context.links)

@@ -14,7 +14,7 @@ from inpnet.model.numerals import parse_number, to_si
 from inpnet.model.patterns_curves import CURVE_AXES, Curve, Pattern
 from inpnet.model.schema import TABLES, Reference
 
-VALVE_CURVES = {"GPV": "HEADLOSS", "PCV": "VALVE"}
+_VALVE_CURVES = {"GPV": "HEADLOSS", "PCV": "VALVE"}
 _HEADINGS = {"id", "multipliers", "x-value", "y-value", "type", "x", "y"}
 
 
@@ -94,7 +94,7 @@ def _curve_uses(context: ReadContext) -> Iterator[tuple[Any, int, str]]:
             if isinstance(column, Reference) and column.to == "curves":
                 names = draft[column.name]
                 for row in names.nonzero()[0].tolist():
-                    yield names, row, column.use or VALVE_CURVES.get(draft["kind"][row], "GENERIC")
+                    yield names, row, column.use or _VALVE_CURVES.get(draft["kind"][row], "GENERIC")
 
 
 def _named_kind(word: str) -> str | None:

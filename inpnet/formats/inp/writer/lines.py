@@ -16,6 +16,7 @@ from inpnet.formats.inp.reader.patterns_curves import kind_in_comment
 from inpnet.formats.inp.sections import DETAILS, PUMP_KEYWORDS, ROWS, TEXT_SECTIONS, Layout
 from inpnet.formats.inp.settings import SETTING_SECTIONS, SETTINGS, Setting
 from inpnet.formats.inp.source_map import InpSourceMap, subject_of
+from inpnet.model.arrays import Columns
 from inpnet.model.control_syntax import Scope, format_control, format_rule, starts_rule
 from inpnet.model.controls import Rule
 from inpnet.model.frames import unit_factors
@@ -52,11 +53,11 @@ def numbered(items: Iterable[_Item]) -> Iterator[tuple[_Item, int]]:
         yield item, seen[item]
 
 
-def label_keys(network: Network) -> Iterator[Hashable]:
+def _label_keys(network: Network) -> Iterator[Hashable]:
     return numbered(network.labels["text"].tolist())
 
 
-def keyed_rules(network: Network) -> Iterator[tuple[Hashable, Rule]]:
+def _keyed_rules(network: Network) -> Iterator[tuple[Hashable, Rule]]:
     return zip(numbered(rule.label for rule in network.rules), network.rules, strict=True)
 
 
@@ -72,6 +73,7 @@ class Renderer:
     def __init__(self, network: Network, habits: Habits | None = None) -> None:
         self.network = network
         self.units = network.units
+        self.columns = Columns(network)
         self.habits = habits or Habits()
 
     def records(self, section: str) -> Records:
@@ -84,12 +86,9 @@ class Renderer:
         return dict(records)
 
     def _values(self, table: str, column: str) -> NDArray[Any]:
-        frame = getattr(self.network, table)
         if column == "id":
-            return frame.index.to_numpy(object)
-        if TABLES[table][column].dtype is object:
-            return frame[column].to_numpy(object, na_value="")
-        return frame[column].to_numpy(TABLES[table][column].dtype)
+            return getattr(self.network, table).index.to_numpy(object)
+        return self.columns(table, column)
 
     def _words(self, table: str, column: str) -> list[str]:
         """Format a whole column, each distinct number only once."""
@@ -193,12 +192,12 @@ class Renderer:
         return ((row[0], _line(row)) for row in self._rows("sources"))
 
     def _vertices(self) -> Iterator[tuple[str, Line]]:
-        links = {link for name in ("pipes", "pumps", "valves") for link in self._values(name, "id")}
+        links = self.columns.numbers("links")
         return ((row[0], _line(row)) for row in self._rows("vertices") if row[0] in links)
 
     def _labels(self) -> Iterator[tuple[Hashable, Line]]:
         lines = (_line((x, y, f'"{text}"', anchor)) for x, y, text, anchor in self._rows("labels"))
-        return zip(label_keys(self.network), lines, strict=True)
+        return zip(_label_keys(self.network), lines, strict=True)
 
     def _details(self, layout: Layout) -> Iterator[tuple[Hashable, Line]]:
         for table in layout.tables:
@@ -248,10 +247,8 @@ class Renderer:
             kinds = chain([] if is_evident else [curve.kind], repeat(""))
             x_factor, y_factor = map(self.units.factor, CURVE_AXES[curve.kind])
             for x, y, kind in zip(curve.x, curve.y, kinds, strict=False):
-                yield (
-                    name,
-                    _line((name, format_number(x, x_factor), format_number(y, y_factor), kind)),
-                )
+                point = format_number(x, x_factor), format_number(y, y_factor)
+                yield name, _line((name, *point, kind))
 
     def _controls(self) -> Iterator[tuple[Hashable, Line]]:
         scope = Scope(self.network)
@@ -260,7 +257,7 @@ class Renderer:
 
     def _rules(self) -> Iterator[tuple[Hashable, Line]]:
         scope = Scope(self.network)
-        for key, rule in keyed_rules(self.network):
+        for key, rule in _keyed_rules(self.network):
             for at, words in enumerate(format_rule(rule, scope)):
                 yield key, _line(tuple(words), "" if at else rule.comment)
 
@@ -322,7 +319,7 @@ def locate(origin: InpSourceMap, as_read: Network, section: str) -> dict[Hashabl
             for key, line in zip(numbered(map(str.strip, lines.values())), lines, strict=True)
         }
     if section == "LABELS":
-        pairs = zip(label_keys(as_read), origin.row_lines["labels"].tolist(), strict=True)
+        pairs = zip(_label_keys(as_read), origin.row_lines["labels"].tolist(), strict=True)
         return {key: [line] for key, line in pairs}
     if section == "CONTROLS":
         return {key: [key[0].line] for key in numbered(as_read.controls)}
@@ -332,7 +329,7 @@ def locate(origin: InpSourceMap, as_read: Network, section: str) -> dict[Hashabl
         for words, _, line in origin.source.rows("RULES"):
             first = line if starts_rule(words) else first
             clauses[first].append(line)
-        return {key: clauses[rule.line] for key, rule in keyed_rules(as_read)}
+        return {key: clauses[rule.line] for key, rule in _keyed_rules(as_read)}
     return origin.subjects(section)
 
 

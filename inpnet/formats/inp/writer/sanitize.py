@@ -65,14 +65,10 @@ def _adapt_ids(network: Network, encoding: str, warnings: list[str]) -> None:
                 f"EPANET takes IDs of up to {LONGEST_ID} bytes with no blank, quote or semicolon, "
                 f"so the {space} {name_some(changed)} are written as {name_some(changed.values())}."
             )
-    labels = [NOT_IN_A_WORD.sub("_", rule.label) or "_" for rule in network.rules]
-    if changed_labels := [
-        r.label for r, new in zip(network.rules, labels, strict=True) if r.label != new
-    ]:
-        network.rules = [
-            replace(r, label=new) for r, new in zip(network.rules, labels, strict=True)
-        ]
-        warnings.append(f"the rule labels {name_some(changed_labels)} are written as single words.")
+    labels = {rule.label: NOT_IN_A_WORD.sub("_", rule.label) or "_" for rule in network.rules}
+    if odd := [rule.label for rule in network.rules if rule.label != labels[rule.label]]:
+        network.rules = [replace(rule, label=labels[rule.label]) for rule in network.rules]
+        warnings.append(f"the rule labels {name_some(odd)} are written as single words.")
 
 
 def _width(text: str, room: int) -> int:
