@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from enum import StrEnum
 from math import isfinite, nan
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 _SHORT_UNITS = {"S": "SECONDS", "M": "MINUTES", "H": "HOURS", "D": "DAYS"}
 
 
-def bad_usage(message: str, option: str) -> typer.BadParameter:
-    return typer.BadParameter(printable(message), param_hint=f"'{option}'")
+def bad_usage(message: str, flag: str) -> typer.BadParameter:
+    return typer.BadParameter(printable(message), param_hint=f"'{flag}'")
 
 
 def parse_time(text: str) -> int:
@@ -65,7 +65,7 @@ def _known_encoding(name: str) -> str:
     return name
 
 
-def check_output(output: Path | None, option: str, *suffixes: str, **inputs: Path | None) -> None:
+def check_output(output: Path | None, flag: str, *suffixes: str, **inputs: Path | None) -> None:
     """Find out before long work that its output has nowhere to go, or would replace an input.
 
     With no `suffixes` any will do, and a name without one is a folder that will be made.
@@ -74,18 +74,18 @@ def check_output(output: Path | None, option: str, *suffixes: str, **inputs: Pat
         return
     for noun, source in inputs.items():
         if source and source.exists() and output.exists() and output.samefile(source):
-            raise bad_usage(f"that would overwrite the {noun}, {source}.", option)
+            raise bad_usage(f"that would overwrite the {noun}, {source}.", flag)
     if suffixes and output.suffix.lower() not in suffixes:
-        raise bad_usage(f"{output} must end in {' or '.join(suffixes)}.", option)
+        raise bad_usage(f"{output} must end in {' or '.join(suffixes)}.", flag)
     if suffixes and output.is_dir():
-        raise bad_usage(f"{output} is a folder. Name a file.", option)
+        raise bad_usage(f"{output} is a folder. Name a file.", flag)
     if output.suffix[1:].isalpha():
         if not output.parent.is_dir():
-            raise bad_usage(f"the folder {output.parent} does not exist.", option)
+            raise bad_usage(f"the folder {output.parent} does not exist.", flag)
         return
     for folder in (output, *output.parents):
         if folder.exists() and not folder.is_dir():
-            raise bad_usage(f"{folder} is a file. Name a folder for the CSV files.", option)
+            raise bad_usage(f"{folder} is a file. Name a folder for the CSV files.", flag)
 
 
 def check_quality(quality: str, network: Network) -> None:
@@ -100,7 +100,7 @@ def check_quality(quality: str, network: Network) -> None:
 
 
 def by_id(
-    texts: list[str] | None, ids: Iterable[str] | None, factor: float, option: str
+    texts: list[str] | None, ids: Iterable[str] | None, factor: float, flag: str
 ) -> dict[str, float] | None:
     """Read a number for all `ids`, and items that give single IDs another.
 
@@ -119,17 +119,33 @@ def by_id(
         except ValueError:
             value = nan
         if ids is None and not (name and isfinite(value)):
-            raise bad_usage(f'"{item}" is not an ID and a number. Write A=60,B=4.5.', option)
+            raise bad_usage(f'"{item}" is not an ID and a number. Write A=60,B=4.5.', flag)
         if not isfinite(value):
-            raise bad_usage(f'"{item}" is not a number, or an ID=number.', option)
+            raise bad_usage(f'"{item}" is not a number, or an ID=number.', flag)
         if name and name in values:
-            raise bad_usage(f'"{name}" is given twice.', option)
+            raise bad_usage(f'"{name}" is given twice.', flag)
         if name in values or (not name and values and len(texts) == 1):
             advice = "Use a decimal point, and put the number for all first."
-            raise bad_usage(f'"{item}" is one value too many. {advice}', option)
+            raise bad_usage(f'"{item}" is one value too many. {advice}', flag)
         values[name] = value * factor
     overall = dict.fromkeys(ids, values.pop("")) if ids is not None and "" in values else {}
     return overall | values
+
+
+def option(flag: str, metavar: str, help: str, **more: Any) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help, **more)
+
+
+def repeated(flag: str, metavar: str, help: str) -> Any:
+    return option(flag, metavar, f"{help} May be repeated.")
+
+
+def time_option(flag: str, help: str) -> Any:
+    return option(flag, "TIME", help, parser=parse_time)
+
+
+def output_option(metavar: str, help: str) -> Any:
+    return typer.Option("--output", "-o", metavar=metavar, help=help)
 
 
 Model = Annotated[
@@ -137,13 +153,14 @@ Model = Annotated[
 ]
 Encoding = Annotated[
     str | None,
-    typer.Option(
+    option(
         "--encoding",
-        metavar="NAME",
+        "NAME",
+        "The file's text encoding, such as cp1250. Detected if not given.",
         parser=_known_encoding,
-        help="The file's text encoding, such as cp1250. Detected if not given.",
     ),
 ]
+Seed = Annotated[int, option("--seed", "N", "Seed the random choices.", min=0)]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON for another program to read.")]
 
 
@@ -169,18 +186,13 @@ MinorLosses = Annotated[
 ]
 Duration = Annotated[
     int | None,
-    typer.Option(
-        "--duration",
-        parser=parse_time,
-        metavar="TIME",
-        help="Run this long, whatever the file says. 0 is a single period.",
-    ),
+    time_option("--duration", "Run this long, whatever the file says. 0 is a single period."),
 ]
 Quality = Annotated[
     str | None,
-    typer.Option(
+    option(
         "--quality",
-        metavar="KIND",
-        help="Follow this water quality, whatever the file says: age, trace:NODE or none.",
+        "KIND",
+        "Follow this water quality, whatever the file says: age, trace:NODE or none.",
     ),
 ]

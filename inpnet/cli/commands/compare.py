@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from inpnet.cli.options import Duration, Encoding, Json, Model, bad_usage
+from inpnet.cli.options import Duration, Encoding, Json, Model, bad_usage, option
 from inpnet.cli.progress import announce_compiling, watching
 from inpnet.units import Quantity
 
@@ -17,10 +17,10 @@ Other = Annotated[
 ]
 Reference = Annotated[
     str | None,
-    typer.Option(
+    option(
         "--reference",
-        metavar="NAME",
-        help="epanet-2.2 (through wntr; the default), epanet-2.3, or wntr (its own solver).",
+        "NAME",
+        "epanet-2.2 (through wntr; the default), epanet-2.3, or wntr (its own solver).",
     ),
 ]
 Methods = Annotated[
@@ -29,7 +29,7 @@ Methods = Annotated[
 
 
 def _tolerance(flag: str, meaning: str) -> Any:
-    return typer.Option(flag, min=0, metavar="X", help=meaning)
+    return option(flag, "X", meaning, min=0)
 
 
 HeadTolerance = Annotated[
@@ -64,7 +64,7 @@ def compare(
     The exit status is 1 if the results differ by more than the tolerances.
     """
     given = other, reference, duration, head_tolerance, flow_tolerance, relative_flow_tolerance
-    if methods and any(option is not None for option in given):
+    if methods and any(value is not None for value in given):
         raise bad_usage("it takes one model, and no reference, duration or tolerance.", "--methods")
     if reference is not None and other:
         raise bad_usage("give a second model or a reference, not both.", "--reference")

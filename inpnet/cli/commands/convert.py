@@ -16,7 +16,8 @@ from inpnet.cli.options import (
     Treatment,
     bad_usage,
     check_output,
-    parse_time,
+    option,
+    time_option,
 )
 from inpnet.cli.progress import watching
 from inpnet.errors import name_some
@@ -35,12 +36,8 @@ def _one_of(flag: str, choices: Collection[str], help: str) -> Any:
             raise typer.BadParameter(f'"{shown}" is not one of {", ".join(choices)}.')
         return text.upper()
 
-    return typer.Option(
-        flag,
-        parser=parse,
-        autocompletion=lambda: choices,
-        metavar="NAME",
-        help=f"{help}: {', '.join(choices)}.",
+    return option(
+        flag, "NAME", f"{help}: {', '.join(choices)}.", parser=parse, autocompletion=lambda: choices
     )
 
 
@@ -56,15 +53,9 @@ Headloss = Annotated[
     str | None, _one_of("--headloss", ("H-W", "D-W", "C-M"), "Convert roughness to this formula")
 ]
 Crs = Annotated[
-    str | None,
-    typer.Option("--crs", metavar="CRS", help="The model's coordinate system, such as EPSG:27700."),
+    str | None, option("--crs", "CRS", "The model's coordinate system, such as EPSG:27700.")
 ]
-Time = Annotated[
-    int | None,
-    typer.Option(
-        "--time", parser=parse_time, metavar="TIME", help="Add this time's results to a GIS file."
-    ),
-]
+Time = Annotated[int | None, time_option("--time", "Add this time's results to a GIS file.")]
 
 
 def convert(
@@ -148,9 +139,7 @@ def _results_until(network: Network, time: int) -> Results:
 def _with_formula(
     network: Network, formula: str, flow_units: str | None
 ) -> tuple[Network, dict[str, Any]]:
-    from inpnet.cli.views.compare import (
-        head_error_document,
-    )
+    from inpnet.cli.views.compare import head_error_document
     from inpnet.cli.views.table import unit_labels
 
     with watching("Converting roughness"):
@@ -170,10 +159,7 @@ def _with_formula(
 
 
 def _show(summary: dict[str, Any]) -> None:
-    from inpnet.cli.views.compare import (
-        format_head_error,
-        format_largest_error,
-    )
+    from inpnet.cli.views.compare import format_head_error, format_largest_error
     from inpnet.cli.views.table import show_facts
 
     error, unit = summary["head_error"], summary["units"]["length"]

@@ -3,17 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from inpnet.cli import terminal
 from inpnet.cli.commands.run import simulate
-from inpnet.cli.options import Json, bad_usage
+from inpnet.cli.options import Json, bad_usage, option
 
 DEMO = Path(__file__).parents[1] / "demo.inp"
 
 Save = Annotated[
-    Path | None,
-    typer.Option("--save", metavar="PATH", help="Save the town's .inp file instead of running it."),
+    Path | None, option("--save", "PATH", "Save the town's .inp file instead of running it.")
 ]
 
 

@@ -16,10 +16,14 @@ from inpnet.cli.options import (
     Encoding,
     Json,
     Model,
+    Seed,
     by_id,
     check_output,
-    parse_time,
+    option,
+    output_option,
+    repeated,
     split_items,
+    time_option,
 )
 from inpnet.cli.progress import showing
 from inpnet.units import Quantity
@@ -55,15 +59,15 @@ class Method(StrEnum):
 
 def _limit(flag: str, letter: str, what: str, noun: str) -> Any:
     text = f"{what}: {letter} for every {noun}, or ID={letter} for one. May be repeated."
-    return typer.Option(flag, metavar=f"{letter}|ID={letter},...", help=text)
+    return option(flag, f"{letter}|ID={letter},...", text)
 
 
 CatalogueFile = Annotated[
     Path,
-    typer.Option(
+    option(
         "--catalogue",
-        metavar="FILE",
-        help='A CSV file of sizes and prices, headed like "Diameter (mm),Cost ($/m)".',
+        "FILE",
+        'A CSV file of sizes and prices, headed like "Diameter (mm),Cost ($/m)".',
         readable=False,
     ),
 ]
@@ -74,37 +78,18 @@ MaxPressure = Annotated[
 MaxVelocity = Annotated[
     list[str] | None, _limit("--max-velocity", "V", "Greatest velocity", "pipe")
 ]
-Pipes = Annotated[
-    list[str] | None,
-    typer.Option("--pipe", metavar="ID,...", help="Size only these pipes. May be repeated."),
-]
+Pipes = Annotated[list[str] | None, repeated("--pipe", "ID,...", "Size only these pipes.")]
 Times = Annotated[
     list[int] | None,
-    typer.Option(
-        "--time",
-        metavar="TIME",
-        parser=parse_time,
-        help="Hold the limits only at this report time. May be repeated.",
-    ),
+    time_option("--time", "Hold the limits only at this report time. May be repeated."),
 ]
-Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seed the random choices.")]
-Output = Annotated[
-    Path | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Save the design as this .inp file."),
-]
-TimeLimit = Annotated[
-    float | None, typer.Option("--time-limit", metavar="SECONDS", help="Search for this long.")
-]
-Evaluations = Annotated[
-    int | None, typer.Option("--evaluations", metavar="N", min=1, help="Try this many designs.")
-]
+Output = Annotated[Path | None, output_option("FILE", "Save the design as this .inp file.")]
+TimeLimit = Annotated[float | None, option("--time-limit", "SECONDS", "Search for this long.")]
+Evaluations = Annotated[int | None, option("--evaluations", "N", "Try this many designs.", min=1)]
 Flows = Annotated[
-    list[str] | None,
-    typer.Option("--flows", metavar="ID=Q,...", help="Design for these flows in the pipes."),
+    list[str] | None, option("--flows", "ID=Q,...", "Design for these flows in the pipes.")
 ]
-Starts = Annotated[
-    int, typer.Option("--starts", metavar="N", min=1, help="First guesses at the flows in loops.")
-]
+Starts = Annotated[int, option("--starts", "N", "First guesses at the flows in loops.", min=1)]
 
 
 @design.command()

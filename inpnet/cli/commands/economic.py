@@ -15,16 +15,14 @@ from inpnet.cli.options import (
     bad_usage,
     by_id,
     check_output,
+    option,
+    output_option,
 )
 from inpnet.cli.progress import watching
 from inpnet.units import FLOW_UNITS, Quantity, Units
 
 if TYPE_CHECKING:
     from inpnet.design import Design, Friction
-
-
-def _option(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(f"--{name}", metavar=metavar, help=text)
 
 
 def _positive(name: str, text: str) -> Any:
@@ -35,29 +33,27 @@ def _positive(name: str, text: str) -> Any:
             raise typer.BadParameter(f"{float(text):g} is not a number above 0.")
         return float(text)
 
-    return typer.Option(f"--{name}", metavar="NUMBER", parser=parse, help=text)
+    return option(f"--{name}", "NUMBER", text, parser=parse)
 
 
 _SIZES = "A CSV file of diameters and costs."
 _UNIT_COST = "c in the cost c D^α of a metre of pipe, with D in m."
 Flow = Annotated[float, _positive("flow", "The flow, in the flow unit.")]
 Length = Annotated[float, _positive("length", "The main's length, in m or ft.")]
-Formula = Annotated[str, _option("formula", "NAME", "H-W, D-W, C-M, or BETA for β Q² L / Dⁿ.")]
+Formula = Annotated[str, option("--formula", "NAME", "H-W, D-W, C-M, or BETA for β Q² L / Dⁿ.")]
 Roughness = Annotated[
     float, _positive("roughness", "Of worn pipe: C, a height in mm or 0.001 ft, n, or β in SI.")
 ]
 Exponent = Annotated[float, _positive("exponent", "n in β Q² L / Dⁿ.")]
 CostExponent = Annotated[float, _positive("cost-exponent", "α in the cost c D^α.")]
 FlowUnits = Annotated[
-    str, _option("units", "NAME", "A flow unit such as LPS or GPM. US units bring ft and in.")
+    str, option("--units", "NAME", "A flow unit such as LPS or GPM. US units bring ft and in.")
 ]
-Output = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the designed model.")
-]
+Output = Annotated[Path | None, output_option("FILE", "Save the designed model.")]
 
 
 def main(
-    catalogue: Annotated[Path, _option("catalogue", "FILE", _SIZES)],
+    catalogue: Annotated[Path, option("--catalogue", "FILE", _SIZES)],
     flow: Flow,
     length: Length,
     head: Annotated[float, _positive("head", "The head to spend, in m or ft.")],
@@ -99,11 +95,11 @@ def main(
 def tree(
     model: Model,
     min_pressure: Annotated[
-        float, _option("min-pressure", "NUMBER", "At every junction, in the model's unit.")
+        float, option("--min-pressure", "NUMBER", "At every junction, in the model's unit.")
     ] = 0.0,
     deliver: Annotated[
         list[str] | None,
-        _option("deliver", "ID=Q,...", "The flow into each reservoir or tank but one."),
+        option("--deliver", "ID=Q,...", "The flow into each reservoir or tank but one."),
     ] = None,
     unit_cost: Annotated[float, _positive("unit-cost", _UNIT_COST)] = 1.0,
     cost_exponent: CostExponent = 1.0,
@@ -143,12 +139,14 @@ def pumping(
     roughness: Roughness,
     price: Annotated[float, _positive("price", "The price of a kWh.")],
     years: Annotated[float, _positive("years", "The life of the main.")],
-    discount_rate: Annotated[float, _option("discount-rate", "FRACTION", "Such as 0.05 a year.")],
-    pump_efficiency: Annotated[float, _option("pump-efficiency", "FRACTION", "Such as 0.8.")],
-    motor_efficiency: Annotated[float, _option("motor-efficiency", "FRACTION", "Likewise.")] = 1.0,
+    discount_rate: Annotated[float, option("--discount-rate", "FRACTION", "Such as 0.05 a year.")],
+    pump_efficiency: Annotated[float, option("--pump-efficiency", "FRACTION", "Such as 0.8.")],
+    motor_efficiency: Annotated[float, option("--motor-efficiency", "FRACTION", "Likewise.")] = 1.0,
     hours: Annotated[float, _positive("hours", "Hours of pumping a year.")] = 8760.0,
-    pump_cost: Annotated[float, _option("pump-cost", "NUMBER", "Capital for each kW drawn.")] = 0.0,
-    catalogue: Annotated[Path | None, _option("catalogue", "FILE", _SIZES)] = None,
+    pump_cost: Annotated[
+        float, option("--pump-cost", "NUMBER", "Capital for each kW drawn.")
+    ] = 0.0,
+    catalogue: Annotated[Path | None, option("--catalogue", "FILE", _SIZES)] = None,
     unit_cost: Annotated[float | None, _positive("unit-cost", _UNIT_COST)] = None,
     cost_exponent: CostExponent = 1.0,
     formula: Formula = "H-W",
@@ -194,9 +192,9 @@ def pumping(
 
 def _units(flow: str, formula: str) -> Units:
     formulas = "H-W", "D-W", "C-M", "BETA"
-    for option, given, known in ("--units", flow, FLOW_UNITS), ("--formula", formula, formulas):
+    for flag, given, known in ("--units", flow, FLOW_UNITS), ("--formula", formula, formulas):
         if given.upper() not in known:
-            raise bad_usage(f'"{given}" is not one of {", ".join(known)}.', option)
+            raise bad_usage(f'"{given}" is not one of {", ".join(known)}.', flag)
     return Units(flow.upper(), headloss=formula.upper())
 
 

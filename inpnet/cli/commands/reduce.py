@@ -9,13 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from inpnet.cli import terminal
-from inpnet.cli.options import (
-    Duration,
-    Encoding,
-    Json,
-    Model,
-    check_output,
-)
+from inpnet.cli.options import Duration, Encoding, Json, Model, check_output, repeated
 from inpnet.cli.progress import watching
 from inpnet.units import Quantity
 
@@ -25,14 +19,8 @@ if TYPE_CHECKING:
     from inpnet.model.network import Network
 
 Target = Annotated[Path, typer.Argument(metavar="OUTPUT", help="The .inp file to write.")]
-KeepNodes = Annotated[
-    list[str] | None,
-    typer.Option("--keep-node", metavar="ID", help="Keep this node. May be repeated."),
-]
-KeepLinks = Annotated[
-    list[str] | None,
-    typer.Option("--keep-link", metavar="ID", help="Keep this link. May be repeated."),
-]
+KeepNodes = Annotated[list[str] | None, repeated("--keep-node", "ID", "Keep this node.")]
+KeepLinks = Annotated[list[str] | None, repeated("--keep-link", "ID", "Keep this link.")]
 Approximate = Annotated[
     bool, typer.Option("--approximate", help="Also take steps that change heads.")
 ]
@@ -82,9 +70,7 @@ def reduce(
 
 
 def _summary(before: Network, after: Network, errors: pd.DataFrame) -> dict[str, Any]:
-    from inpnet.cli.views.compare import (
-        head_error_document,
-    )
+    from inpnet.cli.views.compare import head_error_document
     from inpnet.cli.views.table import unit_labels
 
     sizes = errors.abs() / before.units.factor(Quantity.LENGTH)
@@ -99,9 +85,7 @@ def _summary(before: Network, after: Network, errors: pd.DataFrame) -> dict[str,
 
 
 def _show(summary: dict[str, Any]) -> None:
-    from inpnet.cli.views.compare import (
-        format_largest_error,
-    )
+    from inpnet.cli.views.compare import format_largest_error
     from inpnet.cli.views.table import show_facts
 
     error, unit = summary["head_error"], summary["units"]["length"]

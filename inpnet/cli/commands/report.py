@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from inpnet.cli import terminal
 from inpnet.cli.commands.run import simulate
 from inpnet.cli.options import (
@@ -14,20 +12,18 @@ from inpnet.cli.options import (
     Quality,
     check_output,
     check_quality,
+    option,
+    output_option,
 )
 
 Output = Annotated[
     Path | None,
-    typer.Option(
-        "--output",
-        "-o",
-        metavar="FILE",
-        help="The page to write. Default: the model's name with .html, in the current folder.",
+    output_option(
+        "FILE", "The page to write. Default: the model's name with .html, in the current folder."
     ),
 ]
 Title = Annotated[
-    str | None,
-    typer.Option("--title", metavar="TEXT", help="The page's heading. Default: the model's title."),
+    str | None, option("--title", "TEXT", "The page's heading. Default: the model's title.")
 ]
 
 

@@ -21,8 +21,11 @@ from inpnet.cli.options import (
     by_id,
     check_output,
     check_quality,
-    parse_time,
+    option,
+    output_option,
+    repeated,
     split_items,
+    time_option,
 )
 from inpnet.cli.progress import watching
 from inpnet.methods import METHODS
@@ -43,46 +46,31 @@ def _known_method(name: str) -> str:
 
 Time = Annotated[
     int | None,
-    typer.Option(
-        "--time",
-        parser=parse_time,
-        metavar="TIME",
-        help="Show every node and link at this time since the start: 6, 6:30, 90min, 2d.",
+    time_option(
+        "--time", "Show every node and link at this time since the start: 6, 6:30, 90min, 2d."
     ),
 ]
-Nodes = Annotated[
-    list[str] | None,
-    typer.Option("--node", metavar="ID", help="Show this node over time. May be repeated."),
-]
-Links = Annotated[
-    list[str] | None,
-    typer.Option("--link", metavar="ID", help="Show this link over time. May be repeated."),
-]
+Nodes = Annotated[list[str] | None, repeated("--node", "ID", "Show this node over time.")]
+Links = Annotated[list[str] | None, repeated("--link", "ID", "Show this link over time.")]
 Output = Annotated[
     Path | None,
-    typer.Option(
-        "--output",
-        "-o",
-        metavar="PATH",
-        help="Save all results: to .xlsx, .json, .parquet or a folder of CSV files.",
-    ),
+    output_option("PATH", "Save all results: to .xlsx, .json, .parquet or a folder of CSV files."),
 ]
 Method = Annotated[
     str,
-    typer.Option(
+    option(
         "--method",
-        metavar="NAME",
+        "NAME",
+        f"One of {', '.join(METHODS)}.",
         parser=_known_method,
         autocompletion=lambda: METHODS,
-        help=f"One of {', '.join(METHODS)}.",
     ),
 ]
 ShowSteps = Annotated[
     bool, typer.Option("--steps", help="Solve time 0, and show a classical method's iterations.")
 ]
 SaveSteps = Annotated[
-    Path | None,
-    typer.Option("--save-steps", metavar="FILE", help="Also save them all, as .csv or .md."),
+    Path | None, option("--save-steps", "FILE", "Also save them all, as .csv or .md.")
 ]
 Simultaneous = Annotated[
     bool,
@@ -90,21 +78,14 @@ Simultaneous = Annotated[
 ]
 Loops = Annotated[
     list[str] | None,
-    typer.Option(
-        "--loop",
-        metavar="ID,ID,...",
-        help="With --steps: a loop's links, in order of travel. May be repeated.",
-    ),
+    repeated("--loop", "ID,ID,...", "With --steps: a loop's links, in order of travel."),
 ]
 FirstFlows = Annotated[
-    list[str] | None,
-    typer.Option("--first-flows", metavar="ID=Q,...", help="With --steps: each link's first flow."),
+    list[str] | None, option("--first-flows", "ID=Q,...", "With --steps: each link's first flow.")
 ]
 FirstHeads = Annotated[
     list[str] | None,
-    typer.Option(
-        "--first-heads", metavar="ID=H,...", help="With --steps: each junction's first head."
-    ),
+    option("--first-heads", "ID=H,...", "With --steps: each junction's first head."),
 ]
 
 
@@ -218,14 +199,14 @@ class StepOptions:
                 "--first-flows": self.first_flows,
                 "--first-heads": self.first_heads,
             }
-            for option in filter(hand_options.get, hand_options):
-                raise bad_usage("it applies to the worked period only. Add --steps.", option)
+            for flag in filter(hand_options.get, hand_options):
+                raise bad_usage("it applies to the worked period only. Add --steps.", flag)
             return
         if self.method == "newton":
             raise bad_usage("choose a classical method, such as --method hardy-cross.", "--steps")
-        for option, value in whole_run_options.items():
+        for flag, value in whole_run_options.items():
             if value is not None:
-                raise bad_usage("it cannot go with --steps, which solves only time 0.", option)
+                raise bad_usage("it cannot go with --steps, which solves only time 0.", flag)
         check_output(self.save_as, "--save-steps", ".csv", ".md", model=model)
 
     def run(self, network: Network, name: str, as_json: bool) -> None:

@@ -12,8 +12,12 @@ from inpnet.cli.options import (
     Encoding,
     Json,
     Model,
+    Seed,
     check_output,
-    parse_time,
+    option,
+    output_option,
+    repeated,
+    time_option,
 )
 from inpnet.cli.progress import watching
 from inpnet.units import Quantity
@@ -30,41 +34,32 @@ study = typer.Typer(
 )
 
 
-def _repeated(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=f"{text} May be repeated.")
-
-
 def _variation(flag: str, of: str) -> Any:
-    return typer.Option(flag, metavar="CV", help=f"Coefficient of variation of {of}, such as 0.1.")
+    return option(flag, "CV", f"Coefficient of variation of {of}, such as 0.1.")
 
 
 Question = Callable[..., "StudyTable"]
 Words = list[str] | None
 MinPressure = Annotated[
-    float,
-    typer.Option("--min-pressure", metavar="P", help="What customers need, in the file's units."),
+    float, option("--min-pressure", "P", "What customers need, in the file's units.")
 ]
 MaxFlow = Annotated[
-    float | None,
-    typer.Option("--max-flow", metavar="Q", help="Search no higher, in the file's units."),
+    float | None, option("--max-flow", "Q", "Search no higher, in the file's units.")
 ]
-Time = Annotated[
-    int | None,
-    typer.Option("--time", metavar="TIME", parser=parse_time, help="Study this time, not 0:00."),
-]
-Hydrants = Annotated[Words, _repeated("--hydrant", "ID", "Test only this junction.")]
+Time = Annotated[int | None, time_option("--time", "Study this time, not 0:00.")]
+Hydrants = Annotated[Words, repeated("--hydrant", "ID", "Test only this junction.")]
 Customers = Annotated[
-    Words, _repeated("--customer", "ID", "Protect this junction, not all those with a demand.")
+    Words, repeated("--customer", "ID", "Protect this junction, not all those with a demand.")
 ]
-Pipes = Annotated[Words, _repeated("--pipe", "ID", "Close only this pipe.")]
-Nodes = Annotated[Words, _repeated("--node", "ID", "Report only this node.")]
-Links = Annotated[Words, _repeated("--link", "ID", "Report only this link.")]
+Pipes = Annotated[Words, repeated("--pipe", "ID", "Close only this pipe.")]
+Nodes = Annotated[Words, repeated("--node", "ID", "Report only this node.")]
+Links = Annotated[Words, repeated("--link", "ID", "Report only this link.")]
 Quantities = Annotated[
     Words,
-    _repeated("--quantity", "NAME", "A result such as pressure (default), head, flow or velocity."),
+    repeated("--quantity", "NAME", "A result such as pressure (default), head, flow or velocity."),
 ]
 Statistics = Annotated[
-    Words, _repeated("--statistic", "NAME", "min, mean, max, std, or a percentile such as p5.")
+    Words, repeated("--statistic", "NAME", "min, mean, max, std, or a percentile such as p5.")
 ]
 Changes = Annotated[
     Path,
@@ -74,22 +69,13 @@ Changes = Annotated[
         readable=False,
     ),
 ]
-Runs = Annotated[int, typer.Option("--runs", metavar="N", min=1, help="How many runs to make.")]
-Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seed the random factors.")]
-OverTime = Annotated[
-    str, typer.Option("--over-time", metavar="NAME", help="The statistic that sums up one run.")
-]
-Workers = Annotated[
-    int | None, typer.Option("--workers", metavar="N", min=1, help="Use this many threads.")
-]
+Runs = Annotated[int, option("--runs", "N", "How many runs to make.", min=1)]
+OverTime = Annotated[str, option("--over-time", "NAME", "The statistic that sums up one run.")]
+Workers = Annotated[int | None, option("--workers", "N", "Use this many threads.", min=1)]
 Scheduler = Annotated[
-    str | None,
-    typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
+    str | None, option("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers.")
 ]
-Output = Annotated[
-    Path | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Save the whole table as this .csv file."),
-]
+Output = Annotated[Path | None, output_option("FILE", "Save the whole table as this .csv file.")]
 
 
 def _command(activity: str) -> Callable[[Question], Question]:

@@ -7,14 +7,7 @@ from typing import Any
 import pandas as pd
 
 from inpnet.cli import terminal
-from inpnet.cli.views.table import (
-    fixed,
-    heading_of,
-    json_row,
-    show_columns,
-    show_heading,
-    with_ids,
-)
+from inpnet.cli.views.table import fixed, heading_of, json_row, show_columns, show_heading, with_ids
 from inpnet.formats.tables.csv import csv_line, write_csv
 from inpnet.formats.tables.headers import with_unit
 from inpnet.model.result_schema import QUANTITIES, table_in_file_units
