@@ -12,7 +12,7 @@ def test_faults_of_reading_and_of_sense_come_together(inpnet, model):
     outcome = inpnet("check", path)
     assert outcome.status == 1
     assert 'line 9, [PIPES]: pipe "Spur" ends at "Lkae", which is not a node.' in outcome.out
-    assert 'Did you mean "Lake"?' in outcome.out
+    assert 'Did you mean "Lake" (line 6)?' in outcome.out
     faults = inpnet("check", path, "--json").json["faults"]
     assert [fault["line"] for fault in faults] == [4, 9, 9]
 
