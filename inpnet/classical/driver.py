@@ -45,9 +45,9 @@ _PATIENCE = 8  # rounds for one set of states to balance before it is reviewed a
 
 
 def balance(
-    system: System, method: Method, choices: Choices, working: list[Step] | None = None
+    system: System, method: Method, choices: Choices, steps: list[Step] | None = None
 ) -> None:
-    """Balance a period that has been set up, adding each iteration to `working` if it is given."""
+    """Balance a period that has been set up, adding each iteration to `steps` if it is given."""
     outcome = system.outcome
     outcome.converged, outcome.iterations = False, 0
     if choices.first_flows is not None:
@@ -59,7 +59,7 @@ def balance(
         if not np.isfinite(system.branches.flow).all():
             return
         problem = Problem(system)
-        solved = _iterate(problem, method, choices, working)
+        solved = _iterate(problem, method, choices, steps)
         choices = replace(choices, first_heads=None, is_first_round=False)
         rounds += 1
         balanced = _update_held_flows(system, solved and rounds - last_change > 1)
@@ -76,14 +76,12 @@ def balance(
             return
 
 
-def _iterate(
-    problem: Problem, method: Method, choices: Choices, working: list[Step] | None
-) -> bool:
+def _iterate(problem: Problem, method: Method, choices: Choices, steps: list[Step] | None) -> bool:
     with np.errstate(all="ignore"):  # overflow is found in the flows, and reported from there
         for step in islice(method.iterate(problem, choices), _ITERATIONS_PER_ROUND):
             problem.system.outcome.iterations += 1
-            if working is not None:
-                _keep(step, working)
+            if steps is not None:
+                _keep(step, steps)
             if problem.is_solved():
                 return True
     if not method.works_on_heads:
@@ -91,9 +89,9 @@ def _iterate(
     return False
 
 
-def _keep(step: Step, working: list[Step]) -> None:
-    working.append(step)
-    if len(working) * len(step[1]) > MAX_STEP_ROWS:
+def _keep(step: Step, steps: list[Step]) -> None:
+    steps.append(step)
+    if len(steps) * len(step[1]) > MAX_STEP_ROWS:
         raise InpnetError(
             f"The steps have passed the limit of {MAX_STEP_ROWS:,} rows. Solve without them."
         )
@@ -101,7 +99,7 @@ def _keep(step: Step, working: list[Step]) -> None:
 
 @entry
 def _update_held_flows(system: System, extrapolate: bool) -> bool:
-    """Bound the outlets and pass the regulators' flows, and say if the whole is then balanced."""
+    """Bound the outlets and pass the control valves' flows, and say if all is then balanced."""
     bound_outlets(system)
     pass_regulated_flows(system, extrapolate)
     return is_balanced(system)

@@ -21,7 +21,7 @@ from inpnet.jit.structs import Floats
 def linear_theory(problem: Problem, choices: Choices) -> Iterator[FlowStep]:
     """Wood and Charles (1972): replace K Qⁿ by (K |Q₀|ⁿ⁻¹) Q, and solve the linear equations.
 
-    The answers oscillate, so each is averaged with the last. The first flows need not satisfy
+    The solutions oscillate, so each is averaged with the last. The first flows need not satisfy
     continuity. A pump's, valve's or outlet's law may miss the origin, so it gives its tangent.
     """
     loops = find_loops(problem, choices.loops)
@@ -35,8 +35,8 @@ def linear_theory(problem: Problem, choices: Choices) -> Iterator[FlowStep]:
         slope = np.divide(loss, flow, out=tangent.copy(), where=is_pipe & (loss != 0))
         # Between laminar and turbulent flow n can pass 3, and a plain mean would not settle.
         weight = 1.0 if is_first else min(0.5, 1.5 / (tangent / slope).max(initial=1.0))
-        answer = flow + _step(problem, around, slope, around @ loss - loops.available)
-        problem.flow = flow + weight * (answer - flow)
+        solved = flow + _step(problem, around, slope, around @ loss - loops.available)
+        problem.flow = flow + weight * (solved - flow)
         yield FlowStep(problem.branches, flow, loss, slope, problem.flow)
         is_first = False
 

@@ -104,5 +104,6 @@ def _checked(network: Network, pipes: dict[str, Pipe], flows: dict[str, Any]) ->
         if name not in flows:
             raise InpnetError(f'Pipe "{name}" has a minor loss, so flows must include it.')
     return {
-        name: require_number(flows[name], f'The flow in pipe "{name}"', "m³/s") for name in pipes
+        name: require_number(flows[name], f'The flow in pipe "{name}"', "m³/s", from_text=True)
+        for name in pipes
     }

@@ -66,7 +66,9 @@ def series(
     law, members = _members(network, pipes)
     like = members[0]
     if diameter is not None:
-        like = like._replace(diameter=require_number(diameter, "diameter", "m", above=0))
+        like = like._replace(
+            diameter=require_number(diameter, "diameter", "m", above=0, from_text=True)
+        )
     at = _matching_flow(like, flow, all(exact_in_series(law, like, pipe) for pipe in members))
     return pd.Series(in_series(law, members, like, at)._asdict(), dtype=float)
 
@@ -122,7 +124,7 @@ def parallel(
     law, members = _members(network, pipes)
     like = members[0]
     if length is not None:
-        like = like._replace(length=require_number(length, "length", "m", above=0))
+        like = like._replace(length=require_number(length, "length", "m", above=0, from_text=True))
     at = _matching_flow(like, flow, all(exact_in_parallel(law, like, pipe) for pipe in members))
     return pd.Series(in_parallel(law, members, like, at)[0]._asdict(), dtype=float)
 
@@ -188,7 +190,7 @@ def _members(network: Network, names: Iterable[str]) -> tuple[Law, list[Pipe]]:
 
 def _matching_flow(like: Pipe, flow: float | None, exact: bool) -> float:
     if flow is not None:
-        return require_number(flow, "flow", "m³/s", above=0)
+        return require_number(flow, "flow", "m³/s", above=0, from_text=True)
     if not exact:
         raise InpnetError("These pipes have an equivalent at one flow only. Give it as flow=.")
     return like.working_flow(nan)

@@ -37,60 +37,60 @@ def join(parent: Indices, one: int, other: int) -> None:
 
 @kernel
 def find_components(system: System) -> None:
-    """List the gates, and number the districts that all other links make."""
-    nodes, branches, supply = system.nodes, system.branches, system.supply
-    component = supply.component
+    """List the switchable links, and number the components that all other links make."""
+    nodes, branches, graph = system.nodes, system.branches, system.graph
+    component = graph.component
     for i in range(nodes.count):
         component[i] = i
-    supply.switchable_count = 0
+    graph.switchable_count = 0
     for k in range(branches.first_outlet):
-        if supply.is_switchable[k] or branches.state[k] <= CLOSED or not branches.live[k]:
-            supply.switchable[supply.switchable_count] = k
-            supply.switchable_count += 1
+        if graph.is_switchable[k] or branches.state[k] <= CLOSED or not branches.live[k]:
+            graph.switchable[graph.switchable_count] = k
+            graph.switchable_count += 1
         else:
             join(component, branches.start[k], branches.end[k])
     count = 0
     for i in range(nodes.count):  # a parent comes before its children, so it is renumbered first
         if component[i] == i:
-            supply.has_fixed_head[count], supply.dry[count] = False, nodes.cut_off[i]
+            graph.has_fixed_head[count], graph.dry[count] = False, nodes.cut_off[i]
             component[i] = count
             count += 1
         else:
             component[i] = component[component[i]]
         if i >= nodes.junction_count:
-            supply.has_fixed_head[component[i]] = True
-    supply.component_count = count
+            graph.has_fixed_head[component[i]] = True
+    graph.component_count = count
 
 
 @kernel
 def find_floors(system: System) -> None:
-    """Note the lowest head at which water can leave each district through an outlet."""
-    supply, outlets, branches = system.supply, system.outlets, system.branches
-    for component in range(supply.component_count):
-        supply.floor[component] = inf
+    """Note the lowest head at which water can leave each component through an outlet."""
+    graph, outlets, branches = system.graph, system.outlets, system.branches
+    for component in range(graph.component_count):
+        graph.floor[component] = inf
     for outlet in range(len(outlets.most)):
         if outlets.most[outlet] > 0:
-            component = supply.component[branches.start[branches.first_outlet + outlet]]
-            supply.floor[component] = min(supply.floor[component], outlets.threshold[outlet])
+            component = graph.component[branches.start[branches.first_outlet + outlet]]
+            graph.floor[component] = min(graph.floor[component], outlets.threshold[outlet])
 
 
 @kernel
 def update_supply(system: System) -> None:
     """Follow the links' states: which nodes are cut off, and which branches carry water."""
-    nodes, branches, supply = system.nodes, system.branches, system.supply
+    nodes, branches, graph = system.nodes, system.branches, system.graph
     if _find_dry_components(system):
-        supply.cut_off_count = 0
+        graph.cut_off_count = 0
         for i in range(nodes.junction_count):
-            nodes.cut_off[i] = supply.dry[supply.component[i]]
+            nodes.cut_off[i] = graph.dry[graph.component[i]]
             if nodes.cut_off[i]:
-                supply.cut_off[supply.cut_off_count] = i
-                supply.cut_off_count += 1
+                graph.cut_off[graph.cut_off_count] = i
+                graph.cut_off_count += 1
         for k in range(branches.first_outlet):
             _update_link(system, k)
         fix_demands(system)
     else:
-        for gate in range(supply.switchable_count):
-            _update_link(system, signed(supply.switchable[gate]))
+        for place in range(graph.switchable_count):
+            _update_link(system, signed(graph.switchable[place]))
 
 
 @kernel
@@ -133,45 +133,45 @@ def _update_link(system: System, k: int) -> None:
 
 @kernel
 def _find_dry_components(system: System) -> bool:
-    """Join districts into zones, mark those with no source, and say if the marks have changed."""
-    branches, supply = system.branches, system.supply
-    zone, fed, count = supply.zone, supply.anchored, supply.component_count
+    """Join components into zones, mark those with no source, and say if the marks have changed."""
+    branches, graph = system.branches, system.graph
+    zone, fed, count = graph.zone, graph.anchored, graph.component_count
     for component in range(count):
         zone[component], fed[component] = component, False
-    for gate in range(supply.switchable_count):
-        k = supply.switchable[gate]
+    for place in range(graph.switchable_count):
+        k = graph.switchable[place]
         if branches.state[k] > CLOSED:
-            join(zone, supply.component[branches.start[k]], supply.component[branches.end[k]])
+            join(zone, graph.component[branches.start[k]], graph.component[branches.end[k]])
     for component in range(count):
         zone[component] = zone[zone[component]]
-        fed[zone[component]] |= supply.has_fixed_head[component]
+        fed[zone[component]] |= graph.has_fixed_head[component]
     _total_unfed_zones(system)
     changed = False
     for component in range(count):
         root = zone[component]
         # Water that is forced in at junctions feeds a zone too, if it has a way out.
-        dry = not (fed[root] or (supply.zone_demand[root] < 0 and supply.zone_floor[root] < inf))
-        changed |= dry != supply.dry[component]
-        supply.dry[component] = dry
+        dry = not (fed[root] or (graph.zone_demand[root] < 0 and graph.zone_floor[root] < inf))
+        changed |= dry != graph.dry[component]
+        graph.dry[component] = dry
     return changed
 
 
 @kernel
 def _total_unfed_zones(system: System) -> None:
-    nodes, supply = system.nodes, system.supply
+    nodes, graph = system.nodes, system.graph
     all_fed, all_known = True, True
-    for component in range(supply.component_count):
-        supply.zone_demand[component], supply.zone_floor[component] = 0.0, inf
-        root = supply.zone[component]
-        supply.zone_floor[root] = min(supply.zone_floor[root], supply.floor[component])
-        all_fed &= supply.anchored[root]
-        all_known &= supply.anchored[root] or supply.dry[component]
+    for component in range(graph.component_count):
+        graph.zone_demand[component], graph.zone_floor[component] = 0.0, inf
+        root = graph.zone[component]
+        graph.zone_floor[root] = min(graph.zone_floor[root], graph.floor[component])
+        all_fed &= graph.anchored[root]
+        all_known &= graph.anchored[root] or graph.dry[component]
     if all_fed:
         return
-    for place in range(supply.cut_off_count if all_known else nodes.junction_count):
-        i = signed(supply.cut_off[place]) if all_known else place
+    for place in range(graph.cut_off_count if all_known else nodes.junction_count):
+        i = signed(graph.cut_off[place]) if all_known else place
         if not (system.outlets.pressure_range > 0 and nodes.requested[i] > 0):
-            supply.zone_demand[supply.zone[supply.component[i]]] += nodes.requested[i]
+            graph.zone_demand[graph.zone[graph.component[i]]] += nodes.requested[i]
 
 
 @kernel
@@ -184,20 +184,20 @@ def float_cut_off_heads(system: System, lenient: bool) -> None:
     Emitters that draw water in can shut their zone's supply, which then reopens for ever. A
     lenient review leaves such a zone at the heads that shut it.
     """
-    nodes, supply = system.nodes, system.supply
-    for _ in range(3 if supply.cut_off_count else 0):  # cut-off zones may border each other
+    nodes, graph = system.nodes, system.graph
+    for _ in range(3 if graph.cut_off_count else 0):  # cut-off zones may border each other
         _sum_surrounding_heads(system)
-        for place in range(supply.cut_off_count):
-            i = supply.cut_off[place]
-            zone = supply.zone[supply.component[i]]
+        for place in range(graph.cut_off_count):
+            i = graph.cut_off[place]
+            zone = graph.zone[graph.component[i]]
             if lenient and _may_draw_in(system, zone):
                 continue
-            if supply.zone_demand[zone] != 0:
-                nodes.head[i] = -STALL_HEAD if supply.zone_demand[zone] > 0 else STALL_HEAD
-            elif supply.zone_floor[zone] < inf:
-                nodes.head[i] = supply.zone_floor[zone]
-            elif supply.zone_ties[zone] > 0:
-                nodes.head[i] = supply.zone_head[zone] / supply.zone_ties[zone]
+            if graph.zone_demand[zone] != 0:
+                nodes.head[i] = -STALL_HEAD if graph.zone_demand[zone] > 0 else STALL_HEAD
+            elif graph.zone_floor[zone] < inf:
+                nodes.head[i] = graph.zone_floor[zone]
+            elif graph.zone_ties[zone] > 0:
+                nodes.head[i] = graph.zone_head[zone] / graph.zone_ties[zone]
 
 
 @kernel
@@ -206,9 +206,9 @@ def head_below(system: System, k: int) -> float:
 
     An idle zone that is cut off looks empty, so the valve opens and gives it a head.
     """
-    nodes, supply, end = system.nodes, system.supply, system.branches.end[k]
+    nodes, graph, end = system.nodes, system.graph, system.branches.end[k]
     if nodes.cut_off[end] and not nodes.cut_off[system.branches.start[k]]:
-        zone = supply.zone[supply.component[end]]
+        zone = graph.zone[graph.component[end]]
         if nodes.head[end] < STALL_HEAD / 4 and not _may_draw_in(system, zone):
             return -STALL_HEAD
     return nodes.head[end]
@@ -216,25 +216,25 @@ def head_below(system: System, k: int) -> float:
 
 @kernel
 def _may_draw_in(system: System, zone: int) -> bool:
-    return system.supply.zone_floor[zone] < inf and system.outlets.least[0] < 0
+    return system.graph.zone_floor[zone] < inf and system.outlets.least[0] < 0
 
 
 @kernel
 def _sum_surrounding_heads(system: System) -> None:
-    branches, supply, head = system.branches, system.supply, system.nodes.head
-    for zone in range(supply.component_count):
-        supply.zone_head[zone] = supply.zone_ties[zone] = 0.0
-    for gate in range(supply.switchable_count):
-        k = supply.switchable[gate]
+    branches, graph, head = system.branches, system.graph, system.nodes.head
+    for zone in range(graph.component_count):
+        graph.zone_head[zone] = graph.zone_ties[zone] = 0.0
+    for place in range(graph.switchable_count):
+        k = graph.switchable[place]
         start, end = branches.start[k], branches.end[k]
-        upper, lower = supply.zone[supply.component[start]], supply.zone[supply.component[end]]
+        upper, lower = graph.zone[graph.component[start]], graph.zone[graph.component[end]]
         if upper != lower:
             stalled = (
                 branches.state[k] == HEAD_EXCEEDED
                 and system.pumps.law[k - branches.first_pump] == CONSTANT_POWER
             )
             push = STALL_HEAD if stalled else 0.0
-            supply.zone_head[upper] += head[end] - push
-            supply.zone_head[lower] += head[start] + push
-            supply.zone_ties[upper] += 1
-            supply.zone_ties[lower] += 1
+            graph.zone_head[upper] += head[end] - push
+            graph.zone_head[lower] += head[start] + push
+            graph.zone_ties[upper] += 1
+            graph.zone_ties[lower] += 1

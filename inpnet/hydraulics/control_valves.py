@@ -36,8 +36,8 @@ def target_head(system: System, k: int) -> float:
 def pass_regulated_flows(system: System, extrapolate: bool) -> None:
     """Give each active PRV and PSV the flow that balances the node it regulates.
 
-    The valve's other side sees that flow only in the next trial. Where pipes bypass the valve this
-    converges slowly, and a secant through the last two trials hurries it.
+    The valve's other side sees that flow only in the next iteration. Where pipes bypass the valve
+    this converges slowly, and a secant through the last two iterations hurries it.
     """
     nodes, branches = system.nodes, system.branches
     for k in branches.control_valves:
@@ -116,26 +116,26 @@ def open_powerless_valves(system: System) -> None:
     Of two in series, the one that has just become active goes on regulating if it can, because its
     limit is the one that was passed.
     """
-    branches, supply = system.branches, system.supply
+    branches, graph = system.branches, system.graph
     valves = branches.control_valves
     for k in valves:
-        supply.gave_way[k] = False
+        graph.gave_way[k] = False
     while find_anchors(system):
         chosen = -1
         for k in valves:
             if adrift(system, k, True) >= 0 or adrift(system, k, False) >= 0:
                 chosen = k
-                if supply.state_before[k] != ACTIVE:
+                if graph.state_before[k] != ACTIVE:
                     chosen = _rival_of(system, k)
-                    supply.gave_way[chosen] = chosen != k
+                    graph.gave_way[chosen] = chosen != k
                     break
         if chosen < 0:
             return
         branches.state[chosen] = OPEN
-        if supply.state_before[chosen] != ACTIVE:  # so its rivals gave way for nothing
+        if graph.state_before[chosen] != ACTIVE:  # so its rivals gave way for nothing
             for k in valves:
-                if supply.gave_way[k]:
-                    branches.state[k], supply.gave_way[k] = ACTIVE, False
+                if graph.gave_way[k]:
+                    branches.state[k], graph.gave_way[k] = ACTIVE, False
 
 
 @kernel
@@ -144,7 +144,7 @@ def open_overrun_valves(system: System) -> None:
 
     Either the heads below it sink without limit, or what else fed that demand keeps running dry.
     """
-    branches, switches = system.branches, system.supply.switches
+    branches, switches = system.branches, system.graph.switches
     for k in branches.control_valves:
         if PSV <= branches.kind[k] <= FCV and branches.state[k] == ACTIVE and branches.live[k]:
             if system.nodes.head[branches.end[k]] < -STALL_HEAD:
@@ -155,43 +155,43 @@ def open_overrun_valves(system: System) -> None:
 
 @kernel
 def find_anchors(system: System) -> bool:
-    """Group the districts that no active valve parts, and mark the groups with a fixed head.
+    """Group the components that no active valve parts, and mark the groups with a fixed head.
 
     Return False if no valve is active.
     """
-    branches, supply = system.branches, system.supply
-    group, any_active = supply.representative, False
+    branches, graph = system.branches, system.graph
+    group, any_active = graph.representative, False
     for k in branches.control_valves:
         any_active |= branches.live[k] and is_held(system, k)
     if not any_active:
         return False
-    for component in range(supply.component_count):
-        group[component], supply.anchored[component] = component, False
-    for gate in range(supply.switchable_count):
-        k = signed(supply.switchable[gate])
+    for component in range(graph.component_count):
+        group[component], graph.anchored[component] = component, False
+    for place in range(graph.switchable_count):
+        k = signed(graph.switchable[place])
         if branches.live[k] and not is_held(system, k):
-            join(group, supply.component[branches.start[k]], supply.component[branches.end[k]])
-    for component in range(supply.component_count):
+            join(group, graph.component[branches.start[k]], graph.component[branches.end[k]])
+    for component in range(graph.component_count):
         group[component] = root_of(group, group[component])
-        supply.anchored[group[component]] |= (
-            supply.has_fixed_head[component] or supply.floor[component] < inf
+        graph.anchored[group[component]] |= (
+            graph.has_fixed_head[component] or graph.floor[component] < inf
         )
     for k in branches.control_valves:
         if holds_head(system, k):
-            supply.anchored[group[supply.component[regulated_node(system, k)]]] = True
+            graph.anchored[group[graph.component[regulated_node(system, k)]]] = True
     return True
 
 
 @kernel
 def adrift(system: System, k: int, upstream: bool) -> int:
     """Return the unanchored group on one side of an active valve, or -1."""
-    branches, supply = system.branches, system.supply
+    branches, graph = system.branches, system.graph
     if not (branches.live[k] and is_held(system, k)):
         return -1
-    group = supply.representative[
-        supply.component[branches.start[k] if upstream else branches.end[k]]
+    group = graph.representative[
+        graph.component[branches.start[k] if upstream else branches.end[k]]
     ]
-    return -1 if supply.anchored[group] else group
+    return -1 if graph.anchored[group] else group
 
 
 @kernel
@@ -199,7 +199,7 @@ def _rival_of(system: System, newcomer: int) -> int:
     """Return a valve already active in series with a newly active one, or else the newcomer."""
     above, below = adrift(system, newcomer, True), adrift(system, newcomer, False)
     for k in system.branches.control_valves:
-        if system.supply.state_before[k] == ACTIVE and (
+        if system.graph.state_before[k] == ACTIVE and (
             (above >= 0 and adrift(system, k, False) == above)
             or (below >= 0 and adrift(system, k, True) == below)
         ):

@@ -1,4 +1,4 @@
-"""Changing a system between solves, and putting it back."""
+"""Changing a system between solves."""
 
 from collections.abc import Callable
 from functools import cache
@@ -10,33 +10,6 @@ from inpnet.hydraulics.build.logic import order_for
 from inpnet.hydraulics.system import BY_USER, CHECK_VALVE, CLOSED, PIPE, System
 from inpnet.jit.decorators import entry, machine_code
 from inpnet.jit.structs import Floats
-
-
-class Checkpoint:
-    """All that a run changes as it goes: time, tanks, link states, flows and heads."""
-
-    def __init__(self, system: System) -> None:
-        nodes, branches, outlets = system.nodes, system.branches, system.outlets
-        changing = (
-            *(nodes.head, nodes.inflow, nodes.outflow, nodes.cut_off, system.tanks.volume),
-            *(branches.kind, branches.state, branches.setting, branches.cause, branches.live),
-            *(branches.flow, outlets.most, outlets.coefficient, system.supply.cut_off),
-            *(system.supply.state_before, system.supply.setting_before),
-        )
-        self._system = system
-        self._arrays = [(array, array.copy()) for array in changing]
-        self._is_cold = system.outcome.is_cold
-        self._cut_off_count = system.supply.cut_off_count
-        self._time = system.clock.time, system.clock.next_report, system.clock.finished
-
-    def restore(self) -> None:
-        clock, supply = self._system.clock, self._system.supply
-        for array, saved in self._arrays:
-            array[:] = saved
-        clock.time, clock.next_report, clock.finished = self._time
-        supply.cut_off_count = self._cut_off_count
-        supply.edited, self._system.pipes.are_current = True, False
-        self._system.outcome.is_cold = self._is_cold
 
 
 @entry
@@ -55,14 +28,16 @@ def start_cold(system: System) -> None:
 
 def order_link(system: System, k: int, value: str | float) -> None:
     """Open, close or set a link as a control would. A check valve can be closed too."""
-    branches, supply = system.branches, system.supply
+    branches, graph = system.branches, system.graph
     branches.state[k], branches.setting[k] = order_for(branches.kind[k], value)
     branches.cause[k] = BY_USER
     if branches.is_check_valve[k]:  # or forward flow would reopen it
         branches.kind[k] = PIPE if branches.state[k] == CLOSED else CHECK_VALVE
-    if not supply.is_switchable[k]:
-        supply.is_switchable[k] = branches.kind[k] != PIPE  # a pipe is a gate only while it is shut
-        supply.edited = True
+    if not graph.is_switchable[k]:
+        graph.is_switchable[k] = (
+            branches.kind[k] != PIPE
+        )  # a pipe is switchable only while it is shut
+        graph.edited = True
 
 
 @cache

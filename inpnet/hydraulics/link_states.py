@@ -44,7 +44,7 @@ def review_states(system: System, scope: int, turn: int) -> bool:
     With `turn` ≥ 0 only one link changes, and `turn` picks which. That breaks the cycles in
     which several links keep undoing each other.
     """
-    branches, supply = system.branches, system.supply
+    branches, graph = system.branches, system.graph
     float_cut_off_heads(system, turn >= 0)
     remember_states(system)
     if scope == PRESSURE_VALVES:
@@ -54,8 +54,8 @@ def review_states(system: System, scope: int, turn: int) -> bool:
     if scope == LINKS_AND_CONTROLS:
         mark_tanks_nearly_at_limits(system)
     if scope >= ALL_LINKS:
-        for gate in range(supply.switchable_count):
-            k = signed(supply.switchable[gate])
+        for place in range(graph.switchable_count):
+            k = signed(graph.switchable[place])
             branches.state[k] = _state_of(system, k, turn >= 0)
     if scope == LINKS_AND_CONTROLS:
         apply_pressure_controls(system)
@@ -87,19 +87,19 @@ def _open_reserves(system: System) -> bool:
 
     If nothing anchors the zone below that valve, its heads would sink until one of them did.
     """
-    branches, supply, head = system.branches, system.supply, system.nodes.head
+    branches, graph, head = system.branches, system.graph, system.nodes.head
     anchors_found = opened = False
     for valve in branches.control_valves:
-        began = branches.state[valve] == ACTIVE and supply.state_before[valve] == OPEN
+        began = branches.state[valve] == ACTIVE and graph.state_before[valve] == OPEN
         if not (began and PSV <= branches.kind[valve] <= FCV):
             continue
         anchors_found = anchors_found or find_anchors(system)
         sinking = adrift(system, valve, False)
-        for gate in range(supply.switchable_count if sinking >= 0 else 0):
-            k = signed(supply.switchable[gate])
+        for place in range(graph.switchable_count if sinking >= 0 else 0):
+            k = signed(graph.switchable[place])
             start, end = branches.start[k], branches.end[k]
-            start_sinks = supply.representative[supply.component[start]] == sinking
-            end_sinks = supply.representative[supply.component[end]] == sinking
+            start_sinks = graph.representative[graph.component[start]] == sinking
+            end_sinks = graph.representative[graph.component[end]] == sinking
             if branches.state[k] <= CLOSED and start_sinks != end_sinks:
                 node = start if start_sinks else end
                 solved, head[node] = head[node], -STALL_HEAD
@@ -111,38 +111,38 @@ def _open_reserves(system: System) -> bool:
 
 @kernel
 def remember_states(system: System) -> None:
-    branches, supply = system.branches, system.supply
-    for gate in range(supply.switchable_count):
-        k = supply.switchable[gate]
-        supply.state_before[k], supply.setting_before[k] = branches.state[k], branches.setting[k]
+    branches, graph = system.branches, system.graph
+    for place in range(graph.switchable_count):
+        k = graph.switchable[place]
+        graph.state_before[k], graph.setting_before[k] = branches.state[k], branches.setting[k]
 
 
 @kernel
 def _has_changed(system: System, k: int) -> bool:
-    branches, supply = system.branches, system.supply
-    return branches.state[k] != supply.state_before[k] or not same_setting(
-        branches.setting[k], supply.setting_before[k]
+    branches, graph = system.branches, system.graph
+    return branches.state[k] != graph.state_before[k] or not same_setting(
+        branches.setting[k], graph.setting_before[k]
     )
 
 
 @kernel
 def _count_changes(system: System) -> int:
     count = 0
-    for gate in range(system.supply.switchable_count):
-        count += _has_changed(system, system.supply.switchable[gate])
+    for place in range(system.graph.switchable_count):
+        count += _has_changed(system, system.graph.switchable[place])
     return count
 
 
 @kernel
 def _undo_all_changes_but(system: System, kept: int) -> None:
-    branches, supply = system.branches, system.supply
-    for gate in range(supply.switchable_count):
-        k = supply.switchable[gate]
+    branches, graph = system.branches, system.graph
+    for place in range(graph.switchable_count):
+        k = graph.switchable[place]
         if _has_changed(system, k):
-            supply.switches[k] += 1
+            graph.switches[k] += 1
             if kept != 0:
-                branches.state[k] = supply.state_before[k]
-                branches.setting[k] = supply.setting_before[k]
+                branches.state[k] = graph.state_before[k]
+                branches.setting[k] = graph.setting_before[k]
             kept -= 1
 
 
@@ -182,7 +182,7 @@ def _state_of(system: System, k: int, lenient: bool) -> int:
 def _lacks_head(system: System, k: int, lift: float, lenient: bool) -> bool:
     """Is a pump asked for more head than it has?
 
-    A curve that starts above zero flow has no answer between its first head and its true shut-off
+    A curve that starts above zero flow has no solution between its first head and its true shut-off
     head. A lenient review lets such a pump run on.
     """
     branches, cut_off = system.branches, system.nodes.cut_off

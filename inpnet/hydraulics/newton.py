@@ -35,8 +35,8 @@ from inpnet.jit.decorators import kernel, signed, unsigned
 
 _PINNED = 1e30  # m²/s: ties a regulated node to its target
 _SLACK = 1e-9  # m²/s: lets heads move in a zone where every outlet is held
-_HASTY_TRIALS = 30  # after these, states are probably cycling
-_PATIENCE = 12  # trials for one set of states to balance before it is reviewed anyway
+_HASTY_ITERATIONS = 30  # after these, states are probably cycling
+_PATIENCE = 12  # iterations for one set of states to balance before it is reviewed anyway
 _FAR_OFF = 1e-3  # m
 _NO_TURN = signed(-1)
 
@@ -58,24 +58,24 @@ def balance(system: System) -> None:
     if outcome.is_cold:
         _use_chords(system)
         outcome.is_cold = False
-    for trial in range(1, tolerances.trials + 1):
-        outcome.iterations = trial
-        hasty = trial <= _HASTY_TRIALS
+    for iteration in range(1, tolerances.trials + 1):
+        outcome.iterations = iteration
+        hasty = iteration <= _HASTY_ITERATIONS
         # A kink in a curve can trap full steps in a cycle, which an occasional half step breaks.
-        halved = not hasty and trial % 3 == 0 and headloss_residual(system) > _FAR_OFF
+        halved = not hasty and iteration % 3 == 0 and headloss_residual(system) > _FAR_OFF
         _take_step(system, 0.5 if halved else 1.0)
-        pass_regulated_flows(system, trial - last_change > 3)
+        pass_regulated_flows(system, iteration - last_change > 3)
         balanced = is_balanced(system)
-        overdue = trial - last_review >= _PATIENCE
+        overdue = iteration - last_review >= _PATIENCE
         scope = signed(PRESSURE_VALVES)
-        if balanced or overdue or trial == next_review <= tolerances.max_check:
+        if balanced or overdue or iteration == next_review <= tolerances.max_check:
             scope = LINKS_AND_CONTROLS if balanced else ALL_LINKS
-            last_review, next_review = trial, trial + tolerances.check_frequency
+            last_review, next_review = iteration, iteration + tolerances.check_frequency
         elif not hasty:
             continue
         turn += not hasty
         if review_states(system, scope, turn):
-            last_change = trial
+            last_change = iteration
             is_balanced(system)
         elif balanced:
             outcome.converged = system.pipes.are_current = True
@@ -88,8 +88,8 @@ def balance(system: System) -> None:
 def _use_chords(system: System) -> None:
     """Make each pipe's law the straight line from the origin to its first flow.
 
-    The first trial then does not depend on which way the pipes were drawn, and leaves no guessed
-    circulation for later trials to wear down.
+    The first iteration then does not depend on which way the pipes were drawn, and leaves no
+    guessed circulation for later iterations to wear down.
     """
     branches = system.branches
     for k in range(unsigned(branches.first_pump)):

@@ -44,7 +44,7 @@ class Events(Struct):
 
 
 class WarningTally(Struct):
-    """For each element and kind of trouble: in how many periods, and when first."""
+    """For each element and kind of warning: in how many periods, and when first."""
 
     periods: Indices
     first_time: Ints
@@ -77,11 +77,11 @@ class Recorder(Struct):
 
 
 def new_recorder(system: System, reports: Reports) -> Recorder:
-    """Open a ledger with room for a batch of periods."""
+    """Open a recorder with room for a batch of periods."""
     branches = system.branches
     periods, events = 256, 1024 + branches.first_outlet
 
-    def troubles(elements: int) -> WarningTally:
+    def tally(elements: int) -> WarningTally:
         size = elements * KINDS
         return WarningTally(periods=np.zeros(size, np.uint32), first_time=np.zeros(size, np.int64))
 
@@ -102,8 +102,8 @@ def new_recorder(system: System, reports: Reports) -> Recorder:
             setting=np.empty(events),
             cause=np.empty(events, np.int64),
         ),
-        node_warnings=troubles(system.nodes.junction_count),
-        link_warnings=troubles(branches.first_outlet - branches.first_pump),
+        node_warnings=tally(system.nodes.junction_count),
+        link_warnings=tally(branches.first_outlet - branches.first_pump),
         volumes=Volumes(),
         energy=no_energy(len(system.pumps.law)),
         last_state=branches.state.copy(),
@@ -115,7 +115,7 @@ def new_recorder(system: System, reports: Reports) -> Recorder:
 def has_room(system: System, recorder: Recorder) -> bool:
     periods, events = recorder.periods, recorder.events
     spare_events = len(events.time) - events.count
-    return periods.count < len(periods.time) and spare_events >= system.supply.switchable_count
+    return periods.count < len(periods.time) and spare_events >= system.graph.switchable_count
 
 
 @kernel
@@ -128,7 +128,7 @@ def record_period(system: System, recorder: Recorder) -> None:
     periods.converged[row] = outcome.converged
     periods.count += 1
     _record_events(system, recorder)
-    if outcome.troubled:
+    if outcome.has_warnings:
         _tally(recorder.node_warnings, system.nodes.warning, signed(0), clock.time)
         _tally(
             recorder.link_warnings, system.branches.warning, system.branches.first_pump, clock.time
@@ -160,8 +160,8 @@ def _record_report(system: System, reports: Reports) -> None:
 @kernel
 def _record_events(system: System, recorder: Recorder) -> None:
     branches, events = system.branches, recorder.events
-    for gate in range(system.supply.switchable_count):
-        k = system.supply.switchable[gate]
+    for place in range(system.graph.switchable_count):
+        k = system.graph.switchable[place]
         state, setting = branches.state[k], branches.setting[k]
         was = recorder.last_state[k]
         if max(state, CLOSED) != max(was, CLOSED) or not same_setting(
@@ -177,14 +177,14 @@ def _record_events(system: System, recorder: Recorder) -> None:
 
 
 @kernel
-def _tally(troubles: WarningTally, codes: Codes, first: int, time: int) -> None:
-    for element in range(len(troubles.periods) // KINDS):
+def _tally(tally: WarningTally, codes: Codes, first: int, time: int) -> None:
+    for element in range(len(tally.periods) // KINDS):
         code = codes[unsigned(first + element)]
         if code != NO_WARNING:
             place = element * KINDS + code
-            if troubles.periods[place] == 0:
-                troubles.first_time[place] = time
-            troubles.periods[place] += 1
+            if tally.periods[place] == 0:
+                tally.first_time[place] = time
+            tally.periods[place] += 1
 
 
 @summing_kernel
@@ -206,7 +206,7 @@ def record_volumes(system: System, volumes: Volumes, seconds: int) -> None:
             volumes.emitters += flow * seconds
     volumes.demand += drawn * seconds
     volumes.from_junctions += injected * seconds
-    volumes.unserved += max(asked - drawn, 0.0) * seconds * system.outcome.troubled
+    volumes.unserved += max(asked - drawn, 0.0) * seconds * system.outcome.has_warnings
     for i in range(nodes.junction_count, nodes.first_tank):
         volumes.from_reservoirs += max(-nodes.inflow[i], 0.0) * seconds
         volumes.to_reservoirs += max(nodes.inflow[i], 0.0) * seconds

@@ -25,7 +25,7 @@ def is_balanced(system: System) -> bool:
 
 @kernel
 def refresh_excess(system: System) -> None:
-    """Bring the excess heads up to date, where only stores' heads and devices have changed."""
+    """Bring the excess heads up to date, where only fixed heads and devices have changed."""
     nodes = system.nodes
     evaluate_devices(system)
     for k in range(unsigned(system.branches.first_pump), unsigned(system.branches.count)):
@@ -49,8 +49,8 @@ def _set_excess(system: System, k: int) -> float:
 def obeys_laws(system: System) -> bool:
     """Set each branch's excess head, and judge it and the change of flow that it calls for.
 
-    That change is what one more trial would make, so EPANET's test of accuracy is applied to the
-    step that is left rather than to the last one taken.
+    That change is what one more iteration would make, so EPANET's test of accuracy is applied to
+    the step that is left rather than to the last one taken.
     """
     branches = system.branches
     for k in range(unsigned(branches.count)):

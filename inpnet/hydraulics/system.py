@@ -34,7 +34,9 @@ class Nodes(Struct):
     requested: Floats  # what a junction's customers ask for now
     demand: Floats  # the part of that which is drawn whatever the pressure
     inflow: Floats  # net, through all branches
-    outflow: Floats  # as reported: demand, emitters and leaks, or a store's net inflow
+    outflow: (
+        Floats  # as reported: demand, emitters and leaks, or a tank's or reservoir's net inflow
+    )
     cut_off: Flags
     warning: Codes
     first_incident: Indices  # node i's branches are incident[first[i]:first[i + 1]]
@@ -65,7 +67,7 @@ class Branches(Struct):
     excess: Floats  # the head across the branch less its loss: the residual of its law
     rounding: Floats  # how much of that may be only the rounding of the heads
     warning: Codes
-    # For each valve, at the last trial: its flow, and the correction that its node called for
+    # For each valve, at the last iteration: its flow, and the correction that its node called for
     tried_flow: Floats
     tried_correction: Floats
 
@@ -185,35 +187,35 @@ class Rules(Struct):
     contested: Indices
 
 
-class Supply(Struct):
+class Connectivity(Struct):
     """Which nodes water can reach.
 
-    Gates are the links that can shut. The other links join nodes into districts, once; the open
-    gates join districts into zones, as often as they change.
+    Switchable links are those that can shut. The other links join nodes into components, once;
+    the open switchable links join components into zones, as often as they change.
     """
 
-    edited: bool  # the districts must be found again
+    edited: bool  # the components must be found again
     is_switchable: Flags
     switchable: Indices
     switchable_count: int = later()
     component: Indices
     component_count: int = later()
     has_fixed_head: Flags
-    floor: Floats  # the lowest head at which any of a district's outlets flows
+    floor: Floats  # the lowest head at which any of a component's outlets flows
     zone: Indices
     anchored: Flags
-    dry: Flags  # by district, as the nodes' `cut_off` flags now stand
+    dry: Flags  # by component, as the nodes' `cut_off` flags now stand
     zone_demand: Floats
     zone_floor: Floats
     zone_head: Floats
     zone_ties: Floats
-    representative: Indices  # scratch, for joining districts that regulators do not part
+    representative: Indices  # scratch, for joining components that control valves do not part
     cut_off: Indices
     cut_off_count: int = later()
-    # The gates as they stood before a review of their states
+    # The switchable links as they stood before a review of their states
     state_before: Codes
     setting_before: Floats
-    gave_way: Flags  # scratch, for regulators in series
+    gave_way: Flags  # scratch, for control valves in series
     switches: Indices  # how often each link has changed in this period, once it is proving hard
 
 
@@ -254,7 +256,7 @@ class Outcome(Struct):
     iterations: int = later()
     continuity_residual: float = later()
     headloss_residual: float = later()
-    troubled: bool = later()
+    has_warnings: bool = later()
 
 
 class Factor(Struct):
@@ -288,7 +290,7 @@ class System(Struct):
     demands: Demands
     controls: Controls
     rules: Rules
-    supply: Supply
+    graph: Connectivity
     clock: Clock
     tolerances: Tolerances
     outcome: Outcome

@@ -31,7 +31,7 @@ SOLVE = SET_UP | BALANCE | APPRAISE
 def run_stages(system: System, recorder: Recorder, stages: int, periods: int) -> bool:
     """Take up to `periods` periods through the chosen stages.
 
-    Stop early at the end of the run, at a pause or when the ledger is full. Return False at an
+    Stop early at the end of the run, at a pause or when the recorder is full. Return False at an
     unbalanced period that the model does not excuse. One entry point serves every caller, so the
     solver is compiled once.
     """
@@ -61,11 +61,11 @@ def _set_up(system: System) -> None:
     if system.pipes.edited:
         update_resistances(system)
         system.pipes.are_current = False
-    if system.supply.edited:
+    if system.graph.edited:
         find_components(system)
-    for gate in range(system.supply.switchable_count):
-        system.supply.switches[system.supply.switchable[gate]] = 0
-    system.pipes.edited = system.supply.edited = False
+    for place in range(system.graph.switchable_count):
+        system.graph.switches[system.graph.switchable[place]] = 0
+    system.pipes.edited = system.graph.edited = False
     _apply_patterns(system)
     mark_tanks_at_limits(system)
     apply_timed_and_level_controls(system)
@@ -104,7 +104,7 @@ def _apply_patterns(system: System) -> None:
 
 @kernel
 def _appraise(system: System) -> None:
-    """Work out the solution's residuals, its reported demands and its troubles."""
+    """Work out the solution's residuals, its reported demands and its warnings."""
     nodes, branches, outcome = system.nodes, system.branches, system.outcome
     if not outcome.converged:
         outcome.continuity_residual = continuity_residual(system)

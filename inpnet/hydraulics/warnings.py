@@ -24,7 +24,7 @@ KINDS = 5
 
 @kernel
 def find_warnings(system: System) -> None:
-    nodes, branches, supply = system.nodes, system.branches, system.supply
+    nodes, branches, graph = system.nodes, system.branches, system.graph
     margin, count = system.tolerances.state_head, 0
     for i in range(unsigned(nodes.junction_count)):
         negative = (nodes.head[i] < nodes.elevation[i] - margin) & (nodes.demand[i] > 0)
@@ -36,13 +36,13 @@ def find_warnings(system: System) -> None:
         if system.outlets.purpose[outlet] == DEMAND and branches.flow[k] < wanted:
             nodes.warning[branches.start[k]] = SHORT_OF_PRESSURE
             count += 1
-    for place in range(supply.cut_off_count):
-        node = supply.cut_off[place]
+    for place in range(graph.cut_off_count):
+        node = graph.cut_off[place]
         nodes.warning[node] = UNSERVED if nodes.requested[node] != 0 else ISOLATED
     for k in range(branches.first_pump, branches.first_outlet):
         branches.warning[k] = _link_warning(system, k)
         count += branches.warning[k]
-    system.outcome.troubled = count + supply.cut_off_count > 0
+    system.outcome.has_warnings = count + graph.cut_off_count > 0
 
 
 @kernel

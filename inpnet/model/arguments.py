@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from difflib import get_close_matches
 from math import inf, isfinite, nan
 from numbers import Real
@@ -28,6 +29,7 @@ def require_number(
     above: float = -inf,
     at_least: float = -inf,
     at_most: float = inf,
+    from_text: bool = False,
 ) -> float:
     """Return a finite Python or numpy number as a float, or say what `name` has to be.
 
@@ -35,6 +37,9 @@ def require_number(
     Traceback (most recent call last):
     inpnet.errors.InpnetError: length must be a number above 0 m, not -1.
     """
+    if from_text and isinstance(value, str):
+        with suppress(ValueError):
+            value = float(value)
     number = _as_float(value)
     if not (isfinite(number) and number > above and at_least <= number <= at_most):
         raise _refusal(value, name, "a number", unit, above, at_least, at_most)

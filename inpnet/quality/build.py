@@ -1,4 +1,4 @@
-"""Lowering a network's quality data to arrays, and filling its pipes and tanks."""
+"""Building arrays of a network's quality data, and filling its pipes and tanks."""
 
 from dataclasses import dataclass
 from math import inf, pi

@@ -1,4 +1,4 @@
-"""Running periods into a ledger, and making results of one or several such stretches."""
+"""Running periods into a recorder, and making results of one or several such stretches."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,11 +19,11 @@ from inpnet.hydraulics.system import System
 from inpnet.limits import MAX_PERIODS
 from inpnet.units import clock
 
-_ROWS_AT_A_TIME = 128  # well within the ledger's room
+_ROWS_AT_A_TIME = 128  # well within the recorder's room
 
 
 class Recording:
-    """A ledger, and the rows that have been emptied out of it to make room."""
+    """A recorder, and the rows that have been emptied out of it to make room."""
 
     def __init__(self, system: System, reports: Reports, before: Recorder) -> None:
         self.recorder = recorder = new_recorder(system, reports)
@@ -46,7 +46,7 @@ class Recording:
 
 
 class _Log:
-    """Collects the rows of one of the ledger's fixed-size lists."""
+    """Collects the rows of one of the recorder's fixed-size lists."""
 
     def __init__(self, rows: Periods | Events) -> None:
         self.count = 0

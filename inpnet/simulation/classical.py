@@ -135,16 +135,16 @@ def _routes(
 
 
 def _walk(system: System, links: list[int], first_sign: int) -> list[tuple[int, int]]:
-    """Follow links end to end, with all stores as one node. Return [] unless they close."""
-    store = system.nodes.junction_count
+    """Follow links end to end, with all fixed heads as one node. Return [] unless they close."""
+    first_fixed = system.nodes.junction_count
     ends = [(int(system.branches.start[k]), int(system.branches.end[k])) for k in links]
     origin = here = ends[0][first_sign < 0]
     route = []
     for k, (start, end) in zip(links, ends, strict=True):
         if here not in (start, end):
-            if here < store or max(start, end) < store:
+            if here < first_fixed or max(start, end) < first_fixed:
                 return []
             here = max(start, end)
         route.append((k, 1 if here == start else -1))
         here = start + end - here
-    return route if min(here, store) == min(origin, store) else []
+    return route if min(here, first_fixed) == min(origin, first_fixed) else []

@@ -21,7 +21,7 @@ def convergence_error(system: System, elements: Elements, method: str) -> Conver
         lines.append("The flows overflowed. Look for an extreme diameter, roughness or demand.")
         return ConvergenceError("\n".join(lines), time)
     lines += filter(None, [_worst_links(system, elements), _worst_node(system, elements)])
-    restless = np.flatnonzero(system.supply.switches >= max(system.supply.switches.max() / 2, 4))
+    restless = np.flatnonzero(system.graph.switches >= max(system.graph.switches.max() / 2, 4))
     if len(restless):
         lines.append(
             f"These links keep switching: {name_some(elements.link_ids[restless])}. "

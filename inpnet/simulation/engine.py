@@ -93,15 +93,15 @@ class Engine:
     def set_up(self) -> None:
         run_stages(self.system, self._scratch, SET_UP, 1)
 
-    def balance_classically(self, choices: Choices, working: list[Step] | None = None) -> None:
+    def balance_classically(self, choices: Choices, steps: list[Step] | None = None) -> None:
         from inpnet.classical.driver import CLASSICAL_METHODS, balance
 
-        balance(self.system, CLASSICAL_METHODS[self.method], choices, working)
+        balance(self.system, CLASSICAL_METHODS[self.method], choices, steps)
         if not run_stages(self.system, self._scratch, APPRAISE | SNAPSHOT, 1):
             raise self._failure()
 
     def solution(self) -> Solution:
-        """Return the latest solve's answer."""
+        """Return the latest solution."""
         solution = Solution(self._scratch.snapshot.copy(), self.elements, self.departures)
         if self.quality:
             solution.quality = self.quality.node_values.copy()
@@ -181,12 +181,12 @@ class Engine:
         events = joined_rows([recording.events for recording in recordings])
         of_nodes = joined_tallies([recorder.node_warnings for recorder in recorders])
         of_links = joined_tallies([recorder.link_warnings for recorder in recorders])
-        notices = [
+        warnings = [
             *self.departures,
             *warnings_of_run(elements, of_nodes, of_links, system.branches.first_pump),
         ]
         if len(unbalanced := periods["time"][~periods["converged"]]):
-            notices.append(unbalanced_warning(int(unbalanced[0]), len(unbalanced)))
+            warnings.append(unbalanced_warning(int(unbalanced[0]), len(unbalanced)))
         energies = [recorder.energy for recorder in recorders]
         pumps = elements.link_ids[system.branches.first_pump : system.branches.first_valve]
         seconds = max(system.clock.duration - int(periods["time"][0]), 0)
@@ -197,7 +197,7 @@ class Engine:
             recorders[0].reports,
             periods,
             partial(event_table, events, elements, self._logic, system.nodes.junction_count),
-            notices,
+            warnings,
             water_balance(recordings, system.clock.duration),
             partial(energy_table, energies, pumps, seconds),
             self._demand_rate * max(energy.joint_peak_kw for energy in energies),

@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from inpnet.errors import InpnetError
-from inpnet.hydraulics.editing import Checkpoint, order_link, quick_copier
+from inpnet.hydraulics.editing import order_link, quick_copier
+from inpnet.hydraulics.restore import restore
 from inpnet.hydraulics.system import CHECK_VALVE, GPV, PIPE
 from inpnet.jit.structs import Floats
 from inpnet.model.arguments import find_ids, require_number
@@ -22,15 +23,45 @@ from inpnet.results.solution import Solution
 from inpnet.simulation.engine import Engine, Progress
 
 Changes = Mapping[str, float] | ArrayLike
+_FLOAT = np.dtype(float)
 
 
 class Simulation:
-    """Re-solves a period, or steps through a run, with changes in between.
+    """A model prepared once, to solve again and again or to step through, with changes in between.
 
-    The `set_` methods take SI values, either by ID (a dict or Series) or as an array with one
-    value for each row of the network's table. They change this simulation, never the network.
-    Each solve starts from the last one's flows. Trouble is listed in each answer's `warnings`
-    and is not raised as Python warnings. Use one Simulation per thread.
+    The `set_` methods change this simulation, never the network. Each solve starts from the last
+    one's flows. Warnings are listed in each solution's `warnings`, and are not raised as Python
+    warnings. Iterating over a simulation steps it to the end. Use one simulation per thread.
+
+    Parameters
+    ----------
+    network : Network
+        The model. Later edits to it do not reach the simulation.
+    duration : float, optional
+        Length of the run [s]. By default, ``network.times.duration``. 0 is a steady state.
+    quality : bool or str, default True
+        The water quality to follow: True for what the model asks, False for none, "age", or
+        "trace:NODE" for the share of water that came from a node.
+    method : str, default "newton"
+        The solver: "newton", "hardy-cross", "nodal", "linear-theory", "newton-flows",
+        "newton-heads" or "newton-loops". All give the same solution, and "newton" is the fastest.
+
+    Raises
+    ------
+    ModelError
+        If the network has faults. The error lists them all.
+
+    Examples
+    --------
+    >>> import inpnet
+    >>> network = inpnet.Network()
+    >>> network.add_reservoir("Lake", head=50)
+    >>> network.add_junction("Town", elevation=10, demand=0.1)
+    >>> network.add_pipe("Main", "Lake", "Town", length=1000, diameter=0.3, roughness=130)
+    >>> simulation = inpnet.Simulation(network)
+    >>> simulation.set_diameters({"Main": 0.25})
+    >>> print(simulation.solve().nodes.loc["Town", "pressure"].round(1))
+    24.4
     """
 
     def __init__(
@@ -44,13 +75,13 @@ class Simulation:
         self._engine = engine = Engine(network, duration, method, quality)
         warn_of_misspelt_columns(network)
         self._system = system = engine.system
-        self._start = Checkpoint(system)
+        self._start = system.copy()
         self._solved = False
         junctions = self.node_ids[: system.nodes.junction_count]
         pipes = self.link_ids[: system.branches.first_pump]
-        self._demands = Input(system.demands.base, junctions, "junction", "demand")
-        self._diameters = Input(system.branches.diameter, pipes, "pipe", "diameter", above=0.0)
-        self._roughness = Input(system.pipes.roughness, pipes, "pipe", "roughness", above=0.0)
+        self._demands = _Input(system.demands.base, junctions, "junction", "demand")
+        self._diameters = _Input(system.branches.diameter, pipes, "pipe", "diameter", above=0.0)
+        self._roughness = _Input(system.pipes.roughness, pipes, "pipe", "roughness", above=0.0)
 
     @property
     def node_ids(self) -> "pd.Index[Any]":
@@ -69,25 +100,75 @@ class Simulation:
 
     @property
     def finished(self) -> bool:
+        """Whether the run has passed its last period."""
         return self._system.clock.finished
 
     def set_demands(self, demands: Changes) -> None:
-        """Replace the junctions' `demand` column [m³/s]. Patterns and extra demands still apply."""
+        """Replace junctions' base demands. Patterns and extra demands still apply.
+
+        Parameters
+        ----------
+        demands : dict, Series or array
+            Base demands [m³/s],
+            by ID or as an array with one value for each row of ``network.junctions``.
+
+        Raises
+        ------
+        InpnetError
+            If an ID is unknown, or a value is not finite. Nothing is then changed.
+        """
         self._demands.assign(demands)
         self._solved = False
 
     def set_diameters(self, diameters: Changes) -> None:
-        """Replace pipes' diameters [m]."""
+        """Replace pipes' diameters.
+
+        Parameters
+        ----------
+        diameters : dict, Series or array
+            Diameters [m],
+            by ID or as an array with one value for each row of ``network.pipes``.
+
+        Raises
+        ------
+        InpnetError
+            If an ID is unknown, or a value is not above 0. Nothing is then changed.
+        """
         self._diameters.assign(diameters)
         self._system.pipes.edited, self._solved = True, False
 
     def set_roughness(self, roughness: Changes) -> None:
-        """Replace pipes' roughness, in the terms of the network's head-loss formula."""
+        """Replace pipes' roughness.
+
+        Parameters
+        ----------
+        roughness : dict, Series or array
+            Hazen-Williams C, Darcy-Weisbach roughness [m] or Manning's n, as the model uses,
+            by ID or as an array with one value for each row of ``network.pipes``.
+
+        Raises
+        ------
+        InpnetError
+            If an ID is unknown, or a value is not above 0. Nothing is then changed.
+        """
         self._roughness.assign(roughness)
         self._system.pipes.edited, self._solved = True, False
 
     def set_status(self, link: str, status: str) -> None:
-        """Make a link "OPEN" or "CLOSED", as a control would. Later controls still act on it."""
+        """Open or close a link, as a control would. Later controls still act on it.
+
+        Parameters
+        ----------
+        link : str
+            The ID of a pipe, pump or valve.
+        status : {"OPEN", "CLOSED"}
+            A valve that is set "OPEN" stops regulating, until it is given a setting.
+
+        Raises
+        ------
+        InpnetError
+            If the link or the status is unknown.
+        """
         if status not in ("OPEN", "CLOSED"):
             raise InpnetError(f'A status must be "OPEN" or "CLOSED", not {status!r}.')
         k = int(find_ids(self.link_ids, [link], "link")[0])
@@ -95,7 +176,21 @@ class Simulation:
         self._solved = False
 
     def set_setting(self, link: str, setting: float) -> None:
-        """Set a pump's relative speed, or a valve's setting in SI units, as a control would."""
+        """Set a pump's speed or a valve's setting, as a control would.
+
+        Parameters
+        ----------
+        link : str
+            The ID of a pump or valve.
+        setting : float
+            A pump's relative speed; a pressure [m] for a PRV, PSV or PBV; a flow [m³/s] for an FCV;
+            a loss coefficient for a TCV; or the percent open of a PCV.
+
+        Raises
+        ------
+        InpnetError
+            If the link is unknown or has no setting, or the value is out of range.
+        """
         k = int(find_ids(self.link_ids, [link], "link")[0])
         if self._system.branches.kind[k] in (PIPE, CHECK_VALVE, GPV):
             raise InpnetError(f'Link "{link}" has no setting. Use set_status to open or close it.')
@@ -103,13 +198,37 @@ class Simulation:
         self._solved = False
 
     def solve(self) -> Solution:
-        """Solve the period at `time`, and stay there."""
+        """Solve the period at `time`, and stay there.
+
+        Returns
+        -------
+        Solution
+            Heads and flows in SI units.
+
+        Raises
+        ------
+        ConvergenceError
+            If a period has no balanced solution, unless ``options.unbalanced`` is "CONTINUE".
+        """
         self._engine.solve()
         self._solved = True
         return self._engine.solution()
 
     def step(self) -> Solution:
-        """Solve the period at `time`, then move on to the next time at which anything changes."""
+        """Solve the period at `time`, then move on to the next time at which anything changes.
+
+        Returns
+        -------
+        Solution
+            Heads and flows in SI units, at the time before the move.
+
+        Raises
+        ------
+        ConvergenceError
+            If a period has no balanced solution, unless ``options.unbalanced`` is "CONTINUE".
+        InpnetError
+            If the run has finished.
+        """
         self._require_unfinished()
         solution = self._engine.solution() if self._solved else self.solve()
         self._engine.advance()
@@ -129,7 +248,29 @@ class Simulation:
         links: Iterable[str] | None = None,
         progress: Progress | None = None,
     ) -> Results:
-        """Run from `time` to the end. The arguments are those of `simulate`."""
+        """Run from `time` to the end.
+
+        Parameters
+        ----------
+        keep : iterable of str, optional
+            The quantities to keep, such as ``["pressure", "flow"]``. By default, all.
+        nodes, links : iterable of str, optional
+            The IDs to keep results for. By default, all.
+        progress : callable, optional
+            Called now and then as ``progress(done, total)``, in simulated seconds.
+
+        Returns
+        -------
+        Results
+            A table of report time [s] by ID for each quantity, in SI units.
+
+        Raises
+        ------
+        ConvergenceError
+            If a period has no balanced solution, unless ``options.unbalanced`` is "CONTINUE".
+        InpnetError
+            If the run has finished.
+        """
         self._require_unfinished()
         self._solved = False
         return self._engine.run(
@@ -141,7 +282,7 @@ class Simulation:
 
         Changed demands, diameters and roughness stay changed.
         """
-        self._start.restore()
+        restore(self._system, self._start)
         if self._engine.quality:
             self._engine.quality.reset()
         self._solved = False
@@ -151,10 +292,7 @@ class Simulation:
             raise InpnetError("The run has finished. Call reset() to start it again.")
 
 
-_FLOAT = np.dtype(float)
-
-
-class Input:
+class _Input:
     """The leading entries of one of a system's arrays, by ID. A refused change alters nothing."""
 
     def __init__(

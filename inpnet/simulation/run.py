@@ -1,4 +1,4 @@
-"""The two ways to solve a network once."""
+"""Steady-state and extended-period simulation of a network, in one call."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -26,11 +26,50 @@ def solve(
     first_heads: Mapping[str, float] | None = None,
     simultaneous: bool = False,
 ) -> Solution:
-    """Solve the period at time 0, leaving the network as it was.
+    """Find the steady state at time 0. The network is left as it was.
 
-    The other arguments are for the classical methods. `steps` keeps a table of each iteration.
-    Each of `loops` lists link IDs in order of travel, and any more that are needed are found.
-    `simultaneous` makes Hardy Cross apply its corrections all at once, as hand tables do.
+    Parameters
+    ----------
+    network : Network
+        The model.
+    method : str, default "newton"
+        The solver: "newton", "hardy-cross", "nodal", "linear-theory", "newton-flows",
+        "newton-heads" or "newton-loops". All give the same solution, and "newton" is the fastest.
+    steps : bool, default False
+        Keep a table of each iteration in ``solution.steps``. Not for "newton".
+    loops : list of list of str, optional
+        For the methods that correct flows: loops, each as link IDs in order of travel. Any more
+        that are needed are found.
+    first_flows : dict, optional
+        For the methods that correct flows: a first guess [m³/s] for each open link, by ID.
+    first_heads : dict, optional
+        For "nodal" and "newton-heads": a first guess [m] for each junction, by ID.
+    simultaneous : bool, default False
+        For "hardy-cross": apply all loops' corrections at once, as hand tables do.
+
+    Returns
+    -------
+    Solution
+        Heads and flows in SI units, with the residuals that prove them.
+
+    Raises
+    ------
+    ModelError
+        If the network has faults. The error lists them all.
+    ConvergenceError
+        If a period has no balanced solution, unless ``options.unbalanced`` is "CONTINUE".
+    InpnetError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> import inpnet
+    >>> network = inpnet.Network()
+    >>> network.add_reservoir("Lake", head=50)
+    >>> network.add_junction("Town", elevation=10, demand=0.1)
+    >>> network.add_pipe("Main", "Lake", "Town", length=1000, diameter=0.3, roughness=130)
+    >>> print(inpnet.solve(network).nodes.loc["Town", "pressure"].round(2))
+    33.57
     """
     options: dict[str, Any] = {
         "loops": loops,
@@ -41,18 +80,18 @@ def solve(
     check_method(method, steps=bool(steps), **options)
     engine = Engine(network, method=method)
     warn_of_misspelt_columns(network)
-    working: list[Step] | None = [] if steps else None
+    iterations: list[Step] | None = [] if steps else None
     if method == "newton":
         engine.solve()
     else:
         engine.set_up()
         choices = choose(engine.system, engine.elements, method, **options)
-        engine.balance_classically(choices, working)
+        engine.balance_classically(choices, iterations)
     solution = engine.solution()
-    if working is not None:
+    if iterations is not None:
         from inpnet.results.iterations import Steps
 
-        solution.steps = Steps(method, working, engine.elements, _outlet_names(engine))
+        solution.steps = Steps(method, iterations, engine.elements, _outlet_names(engine))
     warn_of(solution._warnings())
     return solution
 
@@ -69,12 +108,54 @@ def simulate(
     workers: int = 1,
     progress: Progress | None = None,
 ) -> Results:
-    """Run the model for its own duration, or for `duration` seconds.
+    """Run an extended-period simulation. The network is left as it was.
 
-    `quality` is True for what the model asks, False for none, "age", or "trace:NODE".
-    `keep`, `nodes` and `links` limit the results to some quantities and IDs, which saves memory.
-    With no tanks, controls, rules or quality, periods can be shared among `workers` threads.
-    `progress(done, total)` is called now and then with simulated seconds.
+    Parameters
+    ----------
+    network : Network
+        The model.
+    duration : float, optional
+        Length of the run [s]. By default, ``network.times.duration``. 0 is a steady state.
+    quality : bool or str, default True
+        The water quality to follow: True for what the model asks, False for none, "age", or
+        "trace:NODE" for the share of water that came from a node.
+    method : str, default "newton"
+        The solver: "newton", "hardy-cross", "nodal", "linear-theory", "newton-flows",
+        "newton-heads" or "newton-loops". All give the same solution, and "newton" is the fastest.
+    keep : iterable of str, optional
+        The quantities to keep, such as ``["pressure", "flow"]``. By default, all.
+    nodes, links : iterable of str, optional
+        The IDs to keep results for. By default, all.
+    workers : int, default 1
+        Threads to share the periods among. Only a run with no tanks, controls, rules or water
+        quality can be shared, and any other uses one thread.
+    progress : callable, optional
+        Called now and then as ``progress(done, total)``, in simulated seconds.
+
+    Returns
+    -------
+    Results
+        A table of report time [s] by ID for each quantity, in SI units.
+
+    Raises
+    ------
+    ModelError
+        If the network has faults. The error lists them all.
+    ConvergenceError
+        If a period has no balanced solution, unless ``options.unbalanced`` is "CONTINUE".
+    InpnetError
+        If an argument is not valid.
+
+    Examples
+    --------
+    >>> import inpnet
+    >>> network = inpnet.Network()
+    >>> network.add_pattern("Day", [1.0, 0.5])
+    >>> network.add_reservoir("Lake", head=50)
+    >>> network.add_junction("Town", elevation=10, demand=0.1, pattern="Day")
+    >>> network.add_pipe("Main", "Lake", "Town", length=1000, diameter=0.3, roughness=130)
+    >>> inpnet.simulate(network, duration=3600).flow["Main"].round(3).to_dict()
+    {0: 0.1, 3600: 0.05}
     """
     engine = Engine(network, duration, method, quality)
     warn_of_misspelt_columns(network)

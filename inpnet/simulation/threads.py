@@ -5,9 +5,9 @@ from copy import copy
 from itertools import pairwise
 from threading import Event
 
-from inpnet.errors import InpnetError
 from inpnet.hydraulics.recorder import Reports
 from inpnet.hydraulics.system import NEVER, has_memory
+from inpnet.model.arguments import require_integer
 from inpnet.results.results import Results
 from inpnet.results.selection import Selection
 from inpnet.simulation.buffers import Recording
@@ -18,8 +18,7 @@ def run_shared(
     engine: Engine, selection: Selection, workers: int, progress: Progress | None
 ) -> Results:
     """Give each thread a stretch of the run. A model with any memory gets only one."""
-    if not isinstance(workers, int) or workers < 1:
-        raise InpnetError(f"`workers` must be a whole number, 1 or more, not {workers!r}.")
+    workers = require_integer(workers, "workers", at_least=1)
     system, timing = engine.system, engine.system.clock
     steps = timing.duration // timing.report_step  # there is always a solve at each of these
     workers = min(workers, steps // 2)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inpnet.hydraulics.restore import restore
 from inpnet.hydraulics.system import CLOSED, DEMAND, PIPE, System
 from inpnet.hydraulics.timestep import SOLVE, run_stages
 from inpnet.jit.decorators import entry, kernel, signed, unsigned
@@ -15,7 +16,7 @@ from inpnet.model.network import Network
 from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.results.elements import chosen
 from inpnet.simulation.engine import Progress
-from inpnet.studies.baseline import NO_SOLUTION, Period, chunks_of, restore, solved_period
+from inpnet.studies.baseline import NO_SOLUTION, Period, chunks_of, solved_period
 from inpnet.studies.execution import run_chunks
 
 
@@ -120,7 +121,7 @@ def _close_each(
     already_unserved, listed = _unserved(period.intact), 0
     for place in range(len(pipes)):
         k = pipes[place]
-        restore(period)
+        restore(system, period.intact)
         system.branches.kind[k], system.branches.state[k] = PIPE, CLOSED
         for control in range(len(system.controls.link)):
             if system.controls.link[control] == k:
@@ -145,7 +146,7 @@ def _close_each(
 
 @kernel
 def _unserved(system: System) -> float:
-    branches, outlets, supply, total = system.branches, system.outlets, system.supply, 0.0
+    branches, outlets, supply, total = system.branches, system.outlets, system.graph, 0.0
     for place in range(supply.cut_off_count):
         total += max(system.nodes.requested[supply.cut_off[place]], 0.0)
     for outlet in range(len(outlets.most)):

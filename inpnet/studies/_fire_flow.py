@@ -10,6 +10,7 @@ import pandas as pd
 
 from inpnet.errors import InpnetWarning, name_some
 from inpnet.hydraulics.powers import power
+from inpnet.hydraulics.restore import restore
 from inpnet.hydraulics.timestep import SOLVE, run_stages
 from inpnet.jit.decorators import entry, kernel, signed, unsigned
 from inpnet.jit.structs import Floats, Indices
@@ -18,7 +19,7 @@ from inpnet.model.network import Network, require_network
 from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.results.elements import chosen
 from inpnet.simulation.engine import Progress
-from inpnet.studies.baseline import NO_SOLUTION, Period, chunks_of, restore, solved_period
+from inpnet.studies.baseline import NO_SOLUTION, Period, chunks_of, solved_period
 from inpnet.studies.execution import run_chunks
 
 _FIRST_FLOW = 0.03  # m³/s
@@ -165,7 +166,7 @@ def _find_flows(
     system, nodes = period.system, period.system.nodes
     for place in range(len(hydrants)):
         hydrant = signed(hydrants[place])
-        restore(period)
+        restore(system, period.intact)
         system.demands.node[-1] = hydrant
         flows[place], pressures[place], limits[place] = nan, nan, -1
         flow, last_flow, low, high = 0.0, -1.0, 0.0, inf
@@ -184,7 +185,7 @@ def _find_flows(
                 guess = (low + high) / 2 if high < inf else 4 * low + _FIRST_FLOW
             last_flow, flow = flow, min(guess, max_flow)
             if not is_enough and len(system.controls.link):  # undo what low pressure set off
-                restore(period)
+                restore(system, period.intact)
             system.demands.base[-1] = flow
             if not run_stages(system, period.recorder, signed(SOLVE), signed(1)):
                 flows[place], pressures[place], limits[place] = nan, nan, -1

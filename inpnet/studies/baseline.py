@@ -5,7 +5,6 @@ import numpy as np
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.recorder import Recorder, Reports, new_recorder
 from inpnet.hydraulics.system import System
-from inpnet.jit.decorators import kernel, unsigned
 from inpnet.jit.structs import Flags, Floats, Indices, Struct
 from inpnet.model.arguments import require_number
 from inpnet.model.network import Network
@@ -54,25 +53,3 @@ def chunks_of(period: Period, cases: Indices) -> list[Indices]:
     """Make each chunk at least a millisecond's work, or handing it over would cost more."""
     shortest = -(-_BRANCH_SOLVES_PER_CHUNK // period.system.branches.count)
     return [cases[chunk] for chunk in split(len(cases), shortest)]
-
-
-@kernel
-def restore(period: Period) -> None:
-    """Go back to the intact solution, so that no result depends on the changes tried before it."""
-    system, intact = period.system, period.intact
-    for i in range(unsigned(system.nodes.count)):
-        system.nodes.head[i], system.nodes.inflow[i] = intact.nodes.head[i], intact.nodes.inflow[i]
-        system.nodes.cut_off[i] = intact.nodes.cut_off[i]
-    branches, solved = system.branches, intact.branches
-    for k in range(unsigned(branches.count)):
-        branches.kind[k], branches.state[k] = solved.kind[k], solved.state[k]
-        branches.live[k], branches.flow[k] = solved.live[k], solved.flow[k]
-    for k in range(unsigned(branches.first_outlet)):
-        branches.setting[k] = solved.setting[k]
-        system.supply.state_before[k] = solved.state[k]
-    for place in range(intact.supply.cut_off_count):
-        system.supply.cut_off[place] = intact.supply.cut_off[place]
-    for control in range(len(system.controls.state)):
-        system.controls.state[control] = intact.controls.state[control]
-    system.supply.cut_off_count = intact.supply.cut_off_count
-    system.supply.edited, system.pipes.are_current = True, False

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from inpnet.errors import InpnetError
-from inpnet.jit.structs import Floats, Struct
+from inpnet.hydraulics.restore import restore, restore_inputs
+from inpnet.jit.structs import Floats
 from inpnet.model.network import Network
 from inpnet.model.result_schema import result_names
 from inpnet.results.selection import Selection
@@ -25,25 +26,6 @@ _PLAIN: dict[str, Callable[..., Floats]] = {
     "std": np.std,
 }
 _PERCENTILE = re.compile(r"p(100|\d{1,2}(\.\d+)?)", re.ASCII)
-
-
-class _Rewinder:
-    """Puts every field of a struct back as it is now, in far less time than a new copy takes."""
-
-    def __init__(self, struct: Struct) -> None:
-        fields = struct.__getstate__()
-        self._struct = struct
-        self._parts = [_Rewinder(part) for part in fields.values() if isinstance(part, Struct)]
-        self._arrays = [(a, a.copy()) for a in fields.values() if isinstance(a, np.ndarray)]
-        self._scalars = [item for item in fields.items() if isinstance(item[1], int | float)]
-
-    def rewind(self) -> None:
-        for part in self._parts:
-            part.rewind()
-        for array, saved in self._arrays:
-            array[:] = saved
-        for name, value in self._scalars:
-            setattr(self._struct, name, value)
 
 
 @dataclass(frozen=True)
@@ -83,15 +65,14 @@ class Baseline:
         return pd.DataFrame(pairs, columns=["quantity", "element"])
 
     @cached_property
-    def _working(self) -> tuple[Engine, _Rewinder]:
-        engine = self.engine.copy()
-        return engine, _Rewinder(engine.system)
+    def _working(self) -> Engine:
+        return self.engine.copy()
 
     def fresh_engine(self) -> Engine:
         """Return an engine to change and run, with no trace left of the run before."""
-        engine, rewinder = self._working
-        rewinder.rewind()
-        return engine
+        restore_inputs(self._working.system, self.engine.system)
+        restore(self._working.system, self.engine.system)
+        return self._working
 
     def series(self, engine: Engine) -> Floats:
         """Run a changed engine. Rows are report times."""

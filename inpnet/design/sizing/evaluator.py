@@ -9,10 +9,11 @@ from inpnet.design.catalogue import Catalogue
 from inpnet.design.requirements import Requirements
 from inpnet.hydraulics.editing import start_cold
 from inpnet.hydraulics.recorder import Recorder, Reports, new_recorder
+from inpnet.hydraulics.restore import restore_operation
 from inpnet.hydraulics.system import CHECK_VALVE, CLOSED, OPEN, PIPE, System, has_memory
 from inpnet.hydraulics.timestep import ADVANCE, SOLVE, run_stages
 from inpnet.jit.decorators import entry, kernel, signed, unsigned
-from inpnet.jit.structs import Codes, Floats, Indices, Ints, Struct, later
+from inpnet.jit.structs import Floats, Indices, Ints, Struct, later
 from inpnet.model.network import Network
 from inpnet.simulation.engine import Engine
 
@@ -36,11 +37,7 @@ class Problem(Struct):
     max_velocity: Floats  # empty if there is no limit
     times: Ints
     has_memory: bool  # so the run must be stepped through, not jumped about in
-    # The system at time 0
-    first_state: Codes
-    first_setting: Floats
-    first_head: Floats
-    first_volume: Floats
+    initial: System  # at time 0
     applied: Ints  # the sizes that the system has now
     evaluations: int = later()
     best: Ints
@@ -62,7 +59,7 @@ class Evaluator:
         system = Engine(blank, int(requirements.times[-1]), strict=True).system
         system.tolerances.trials = 100
         if catalogue.diameter[0] == 0:
-            system.supply.is_switchable[requirements.pipes] = True
+            system.graph.is_switchable[requirements.pipes] = True
         elevation = system.nodes.elevation[: system.nodes.junction_count]
         remembers = has_memory(system)
         is_limited = np.isfinite(requirements.max_velocity).any()
@@ -81,10 +78,7 @@ class Evaluator:
             max_velocity=requirements.max_velocity if is_limited else np.empty(0),
             times=requirements.times if remembers else _distinct_times(system, requirements.times),
             has_memory=remembers,
-            first_state=system.branches.state[: system.branches.first_outlet].copy(),
-            first_setting=system.branches.setting.copy(),
-            first_head=system.nodes.head.copy(),
-            first_volume=system.tanks.volume.copy(),
+            initial=system.copy(),
             applied=np.full(self.pipe_count, -1),
             best=np.full(self.pipe_count, self.size_count - 1),
             best_cost=inf,
@@ -153,15 +147,16 @@ def _apply(problem: Problem, sizes: Ints) -> None:
             given = problem.roughness[size]
             pipes.roughness[k] = problem.own_roughness[pipe] if isnan(given) else given
         if problem.diameters[0] == 0:
-            branches.state[k] = problem.first_state[k] = OPEN if is_built else CLOSED
+            branches.state[k] = problem.initial.branches.state[k] = OPEN if is_built else CLOSED
             branches.kind[k] = CHECK_VALVE if is_built and branches.is_check_valve[k] else PIPE
+            problem.initial.branches.kind[k] = branches.kind[k]
 
 
 @kernel
 def _run(problem: Problem) -> float:
     system, clock = problem.system, problem.system.clock
     if problem.has_memory:
-        _rewind(problem)
+        restore_operation(system, problem.initial)
     violation, solved = 0.0, -1
     for time in problem.times:
         while solved < time:
@@ -175,21 +170,6 @@ def _run(problem: Problem) -> float:
             solved = clock.time
         violation += _violation(problem)
     return violation
-
-
-@kernel
-def _rewind(problem: Problem) -> None:
-    nodes, branches, system = problem.system.nodes, problem.system.branches, problem.system
-    system.clock.time, system.clock.finished = 0, False
-    for k in range(branches.first_outlet):
-        branches.state[k], branches.setting[k] = problem.first_state[k], problem.first_setting[k]
-    for tank in range(len(problem.first_volume)):
-        node = nodes.first_tank + tank
-        system.tanks.volume[tank], nodes.head[node] = (
-            problem.first_volume[tank],
-            problem.first_head[node],
-        )
-        nodes.inflow[node] = 0.0
 
 
 @kernel

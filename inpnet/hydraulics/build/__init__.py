@@ -1,4 +1,4 @@
-"""Lowering a validated network to the arrays that the solvers work on."""
+"""Building, from a validated network, the arrays that the solvers work on."""
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from inpnet.hydraulics.system import (
     PIPE,
     Branches,
     Clock,
+    Connectivity,
     Nodes,
     Outcome,
-    Supply,
     System,
     Tolerances,
 )
@@ -54,7 +54,7 @@ def build_system(columns: Columns, duration: int | None = None) -> System:
         demands=build_demands(columns),
         controls=controls,
         rules=rules,
-        supply=_new_supply(nodes, branches, np.concatenate([controls.link, rules.link])),
+        graph=_new_connectivity(nodes, branches, np.concatenate([controls.link, rules.link])),
         clock=_new_clock(network.times.in_effect(duration)),
         tolerances=_tolerances(network.options),
         outcome=Outcome(is_cold=True),
@@ -62,7 +62,7 @@ def build_system(columns: Columns, duration: int | None = None) -> System:
     )
 
 
-def _new_supply(nodes: Nodes, branches: Branches, controlled: Indices) -> Supply:
+def _new_connectivity(nodes: Nodes, branches: Branches, controlled: Indices) -> Connectivity:
     links = branches.first_outlet
     at_tank = np.maximum(branches.start, branches.end)[:links] >= nodes.first_tank
     switchable = ((branches.kind != PIPE) & (branches.kind <= FCV))[:links] | at_tank
@@ -70,7 +70,7 @@ def _new_supply(nodes: Nodes, branches: Branches, controlled: Indices) -> Supply
     component, zone, representative, cut_off = np.zeros((4, nodes.count), np.uint32)
     has_fixed_head, anchored, dry = np.zeros((3, nodes.count), bool)
     floor, zone_demand, zone_floor, zone_head, zone_ties = np.zeros((5, nodes.count))
-    return Supply(
+    return Connectivity(
         edited=True,
         is_switchable=switchable,
         switchable=np.zeros(links, np.uint32),

@@ -1,4 +1,4 @@
-"""Lowering pipes, pumps and valves."""
+"""Building arrays of pipes, pumps and valves."""
 
 from math import inf, log, nan, pi
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Lowering controls and rules."""
+"""Building arrays of controls and rules."""
 
 from collections.abc import Sequence
 from math import nan

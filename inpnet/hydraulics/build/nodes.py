@@ -1,4 +1,4 @@
-"""Lowering junctions with their demands and outlets, reservoirs and tanks."""
+"""Building arrays of junctions with their demands and outlets, reservoirs and tanks."""
 
 from math import inf, pi
 

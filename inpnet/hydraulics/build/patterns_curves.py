@@ -1,4 +1,4 @@
-"""Lowering patterns and curves."""
+"""Building arrays of patterns and curves."""
 
 from collections.abc import Collection, Sequence
 
