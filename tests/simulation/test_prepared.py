@@ -245,9 +245,9 @@ class TestStepping:
         ("set_status", [["Before", "After"], "CLOSED"], "link"),
         ("set_status", [None, "CLOSED"], "link"),
         ("set_setting", ["Before", 1], "has no setting"),
-        ("set_setting", ["V", -1], "0 or more"),
-        ("set_setting", ["V", np.nan], "0 or more"),
-        ("set_setting", ["V", "OPEN"], "0 or more"),
+        ("set_setting", ["V", -1], "at least 0"),
+        ("set_setting", ["V", np.nan], "must be a number"),
+        ("set_setting", ["V", "OPEN"], "must be a number"),
     ],
 )
 def test_a_bad_argument_is_refused_and_changes_nothing(method, arguments, message):
