@@ -1,1 +1,1 @@
-"""Comparing answers: with another program, between two models, or between methods."""
+"""Comparing results: with another program, between two models, or between methods."""

@@ -1,4 +1,4 @@
-"""Why two answers differ."""
+"""Why two sets of results differ."""
 
 from collections.abc import Iterator
 
@@ -72,7 +72,7 @@ def first_status_difference(
 def departures(
     network: Network, results: Results, theirs: Answer, reference: Reference, began: int
 ) -> Iterator[str]:
-    """Name the known departures from EPANET that apply by the time the answers part."""
+    """Name the known departures from EPANET that apply when the results first differ."""
     for kind, rows in results.warnings[results.warnings["time"] <= began].groupby("kind"):
         if str(kind).startswith("departure") or kind in _DEPARTING_WARNINGS:
             yield f"{rows['message'].iloc[0]} {_DEPARTING_WARNINGS.get(str(kind), '')}".strip()

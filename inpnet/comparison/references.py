@@ -1,4 +1,4 @@
-"""Getting another program's answer to a model."""
+"""Running a model in a reference program."""
 
 import subprocess
 import sys

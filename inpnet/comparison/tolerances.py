@@ -41,7 +41,7 @@ class Tolerances:
 def gaps(first: Answer, second: Answer, tolerances: Tolerances) -> pd.DataFrame:
     """For each quantity: the largest difference, and how many values are beyond tolerance.
 
-    Only the times and IDs in both answers count, and only where both have a value.
+    Only the times and IDs on both sides count, and only where both have a value.
     """
     rows: dict[str, tuple[Any, ...]] = {}
     for quantity in "head", "pressure", "flow":

@@ -92,7 +92,7 @@ def read(
 
     Parameters
     ----------
-    path : str or path-like
+    path : str or os.PathLike
         An .inp file, a .json file in wntr's layout, an .xlsx workbook, a folder of CSV tables,
         or a .geojson, .gpkg or .shp file. Any other suffix is read as .inp.
     encoding : str, optional
@@ -168,7 +168,7 @@ def write(
     ----------
     network : Network
         The model, which is left unchanged.
-    path : str or path-like
+    path : str or os.PathLike
         A name that ends in .inp, .txt, .json, .xlsx, .geojson, .gpkg or .shp, or has no suffix
         for a folder of CSV tables.
     units : str, optional

@@ -38,7 +38,7 @@ def write_report(
     ----------
     network : Network
         The model.
-    path : str or path-like
+    path : str or os.PathLike
         The file to write or replace. Its name ends in .html or .htm.
     results : Results, optional
         A run of this network that kept every node, link and quantity. By default, the network is

@@ -212,7 +212,7 @@ def mass_unit(quality_unit: str) -> str:
 
 
 def quality_is_all_zero(results: Any) -> bool:
-    """Say whether a run followed a quality of which there was none, anywhere or at any time."""
+    """Say whether the simulated quality was 0 everywhere, at all times."""
     balance = results.mass_balance
     return balance is not None and not balance.any() and not results.quality.to_numpy().any()
 

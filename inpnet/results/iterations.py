@@ -123,7 +123,7 @@ class Steps(Sequence[pd.DataFrame]):
 
         Parameters
         ----------
-        path : str or path-like
+        path : str or os.PathLike
             The file to write or replace.
         file_units : bool, default False
             Use the units of the model's file, not SI units.
@@ -140,7 +140,7 @@ class Steps(Sequence[pd.DataFrame]):
 
         Parameters
         ----------
-        path : str or path-like
+        path : str or os.PathLike
             The file to write or replace.
         file_units : bool, default False
             Use the units of the model's file, not SI units.

@@ -41,8 +41,8 @@ class Results:
 
     `head`, `pressure`, `demand` and `quality` are DataFrames with a row for each report time [s]
     and a column for each node's ID. `flow`, `velocity`, `headloss`, `status` and `link_quality`
-    have a column for each link's. Each is made when first asked for, and raises `InpnetError` if
-    the run's `keep` left it out.
+    have a column for each link's ID. Asking for one that the run's `keep` left out raises
+    `InpnetError`.
 
     `periods`, `warnings`, `water_balance` and `mass_balance` show whether to trust the run.
     `events` and `energy` tell what the pumps and valves did. `save` writes everything to a file.
@@ -144,17 +144,17 @@ class Results:
 
     @cached_property
     def quality(self) -> pd.DataFrame | None:
-        """Quality in `quality_unit`, by report time and node. None if it was not followed."""
+        """Quality in `quality_unit`, by report time and node. None if not simulated."""
         return None if self._quality is None else self._series("quality")
 
     @cached_property
     def link_quality(self) -> pd.DataFrame | None:
-        """Mean quality in `quality_unit`, by report time and link. None if it was not followed."""
+        """Mean quality in `quality_unit`, by report time and link. None if not simulated."""
         return None if self._quality is None else self._series("link_quality")
 
     @property
     def quality_name(self) -> str:
-        """What was followed, such as "Chlorine", "Age" or "Trace of Lake". Empty if nothing was."""
+        """The quality simulated, such as "Chlorine", "Age" or "Trace of Lake". Empty if none."""
         return self._quality.name if self._quality else ""
 
     @property
@@ -164,7 +164,7 @@ class Results:
 
     @cached_property
     def mass_balance(self) -> "pd.Series[float] | None":
-        """Masses over the run, in `quality_unit` × litres. None if quality was not followed.
+        """Masses over the run, in `quality_unit` × litres. None if no quality was simulated.
 
         The terms are `initial`, `inflow`, `outflow`, `reacted` (negative for a gain), `final` and
         `imbalance`, which is what the others leave unexplained.
@@ -189,7 +189,7 @@ class Results:
 
     @cached_property
     def periods(self) -> pd.DataFrame:
-        """How the solver fared, with a row for each time [s] solved, whether reported or not.
+        """The solver's convergence, with a row for each time [s] solved, whether reported or not.
 
         - `iterations`: how many it took.
         - `continuity_residual`: the largest imbalance at a junction [m³/s].
@@ -236,7 +236,7 @@ class Results:
 
         Parameters
         ----------
-        path : str or path-like
+        path : str or os.PathLike
             A name that ends in .xlsx, .json or .parquet, or a folder for CSV files. Files of the
             same name are replaced.
 
