@@ -132,6 +132,8 @@ def fill(system: System, recipe: Recipe) -> Water:
         wall = np.where(recipe.correlated, _correlated_walls(system, recipe), reactions.wall)
         reactions.wall = wall
     reactions.wall = np.where(capacity[:pipes] > 0, reactions.wall, 0.0)
+    with np.errstate(over="ignore"):  # the run reports it
+        initial = float(segments.volume @ segments.value)
     return Water(
         kind=recipe.kind,
         trace_node=recipe.trace_node,
@@ -146,7 +148,7 @@ def fill(system: System, recipe: Recipe) -> Water:
         route=_new_route(system.nodes.count, branches.first_outlet),
         reactions=reactions,
         sources=recipe.sources,
-        balance=Balance(initial=float(segments.volume @ segments.value)),
+        balance=Balance(initial=initial),
     )
 
 

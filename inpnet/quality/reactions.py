@@ -9,6 +9,7 @@ from inpnet.quality.water import AGE, LITRES, Reactions, Water
 from inpnet.units import CUBIC_FOOT, HOUR
 
 _UNLIMITED_TRANSFER = 3e9  # m/s
+_LEAST_VALUE = 1e-30
 _LEAST_DENOMINATOR = 1e-6 / (CUBIC_FOOT * LITRES)
 
 
@@ -67,19 +68,32 @@ def react(water: Water, links: int, seconds: int) -> None:
         for segment in range(used):
             value, vessel = segments.value[segment], segments.vessel[segment]
             if segments.volume[segment] > 0:
-                change = max(_rate(reactions, vessel, vessel >= links, value) * seconds, -value)
+                change = max(_change(reactions, vessel, vessel >= links, value, seconds), -value)
                 segments.value[segment] += change
                 gained += change * segments.volume[segment]
     water.balance.reacted -= gained
 
 
 @kernel
-def _rate(reactions: Reactions, vessel: int, is_tank: bool, value: float) -> float:
+def _change(reactions: Reactions, vessel: int, is_tank: bool, value: float, seconds: int) -> float:
     wall = reactions.first_order[vessel] * value
     if reactions.wall_order == 0:
         wall = copysign(min(abs(wall), reactions.wall_ceiling[vessel]), wall)
     order = reactions.tank_order if is_tank else reactions.bulk_order
-    return wall + _bulk_rate(reactions.bulk[vessel], order, reactions.limit, value)
+    bulk = _bulk_rate(reactions.bulk[vessel], order, reactions.limit, value) * seconds
+    if order > 0 and reactions.limit != 0:
+        bulk = _towards_limit(bulk, order, reactions.limit, value)
+    return wall * seconds + bulk
+
+
+@kernel
+def _towards_limit(change: float, order: float, limit: float, value: float) -> float:
+    """Correct an Euler step that would leap from a trace of chemical, or pass the limit."""
+    if order < 1 and change > value > 0:
+        # Cⁿ⁻¹ has no bound near 0, but C²⁻ⁿ grows steadily, so the step is taken in that.
+        growth = 1 + (2 - order) * change / max(value, _LEAST_VALUE)
+        change = max(value, _LEAST_VALUE) * power(growth, 1 / (2 - order)) - value
+    return copysign(min(abs(change), abs(limit - value)), change)
 
 
 @kernel
@@ -93,4 +107,6 @@ def _bulk_rate(coefficient: float, order: float, limit: float, value: float) -> 
         denominator = copysign(max(abs(denominator), _LEAST_DENOMINATOR), denominator)
         return coefficient * max(value / denominator, 0.0)
     driving = value if limit == 0 else max(sign * (limit - value), 0.0)
-    return coefficient * driving * (1.0 if order == 1 else power(max(value, 1e-30), order - 1))
+    if order == 1:
+        return coefficient * driving
+    return coefficient * driving * power(max(value, _LEAST_VALUE), order - 1) if value > 0 else 0.0

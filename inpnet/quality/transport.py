@@ -19,6 +19,7 @@ from inpnet.quality.water import (
     FRONT,
     LITRES,
     MASS,
+    MOST_GROWN,
     NO_SOURCE,
     NONE,
     SETPOINT,
@@ -32,7 +33,8 @@ _VISITS_PER_CALL = 2_000_000  # so that Ctrl-C is prompt
 def carry(system: System, water: Water) -> bool:
     """Bring the water up to the clock, on the last solution's flows.
 
-    Return False if it stopped short, to let Python have a turn or enlarge the pool of segments.
+    Return False if it stopped short, to let Python have a turn, enlarge the pool of segments or
+    report an overflow.
     """
     links = system.branches.first_outlet
     follow_flows(system, water)
@@ -46,6 +48,8 @@ def carry(system: System, water: Water) -> bool:
             break
         if water.reactions.are_present:
             react(water, links, seconds)
+            if not -water.balance.reacted < MOST_GROWN:
+                break  # before the water moves, so that the culprit can be found
         _move(system, water, seconds)
         water.time += seconds
     return False

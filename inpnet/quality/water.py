@@ -12,6 +12,7 @@ MIXED, TWO_COMPARTMENTS, FIFO, LIFO = range(4)
 FRONT, BACK = 0, 1  # water joins a queue at the back
 NONE = -1
 LITRES = 1000.0  # in a cubic metre
+MOST_GROWN = 1e30  # an amount far past any real one, that single precision can still hold
 
 
 class Segments(Struct):

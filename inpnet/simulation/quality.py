@@ -11,6 +11,7 @@ from inpnet.jit.structs import Floats
 from inpnet.model.arguments import find_ids
 from inpnet.model.arrays import Columns
 from inpnet.quality.build import Recipe, fill
+from inpnet.quality.overflow import OverflowWatch
 from inpnet.quality.segments import enlarge, room
 from inpnet.quality.transport import carry, link_values
 from inpnet.quality.water import LITRES, Water
@@ -32,6 +33,7 @@ class QualityRun:
         }[kind]
         self.departures = list(_departures(columns)) if kind == "CHEMICAL" else []
         self._recipe = Recipe.of(columns, kind, traced)
+        self._overflow = OverflowWatch(columns)
         self._water: Water | None = None
 
     @classmethod
@@ -61,8 +63,10 @@ class QualityRun:
         """Carry the water over the hydraulic step that has just been taken."""
         water = self.start(system)
         while not carry(system, water):
+            self._overflow.check(water)
             if room(water.segments) < len(water.segments.capacity):
                 enlarge(water.segments)
+        self._overflow.check(water)
 
     def new_record(self, selection: Selection, times: int) -> QualityRecord:
         nodes = np.empty((times, len(selection.nodes) * ("quality" in selection.quantities)))
