@@ -5,11 +5,12 @@ IDs and titles come from files, so text is never read as markup and control code
 
 import codecs
 import io
-import json
 import re
 import sys
 import unicodedata
 from typing import Any, TextIO
+
+from inpnet.json_text import to_json
 
 INTERRUPTED = 130  # the exit status that shells give to Ctrl-C
 
@@ -31,7 +32,7 @@ def say(text: str = "", *, style: str = "") -> None:
 
 
 def say_json(document: dict[str, Any]) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False))
+    print(to_json(document, indent=2))
 
 
 def notify(text: str) -> None:

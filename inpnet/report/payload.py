@@ -1,7 +1,6 @@
 """What the page's map and charts draw, in the file's units, and how it is packed into the page."""
 
 import base64
-import json
 import zlib
 from dataclasses import dataclass
 from math import ceil
@@ -11,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from inpnet.json_text import to_json
 from inpnet.model.network import Network
 from inpnet.model.result_schema import RESULTS, in_file_units
 from inpnet.plot.layout import link_paths, node_positions
@@ -80,7 +80,7 @@ def listed(column: "pd.Series[Any]") -> list[Any]:
 
 
 def pack_document(document: dict[str, Any]) -> str:
-    return _pack(json.dumps(document, allow_nan=False, separators=(",", ":")).encode())
+    return _pack(to_json(document, separators=(",", ":")).encode())
 
 
 def pack_series(series: list[Series]) -> str:

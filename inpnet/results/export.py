@@ -4,7 +4,6 @@ A series has a row for each report time and a column for each element, headed li
 The unit also keeps a spreadsheet from taking the ID for a number or a date.
 """
 
-import json
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -21,6 +20,7 @@ from inpnet.formats.files import replacing
 from inpnet.formats.tables.csv import NUMBER, csv_line, write_csv_folder
 from inpnet.formats.tables.headers import with_unit
 from inpnet.hydraulics.system import FCV, PBV, PRV, PSV
+from inpnet.json_text import to_json
 from inpnet.model.result_schema import RESULTS, in_file_units, result_names, table_in_file_units
 from inpnet.model.schema import VALVE_SETTING
 from inpnet.units import GALLON, Units
@@ -138,12 +138,12 @@ def _write_json(run: Run, path: Path) -> None:
     """Write an element at a time, since a whole run as Python lists might not fit in memory."""
     times = next((series.index.tolist() for series in run.series.values()), [])
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as file:
-        file.write(json.dumps({**_summary(run), "time": times}).removesuffix("}"))
+        file.write(to_json({**_summary(run), "time": times}).removesuffix("}"))
         for name, series in run.series.items():
             file.write(f',\n"{name}": {{')
             for at, (element, values) in enumerate(zip(series, series.to_numpy().T, strict=True)):
-                numbers = json.dumps(run.converted(name, values).tolist()).replace("NaN", "null")
-                file.write(f"{',' * bool(at)}\n{json.dumps(element)}: {numbers}")
+                numbers = to_json(run.converted(name, values).tolist())
+                file.write(f"{',' * bool(at)}\n{to_json(element)}: {numbers}")
             file.write("}")
         file.write("}\n")
 
@@ -153,7 +153,7 @@ def _write_parquet(run: Run, path: Path) -> None:
     arrow, parquet = require("pyarrow", "parquet"), require("pyarrow.parquet", "parquet")
     types = {"time": arrow.int64(), "element": arrow.string(), "id": arrow.string()}
     types |= {n: arrow.string() if RESULTS[n].categories else arrow.float64() for n in run.series}
-    schema = arrow.schema(types, metadata={"inpnet": json.dumps(_summary(run))})
+    schema = arrow.schema(types, metadata={"inpnet": to_json(_summary(run))})
     with replacing(path) as scratch, parquet.ParquetWriter(scratch, schema) as writer:
         for block in _long_blocks(run):
             arrays = [

@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from math import isfinite
 from typing import Any
 
@@ -20,6 +21,7 @@ from inpnet.formats.gis.layer import (
     plain_tables,
 )
 from inpnet.formats.gis.projection import WGS84, could_be_degrees
+from inpnet.json_text import to_json
 
 _Feature = tuple[dict[str, Any], list[Point]]
 
@@ -32,9 +34,9 @@ def write_geojson(dataset: Dataset, name: str) -> None:
         "tables": {layer.name: layer.fields for layer in dataset.layers if not layer.geometry},
         "originals": [[*new, *old] for new, old in dataset.originals.items()],
     }
-    to_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-    features = ",\n".join(to_json(f) for layer in dataset.layers for f in _features(layer))
-    members = f'"features": [\n{features}\n],\n"inpnet": {to_json(rest)}'
+    encode = partial(to_json, ensure_ascii=False)
+    features = ",\n".join(encode(f) for layer in dataset.layers for f in _features(layer))
+    members = f'"features": [\n{features}\n],\n"inpnet": {encode(rest)}'
     text = f'{{"type": "FeatureCollection",\n{members}}}\n'
     write_bytes(name, text.encode(errors="backslashreplace"))
 

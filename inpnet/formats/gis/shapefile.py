@@ -13,6 +13,7 @@ from inpnet.formats.gis.layer import VERSION, Dataset, Layer, check_version, pla
 from inpnet.formats.gis.ogr import blaming, read_layer, write_layer
 from inpnet.formats.gis.projection import add_layer
 from inpnet.formats.tables.aliases import sheet_name
+from inpnet.json_text import to_json
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
 
 _LAYERS = (*(table.name for table in (*NODE_TABLES, *LINK_TABLES)), "nodes")
@@ -40,7 +41,7 @@ def write_shapefiles(dataset: Dataset, name: str) -> None:
                 write_layer(fitted, target, dataset.crs, driver="ESRI Shapefile")
             else:
                 sidecar["tables"][layer.name] = layer.fields
-        _sidecar_path(draft).write_text(json.dumps(sidecar, indent=1), "ascii")
+        _sidecar_path(draft).write_text(to_json(sidecar, indent=1), "ascii")
         written = {_final_path(path, part): part for part in Path(folder).iterdir()}
         for target, part in written.items():
             stack.enter_context(replacing(target)).write_bytes(part.read_bytes())

@@ -7,6 +7,7 @@ from inpnet.errors import InpnetError
 from inpnet.formats import Outcome, ReadOptions, WriteOptions
 from inpnet.formats.files import decode, read_bytes, write_bytes
 from inpnet.formats.wntr.document import from_document, to_document
+from inpnet.json_text import to_json
 from inpnet.model.network import Network
 
 
@@ -36,8 +37,8 @@ def _formatted(value: Any, indent: str = "") -> str:
     """Give each element one line, so that two files can be compared line by line."""
     inner = indent + "  "
     if isinstance(value, dict) and value:
-        lines = (f"{inner}{json.dumps(key)}: {_formatted(it, inner)}" for key, it in value.items())
+        lines = (f"{inner}{to_json(key)}: {_formatted(it, inner)}" for key, it in value.items())
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value:
-        return "[\n" + ",\n".join(inner + json.dumps(it) for it in value) + f"\n{indent}]"
-    return json.dumps(value)
+        return "[\n" + ",\n".join(inner + to_json(it) for it in value) + f"\n{indent}]"
+    return to_json(value)
