@@ -56,10 +56,15 @@ def require_integer(
 
 
 def _as_float(value: object) -> float:
+    return saturated(value) if isinstance(value, Real) and not isinstance(value, bool) else nan
+
+
+def saturated(number: Any) -> float:
+    """Return a number as a float, which is infinite for an integer too large to be one."""
     try:
-        return float(value) if isinstance(value, Real) and not isinstance(value, bool) else nan
+        return float(number)
     except OverflowError:
-        return inf
+        return inf if number > 0 else -inf
 
 
 def _refusal(

@@ -29,11 +29,15 @@ class SourceMap(Protocol):
     def path(self) -> str: ...
 
     def place(self, fault: Fault, table: str, key: object, column: str = "") -> Fault:
-        """Return the fault with its file and, if the item is still as read, its line.
+        """Return the fault with its file and the line that the item was read from, if any.
 
         `table` is a table's name, or "patterns", "curves", "controls", "rules", "options" or
         "times". `key` is the row's index label, the ID, the Control or Rule, or the option's name.
         """
+        ...
+
+    def as_read(self) -> Network:
+        """Return the network as it was before any edit. It is not to be changed."""
         ...
 
 

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inpnet.errors import InpnetError
+from inpnet.limits import MAX_SECONDS
 from inpnet.units import HOUR, clock
 
 _Numbers = TypeVar("_Numbers", float, NDArray[np.float64])
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_LONGEST_TIME = 1e9  # hours; keeps seconds exact in a double
 
 
 class BadWordError(InpnetError):
@@ -86,7 +86,7 @@ def parse_hours(words: Sequence[str]) -> float:
         fix = 'Write it like "1.5", "1:30", "90 MIN" or "1:30 PM".'
         raise BadWordError(f'"{time}" is not a time.', fix, time)
     hours = sum(float(part) / 60**place for place, part in enumerate(parts))
-    if not 0 <= hours < _LONGEST_TIME:
+    if not 0 <= hours <= MAX_SECONDS / HOUR:
         raise BadWordError(f'the time "{time}" is out of range.', word=time)
     if unit.startswith(("AM", "PM")):
         if hours >= 24 or (hours >= 13 and unit.startswith("AM")):

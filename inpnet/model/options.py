@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from inpnet.limits import MAX_COUNT, MAX_SECONDS
 from inpnet.model.numerals import to_si
 from inpnet.model.schema import Column, Flag, Keyword, Number, Text
 from inpnet.units import (
@@ -148,14 +149,14 @@ class Options:
     emitter_exponent: float = _option(Number, 0.5, above=0)
     emitter_backflow: bool = _option(Flag, True)
 
-    trials: int = _option(Number, 200, above=0)
+    trials: int = _option(Number, 200, above=0, at_most=MAX_COUNT)
     accuracy: float = _option(Number, 0.001, above=0)
     head_error: float = _option(Number, 0.0, Quantity.LENGTH, at_least=0)
     flow_change: float = _option(Number, 0.0, Quantity.FLOW, at_least=0)
     unbalanced: str = _option(Keyword, "STOP", ("STOP", "CONTINUE"))
-    extra_trials: int = _option(Number, 0, at_least=0)
-    check_frequency: int = _option(Number, 2, above=0)
-    max_check: int = _option(Number, 10, at_least=0)
+    extra_trials: int = _option(Number, 0, at_least=0, at_most=MAX_COUNT)
+    check_frequency: int = _option(Number, 2, at_least=1, at_most=MAX_COUNT)
+    max_check: int = _option(Number, 10, at_least=0, at_most=MAX_COUNT)
     damp_limit: float = _option(Number, 0.0, at_least=0)
     # A file gives these three in feet and cfs, whatever its units.
     head_tolerance: float = _option(Number, 0.0005 * FOOT, above=0)
@@ -212,15 +213,15 @@ class Times:
         What EPANET's own report gives: NONE (every time), AVERAGE, MINIMUM, MAXIMUM or RANGE.
     """
 
-    duration: int = _option(Number, 0, at_least=0)
-    hydraulic_step: int = _option(Number, HOUR, at_least=0)
-    quality_step: int = _option(Number, 0, at_least=0)
-    rule_step: int = _option(Number, 0, at_least=0)
-    pattern_step: int = _option(Number, HOUR, at_least=0)
-    pattern_start: int = _option(Number, 0, at_least=0)
-    report_step: int = _option(Number, HOUR, at_least=0)
-    report_start: int = _option(Number, 0, at_least=0)
-    start_clocktime: int = _option(Number, 0, at_least=0)
+    duration: int = _option(Number, 0, at_least=0, at_most=MAX_SECONDS)
+    hydraulic_step: int = _option(Number, HOUR, at_least=0, at_most=MAX_SECONDS)
+    quality_step: int = _option(Number, 0, at_least=0, at_most=MAX_SECONDS)
+    rule_step: int = _option(Number, 0, at_least=0, at_most=MAX_SECONDS)
+    pattern_step: int = _option(Number, HOUR, at_least=0, at_most=MAX_SECONDS)
+    pattern_start: int = _option(Number, 0, at_least=0, at_most=MAX_SECONDS)
+    report_step: int = _option(Number, HOUR, at_least=0, at_most=MAX_SECONDS)
+    report_start: int = _option(Number, 0, at_least=0, at_most=MAX_SECONDS)
+    start_clocktime: int = _option(Number, 0, at_least=0, at_most=MAX_SECONDS)
     statistic: str = _option(Keyword, "NONE", ("NONE", "AVERAGE", "MINIMUM", "MAXIMUM", "RANGE"))
 
     def in_effect(self, duration: int | None = None) -> "Times":

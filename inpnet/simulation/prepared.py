@@ -12,15 +12,15 @@ from numpy.typing import ArrayLike
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.editing import order_link, quick_copier
 from inpnet.hydraulics.restore import restore
-from inpnet.hydraulics.system import CHECK_VALVE, GPV, PIPE
 from inpnet.jit.structs import Floats
-from inpnet.model.arguments import find_ids, require_number
+from inpnet.model.arguments import find_ids
 from inpnet.model.network import Network
 from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.results.results import Results
 from inpnet.results.selection import Selection
 from inpnet.results.solution import Solution
 from inpnet.simulation.engine import Engine, Progress
+from inpnet.simulation.settings import require_setting
 
 Changes = Mapping[str, float] | ArrayLike
 _FLOAT = np.dtype(float)
@@ -175,26 +175,25 @@ class Simulation:
         order_link(self._system, k, status)
         self._solved = False
 
-    def set_setting(self, link: str, setting: float) -> None:
-        """Set a pump's speed or a valve's setting, as a control would.
+    def set_setting(self, link: str, setting: float | str) -> None:
+        """Give a link any value that a control may, such as a pump's speed or a valve's setting.
 
         Parameters
         ----------
         link : str
-            The ID of a pump or valve.
-        setting : float
+            The ID of a pipe, pump or valve.
+        setting : float or {"OPEN", "CLOSED"}
             A pump's relative speed; a pressure [m] for a PRV, PSV or PBV; a flow [m³/s] for an FCV;
-            a loss coefficient for a TCV; or the percent open of a PCV.
+            a loss coefficient for a TCV; or the percent open of a PCV. A pipe is closed by 0, and
+            opened by more.
 
         Raises
         ------
         InpnetError
-            If the link is unknown or has no setting, or the value is out of range.
+            If the link is unknown, or a control could not give it this value.
         """
         k = int(find_ids(self.link_ids, [link], "link")[0])
-        if self._system.branches.kind[k] in (PIPE, CHECK_VALVE, GPV):
-            raise InpnetError(f'Link "{link}" has no setting. Use set_status to open or close it.')
-        order_link(self._system, k, require_number(setting, f'The setting of "{link}"', at_least=0))
+        order_link(self._system, k, require_setting(self._engine, k, setting))
         self._solved = False
 
     def solve(self) -> Solution:

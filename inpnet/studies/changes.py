@@ -19,6 +19,7 @@ from inpnet.model.arguments import find_ids
 from inpnet.model.network import Network
 from inpnet.model.schema import VALVE_SETTING
 from inpnet.simulation.engine import Engine
+from inpnet.simulation.settings import require_setting
 from inpnet.units import Quantity
 
 ChangeSource = str | os.PathLike[str] | pd.DataFrame
@@ -106,7 +107,7 @@ def _values(
 ) -> list[float | str | None]:
     """Return each row's status or SI number. Numbers are in the units of a network, if given."""
     values: list[float | str | None] = [text.upper() or None for text in fields.texts("value")]
-    rows = [row for row, value in enumerate(values) if value and attributes[row] != "status"]
+    rows = [row for row, value in enumerate(values) if _is_number(attributes[row], value)]
     if units_of is None:
         numbers = fields.only(rows).numbers("value")
     else:
@@ -120,6 +121,11 @@ def _values(
     for row, number in zip(rows, numbers.tolist(), strict=True):
         values[row] = number
     return values
+
+
+def _is_number(attribute: str, value: object) -> bool:
+    is_status = attribute == "status" or (attribute == "setting" and value in ("OPEN", "CLOSED"))
+    return bool(value) and not is_status
 
 
 def _change(
@@ -138,9 +144,15 @@ def _change(
             raise InpnetError(f"The {what} must be a finite number.")
         if attribute in ("diameter", "roughness") and amount <= 0:
             raise InpnetError(f"The {what} must be above 0.")
-        if amount < 0 and what != "demand":
+        if amount < 0 and what not in ("demand", "setting"):
             raise InpnetError(f"The {what} must be 0 or more.")
-    return Change(attribute, _number(engine, element, attribute), amount, is_factor)
+    number = _number(engine, element, attribute)
+    if attribute == "setting" and number is not None:
+        if not is_factor:
+            require_setting(engine, number, amount)
+        elif engine.elements.kind[number] in (PIPE, CHECK_VALVE, GPV):
+            raise InpnetError(f'Link "{element}" has no setting to multiply. Change its status.')
+    return Change(attribute, number, amount, is_factor)
 
 
 def _number(engine: Engine, element: str, attribute: str) -> int | None:
@@ -148,10 +160,7 @@ def _number(engine: Engine, element: str, attribute: str) -> int | None:
     if not element:
         raise InpnetError("Name the element, or write * for every junction or pipe.")
     if attribute in _LINK_ORDERS:
-        k = int(find_ids(links, element, "link")[0])
-        if attribute == "setting" and engine.elements.kind[k] in (PIPE, CHECK_VALVE, GPV):
-            raise InpnetError(f'Link "{element}" has no setting. Change its status instead.')
-        return k
+        return int(find_ids(links, element, "link")[0])
     if element == "*":
         return None
     ids, noun = (nodes, "junction") if attribute == "demand" else (links, "pipe")

@@ -244,10 +244,10 @@ class TestStepping:
         ("set_status", ["W", "OPEN"], 'no link "W"'),
         ("set_status", [["Before", "After"], "CLOSED"], "link"),
         ("set_status", [None, "CLOSED"], "link"),
-        ("set_setting", ["Before", 1], "has no setting"),
-        ("set_setting", ["V", -1], "at least 0"),
-        ("set_setting", ["V", np.nan], "must be a number"),
-        ("set_setting", ["V", "OPEN"], "must be a number"),
+        ("set_setting", ["Before", -1], "from 0 up"),
+        ("set_setting", ["V", 10**400], "or a number"),
+        ("set_setting", ["V", np.nan], "or a number"),
+        ("set_setting", ["V", "open"], 'Did you mean "OPEN"'),
     ],
 )
 def test_a_bad_argument_is_refused_and_changes_nothing(method, arguments, message):

@@ -45,7 +45,8 @@ def _examine(model: Path, encoding: str | None) -> tuple[list[Fault], list[Fault
         return error.faults, []
     except InpnetError as error:
         return [Fault(str(error))], []
-    return _by_line([*faults, *find_faults(network)]), _by_line(find_suspicions(network))
+    faults = [*faults, *find_faults(network, just_read=True)]
+    return _by_line(faults), _by_line(find_suspicions(network, just_read=True))
 
 
 def _by_line(faults: list[Fault]) -> list[Fault]:

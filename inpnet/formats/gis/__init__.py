@@ -33,6 +33,7 @@ def read(name: str, options: ReadOptions) -> Outcome:
     outcome = from_layers(Dataset(layers, crs, warnings=dataset.warnings), name, options.units)
     if isinstance(origin := outcome.network.origin, SheetSourceMap):
         origin.crs = crs
+        origin.remember(outcome.network)
     return outcome
 
 

@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 
 from inpnet.errors import Fault
 from inpnet.formats.files import DecodedText
+from inpnet.formats.inp.extension import read_extension
 from inpnet.formats.inp.sections import DETAILS, ROWS
 from inpnet.formats.inp.settings import SETTING_SECTIONS, SETTINGS, SHARED_LINES, find_setting
 from inpnet.formats.inp.tokenizer import Dialect, Source, split_words
+from inpnet.model.network import Network
 
 _KEYWORDED = {
     section: [layout for layout in DETAILS if layout.section == section and layout.keywords]
@@ -60,6 +62,15 @@ class InpSourceMap:
                 lines[subject_of(section, words)].append(line)
             self._subjects[section] = dict(lines)
         return self._subjects[section]
+
+    def as_read(self) -> Network:
+        from inpnet.formats.inp.reader import collector_paused, read_source  # it imports this
+
+        with collector_paused():
+            context = read_source(self.source)
+            read_extension(context, context.network)
+        context.network.origin = self
+        return context.network
 
     def place(self, fault: Fault, table: str, key: object, column: str = "") -> Fault:
         line, place = self._find(table, key, column)

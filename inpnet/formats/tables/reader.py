@@ -36,6 +36,13 @@ class SheetSourceMap:
     crs: str | None = None  # of the coordinates, if the sheets were a GIS file's layers
     # By table and ID: the sheet's place, the row's number, and the header of each column.
     _rows: dict[str, dict[object, tuple[str, int, dict[str, str]]]] = field(default_factory=dict)
+    _as_read: Network = field(default_factory=Network, repr=False)
+
+    def remember(self, network: Network) -> None:
+        self._as_read = network.copy()
+
+    def as_read(self) -> Network:
+        return self._as_read
 
     def note(self, table: str, fields: Fields) -> None:
         index = TABLES[table].index if table in TABLES else "id"
@@ -87,6 +94,7 @@ def from_sheets(sheets: Mapping[str, Sheet], path: str, units: str | None = None
     if units is None and "flow_units" not in options:
         warnings += _assumed_units(parts, network)
     network.origin = origin
+    origin.remember(network)
     faults = list(dict.fromkeys(fault for fields in given.values() for fault in fields.faults))
     return Outcome(network, faults, warnings)
 

@@ -13,6 +13,7 @@ from inpnet.model.schema import ENDS, LINK_TABLES
 from inpnet.model.validation.cells import check_cells, check_references
 from inpnet.model.validation.context import CheckContext
 from inpnet.model.validation.controls import check_controls
+from inpnet.model.validation.edits import blame_edits
 from inpnet.model.validation.elements import check_elements
 from inpnet.model.validation.ids import check_ids
 from inpnet.model.validation.options import check_options
@@ -25,13 +26,17 @@ def validate(network: Network, *, solvable: bool = True) -> Columns:
     """Return the network's columns, or raise one ModelError that lists all its faults."""
     context = _inspect(network, solvable)
     if context.findings:
-        raise ModelError(context.findings)
+        raise ModelError(_placed(context, solvable))
     return context.columns
 
 
-def find_faults(network: Network, *, solvable: bool = True) -> list[Fault]:
-    """List a network's faults. Unless it must be `solvable`, its demands may lack a source."""
-    return _inspect(network, solvable).findings
+def find_faults(network: Network, *, solvable: bool = True, just_read: bool = False) -> list[Fault]:
+    """List a network's faults. Unless it must be `solvable`, its demands may lack a source.
+
+    A network that was `just_read` has no edits, which saves reading its file again to find them.
+    """
+    context = _inspect(network, solvable)
+    return context.findings if just_read else _placed(context, solvable)
 
 
 def find_undefined_nodes(network: Network) -> list[Fault]:
@@ -41,6 +46,10 @@ def find_undefined_nodes(network: Network) -> list[Fault]:
         for end in ENDS:
             check_references(context, table.name, end)
     return context.findings
+
+
+def _placed(context: CheckContext, solvable: bool) -> list[Fault]:
+    return blame_edits(context.network, context.findings, lambda n: _inspect(n, solvable).findings)
 
 
 def _inspect(network: Network, solvable: bool) -> CheckContext:

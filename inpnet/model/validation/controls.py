@@ -2,7 +2,10 @@
 
 from math import isfinite
 from numbers import Real
+from typing import Any
 
+from inpnet.limits import MAX_SECONDS
+from inpnet.model.arguments import saturated
 from inpnet.model.controls import Action, Control, Premise, Rule
 from inpnet.model.validation.context import CheckContext, advise, unknown
 
@@ -27,6 +30,26 @@ def check_controls(context: CheckContext) -> None:
             context.report("rules", rule, field, f'rule "{rule.label}" {predicate}.', fix)
 
 
+def action_flaw(
+    link: str, kind: str, value: Any, statuses: tuple[str, ...] = ("OPEN", "CLOSED")
+) -> _Flaw | None:
+    """Say why a link cannot be given a value. Its `kind` is a valve's, "CV", or else empty."""
+    if kind == "CV":
+        fix = "Only flow opens and shuts a check valve. Control a pipe next to it."
+        return "link", f'acts on pipe "{link}", which is a check valve', fix
+    if isinstance(value, str) and value in statuses:
+        return None
+    if not _is_finite(value):
+        fix = advise(value, statuses, "use OPEN, CLOSED or a number.")
+        return "value", f'sets "{link}" to {value!r}', fix
+    if kind == "GPV":
+        return "value", f'gives a setting to "{link}", which is a GPV', "Use OPEN or CLOSED."
+    if value < 0 and not kind:
+        fix = "Use OPEN, CLOSED or a speed from 0 up."
+        return "value", f'sets "{link}" to {float(value):g}', fix
+    return None
+
+
 class _Checker:
     def __init__(self, context: CheckContext) -> None:
         self.context = context
@@ -43,19 +66,8 @@ class _Checker:
         link, value = action.link, action.value
         if link not in self.links:
             return self._unknown("link", "acts on", link, "links")
-        if link in self.check_valves:
-            fix = "Only flow opens and shuts a check valve. Control a pipe next to it."
-            return "link", f'acts on pipe "{link}", which is a check valve', fix
-        if value in _STATUSES:
-            return None
-        if not _is_finite(value):
-            fix = advise(value, _STATUSES, "use OPEN, CLOSED or a number.")
-            return "value", f'sets "{link}" to {value!r}', fix
-        if self.valves.get(link) == "GPV":
-            return "value", f'gives a setting to "{link}", which is a GPV', "Use OPEN or CLOSED."
-        if float(value) < 0 and link not in self.valves:
-            return "value", f'sets "{link}" to {value:g}', "Use OPEN, CLOSED or a speed from 0 up."
-        return None
+        kind = "CV" if link in self.check_valves else self.valves.get(link, "")
+        return action_flaw(link, kind, value, _STATUSES)
 
     def trigger(self, control: Control) -> _Flaw | None:
         if control.trigger not in _TRIGGERS:
@@ -65,7 +77,7 @@ class _Checker:
             return self._unknown("node", "watches", control.node, "nodes")
         if not _is_finite(control.value):
             return "value", f"is triggered at {control.value!r}", "Give a finite number."
-        return None
+        return _time_flaw(control.trigger, control.value)
 
     def rule(self, rule: Rule) -> list[_Flaw]:
         if not rule.premises or not rule.then:
@@ -91,12 +103,19 @@ class _Checker:
                 return "value", f"tests for status {premise.value!r}", "Use OPEN, CLOSED or ACTIVE."
         elif not _is_finite(premise.value):
             return "value", f"compares {premise.attribute} with {premise.value!r}", "Give a number."
-        return None
+        return _time_flaw(premise.attribute, premise.value)
 
     def _unknown(self, field: str, verb: str, name: str, among: str) -> _Flaw:
         what, fix = unknown(self.context, name, among)
         return field, f"{verb} {what}", fix
 
 
+def _time_flaw(variable: str, value: Any) -> _Flaw | None:
+    if variable in ("TIME", "CLOCKTIME") and abs(value) > MAX_SECONDS:
+        fix = f"Give a time of at most {MAX_SECONDS:g} s."
+        return "value", f"has a {variable} of {float(value):g} s", fix
+    return None
+
+
 def _is_finite(value: object) -> bool:
-    return isinstance(value, _NUMBERS) and isfinite(value)
+    return isinstance(value, _NUMBERS) and isfinite(saturated(value))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from inpnet.model.arguments import saturated
 from inpnet.model.options import Options, Times, option_columns
 from inpnet.model.schema import Column, Flag, Keyword, Number
 from inpnet.model.validation.context import CheckContext, not_a_choice, requirement, unknown, within
@@ -30,8 +31,8 @@ def _flaw(context: CheckContext, value: Any, column: Column) -> tuple[str, str] 
     if isinstance(column, Number):
         if not isinstance(value, _NUMBERS):
             return f"{value!r}, which is not a number", "Give it in SI units; times are in seconds."
-        if not within(float(value), column):
-            return requirement(context, float(value), column), ""
+        if not within(saturated(value), column):
+            return requirement(context, saturated(value), column), ""
     elif isinstance(column, Keyword):
         if not isinstance(value, str) or value not in column.choices:
             return f'"{value}", which is unknown', not_a_choice(value, column)

@@ -1,12 +1,15 @@
 """Checks patterns and curves, and that each curve suits what uses it."""
 
+import reprlib
 from collections.abc import Iterator
 from itertools import pairwise
 from math import isfinite, log
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from inpnet.model.arguments import saturated
 from inpnet.model.patterns_curves import CURVE_AXES, Curve
 from inpnet.model.schema import TABLES, Reference
 from inpnet.model.validation.context import CheckContext, advise
@@ -60,10 +63,21 @@ def _number_flaw(values: Any, noun: str) -> str:
         if not len(values):
             return f"has no {noun}"
         if isinstance(values, dict | set) or not isfinite(sum(values)):
-            return f"has {noun} that are not all finite"
+            return f"has {noun} that are not all finite: {_culprit(values)}"
     except (TypeError, OverflowError):
-        return f"has {noun} that are not a list of numbers"
+        return f"has {noun} that are not a list of numbers: {_culprit(values)}"
     return ""
+
+
+def _culprit(values: Any) -> str:
+    """Show the first item that is no finite number, or else the whole."""
+    if isinstance(values, list | tuple | np.ndarray) and getattr(values, "ndim", 1):
+        for at, value in enumerate(values):
+            if not isinstance(value, Real):
+                return f"{reprlib.repr(value)} at index {at}"
+            if not isfinite(saturated(value)):
+                return f"{saturated(value)} at index {at}"
+    return reprlib.repr(values)
 
 
 def _check_points(context: CheckContext, name: str, curve: Curve) -> bool:

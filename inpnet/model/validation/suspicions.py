@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from itertools import product
+from math import pi
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,10 @@ from numpy.typing import NDArray
 from inpnet.errors import Fault, InpnetWarning, name_some
 from inpnet.model.arguments import hint_for
 from inpnet.model.network import Network
+from inpnet.model.patterns_curves import Curve
 from inpnet.model.schema import NODE_TABLES, TABLES, Reference, Table
 from inpnet.model.validation.context import CheckContext, advise
+from inpnet.model.validation.edits import blame_edits
 from inpnet.units import WATER_VISCOSITY, Quantity
 
 _REAL_DIAMETERS = 0.006, 6.0  # m
@@ -24,18 +27,28 @@ _REAL_ROUGHNESS = {
     "D-W": ("Darcy-Weisbach", 0.0, 50.0),
     "C-M": ("Chezy-Manning", 0.005, 0.06),
 }
+# A tank is a token if its widest pipe would fill it in a minute at 1 m/s. Wider pipes count as
+# 300 mm, since models often join a tank by an outsize pipe that stands for no loss.
+_TOKEN_PIPE_LENGTH, _WIDEST_TANK_PIPE = 60.0, 0.3  # m
 # The first valve ends where the second starts. EPANET refuses most files that hold such a pair.
 _SERIES_REFUSED = ("PRV", "PRV"), ("PSV", "PSV"), ("PRV", "FCV"), ("FCV", "PSV")
 
 
-def find_suspicions(network: Network) -> list[Fault]:
+def find_suspicions(network: Network, *, just_read: bool = False) -> list[Fault]:
     """List what deserves a second look. Items that share a symptom make one finding."""
+    findings = _inspect(network)
+    return findings if just_read else blame_edits(network, findings, _inspect)
+
+
+def _inspect(network: Network) -> list[Fault]:
     context = CheckContext(network)
     for check in (
         _check_diameters,
         _check_roughness,
         _check_friction,
         _check_tanks_and_pumps,
+        _check_storage,
+        _check_efficiency,
         _check_valves_in_series,
         _check_elevations,
         _check_unlinked_nodes,
@@ -112,6 +125,72 @@ def _check_tanks_and_pumps(context: CheckContext) -> None:
     twice_rated = (columns("pumps", "curve") != "") & (columns("pumps", "power") > 0)
     what, fix = "both a head curve and a power", "Only the curve is used. Remove one of them."
     _report_group(context, "pumps", twice_rated, "power", what, fix)
+
+
+def _curves_of(context: CheckContext, table: str, column: str) -> Iterator[tuple[int, Curve]]:
+    """Yield each row that names a curve with points, and that curve."""
+    for row, name in enumerate(context.columns(table, column)):
+        curve = context.network.curves.get(name)
+        if curve and len(curve.x) == len(curve.y) > 0:
+            yield row, curve
+
+
+def _check_storage(context: CheckContext) -> None:
+    columns = context.columns
+    low, high = columns("tanks", "min_level"), columns("tanks", "max_level")
+    with np.errstate(over="ignore", invalid="ignore"):
+        volume = pi / 4 * columns("tanks", "diameter") ** 2 * (high - low)
+    swapped, is_sized = np.zeros(len(low), bool), volume > 0
+    for row, curve in _curves_of(context, "tanks", "volume_curve"):
+        volume[row] = np.ptp(np.interp([low[row], high[row]], curve.x, curve.y))
+        is_sized[row] = curve.x[0] <= low[row] < high[row] and low[row] < curve.x[-1]
+        swapped[row] = _is_swapped(context, curve, high[row])
+    what = "a volume curve whose columns look swapped, with levels far above the tank's top"
+    fix = "Give each point's level first, and then its volume."
+    _report_group(context, "tanks", swapped, "volume_curve", what, fix)
+    if context.network.times.duration:
+        token = is_sized & ~swapped & (volume < _token_volumes(context))
+        span = _span(context, volume[token], Quantity.VOLUME)
+        what = f"room for only {span} between the minimum and maximum levels"
+        fix = (
+            "Such a tank fills or empties almost at once. Check its volume curve, or its "
+            f"diameter, which is in {context.units.label(Quantity.LENGTH)}. "
+            "For a fixed head, use a reservoir."
+        )
+        _report_group(context, "tanks", token, "diameter", what, fix)
+
+
+def _is_swapped(context: CheckContext, curve: Curve, max_level: float) -> bool:
+    """Whether, as the file's numbers, the last volume is more like the top level than x is."""
+    length, volume = (context.units.factor(q) for q in (Quantity.LENGTH, Quantity.VOLUME))
+    top, x, y = max_level / length, curve.x[-1] / length, curve.y[-1] / volume
+    return bool(x > 2 * top > 0 and top / 2 < y < x)
+
+
+def _token_volumes(context: CheckContext) -> NDArray[np.float64]:
+    columns, first_tank = context.columns, len(context.columns.nodes) - len(context.network.tanks)
+    widest = np.full(len(context.network.tanks), np.nan)
+    for table, side in product(("pipes", "valves"), ("start", "end")):
+        tank = columns.positions(table, side) - first_tank
+        at_tank = (tank >= 0) & (tank < len(widest))
+        np.fmax.at(widest, tank[at_tank], columns(table, "diameter")[at_tank])
+    return pi / 4 * np.fmin(widest, _WIDEST_TANK_PIPE) ** 2 * _TOKEN_PIPE_LENGTH
+
+
+def _check_efficiency(context: CheckContext) -> None:
+    best = np.full(len(context.network.pumps), np.nan)
+    for row, curve in _curves_of(context, "pumps", "efficiency_curve"):
+        best[row] = max(curve.y)
+    in_percent = "Give efficiency in percent: 75, not 0.75."
+    for flagged, what, fix in (
+        (best <= 0, "is nowhere above 0", "Give its efficiencies in percent, or remove the curve."),
+        ((best > 0) & (best <= 1), "is nowhere above 1 %", in_percent),
+    ):
+        what, fix = f"an efficiency curve that {what}", f"Energy and cost will be far out. {fix}"
+        _report_group(context, "pumps", flagged, "efficiency_curve", what, fix)
+    if len(best) and 0 < (usual := context.network.options.pump_efficiency) <= 1:
+        cause = f"the global pump efficiency is {usual:g} %."
+        context.report("options", "pump_efficiency", "", cause, in_percent)
 
 
 def _check_valves_in_series(context: CheckContext) -> None:

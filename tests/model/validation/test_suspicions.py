@@ -86,3 +86,49 @@ def test_valves_in_series(network):
     network.add_valve("V1", "A", "C", kind="PRV", diameter=0.1)
     network.add_valve("V2", "C", "B", kind="PRV", diameter=0.1)
     assert 'valve "V2" has another valve directly upstream' in only_suspicion(network)
+
+
+def add_tank(network, **shape):
+    network.add_tank("T", elevation=40, initial_level=3, min_level=1, max_level=5, **shape)
+    network.add_pipe("Riser", "B", "T", **PIPE)
+
+
+def test_a_volume_curve_with_its_columns_swapped(network):
+    network.add_curve("V", [(0, 0), (5, 400)], kind="VOLUME")
+    add_tank(network, volume_curve="V", diameter=0)
+    network.times.duration = 3600
+    assert find_suspicions(network) == []
+    curve = network.curves["V"]
+    curve.x, curve.y = curve.y, curve.x
+    assert 'tank "T" has a volume curve whose columns look swapped' in only_suspicion(network)
+
+
+def test_a_token_tank_matters_only_in_an_extended_run(network):
+    add_tank(network, diameter=0.1)
+    assert find_suspicions(network) == []
+    network.times.duration = 3600
+    assert 'tank "T" has room for only 0.0314159 m³' in only_suspicion(network)
+    network.pipes.loc["Riser", "diameter"] = 0.02  # a laboratory rig
+    assert find_suspicions(network) == []
+
+
+def test_a_volume_curve_that_holds_almost_nothing(network):
+    network.add_curve("V", [(0, 0), (5, 0.5)], kind="VOLUME")
+    add_tank(network, volume_curve="V", diameter=20)
+    network.times.duration = 3600
+    assert "room for only 0.4 m³" in only_suspicion(network)
+
+
+@pytest.mark.parametrize(("best", "expected"), [(0, "above 0."), (0.8, "above 1 %")])
+def test_an_efficiency_curve_of_zeros_or_fractions(network, best, expected):
+    network.add_curve("E", [(0, 0), (0.02, 80)], kind="EFFICIENCY")
+    network.add_pump("Lift", "Lake", "B", power=1e3, efficiency_curve="E")
+    assert find_suspicions(network) == []
+    network.curves["E"].y[1] = best
+    assert f"an efficiency curve that is nowhere {expected}" in only_suspicion(network)
+
+
+def test_a_global_efficiency_given_as_a_fraction(network):
+    network.add_pump("Lift", "Lake", "B", power=1e3)
+    network.options.pump_efficiency = 0.75
+    assert "efficiency is 0.75 %" in only_suspicion(network)
