@@ -146,7 +146,7 @@ class Options:
     minimum_pressure: float = _option(Number, 0.0, Quantity.PRESSURE, at_least=0)
     required_pressure: float = _option(Number, 0.1, Quantity.PRESSURE, at_least=0)
     pressure_exponent: float = _option(Number, 0.5, at_least=0)
-    emitter_exponent: float = _option(Number, 0.5, above=0)
+    emitter_exponent: float = _option(Number, 0.5, above=0, at_most=100)
     emitter_backflow: bool = _option(Flag, True)
 
     trials: int = _option(Number, 200, above=0, at_most=MAX_COUNT)

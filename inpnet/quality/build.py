@@ -53,6 +53,7 @@ class Recipe:
             initial = 100.0 * (np.arange(len(initial)) == trace_node)
             contents = np.clip(contents, initial, 100.0)
         own_wall, units = columns("pipes", "wall_coefficient"), network.units
+        correlation = float(options.roughness_correlation) if kind == "CHEMICAL" else 0.0
         return cls(
             kind=getattr(codes, kind),
             trace_node=trace_node,
@@ -64,7 +65,7 @@ class Recipe:
             mixing_fraction=np.minimum(columns("tanks", "mixing_fraction"), 1.0),
             sources=_sources(columns, kind == "CHEMICAL"),
             reactions=_reactions(columns, kind),
-            correlated=np.isnan(own_wall) * options.roughness_correlation * (kind == "CHEMICAL"),
+            correlated=np.isnan(own_wall) * correlation,
             roughness_per_diameter=units.factor(Quantity.PIPE_DIAMETER)
             / units.factor(Quantity.ROUGHNESS),
         )

@@ -71,7 +71,7 @@ def _number_flaw(values: Any, noun: str) -> str:
 
 def _culprit(values: Any) -> str:
     """Show the first item that is no finite number, or else the whole."""
-    if isinstance(values, list | tuple | np.ndarray) and getattr(values, "ndim", 1):
+    if isinstance(values, list | tuple) or (isinstance(values, np.ndarray) and values.ndim):
         for at, value in enumerate(values):
             if not isinstance(value, Real):
                 return f"{reprlib.repr(value)} at index {at}"

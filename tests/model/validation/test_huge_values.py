@@ -59,3 +59,10 @@ def test_the_largest_values_allowed_are_written_read_and_run(tmp_path):
     inpnet.write(network, tmp_path / "m.inp")
     results = inpnet.simulate(inpnet.read(tmp_path / "m.inp"))
     assert results.flow.index.tolist() == [0, MAX_SECONDS]
+
+
+def test_an_emitter_exponent_that_no_unit_can_be_raised_to():
+    network = one_pipe()
+    network.options.flow_units, network.options.emitter_exponent = "GPM", 1e6
+    with pytest.raises(inpnet.ModelError, match=r"emitter_exponent is 1e\+06"):
+        inpnet.solve(network)
