@@ -1,5 +1,6 @@
 """A model prepared once, then changed and solved again and again."""
 
+import pickle
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from math import inf, isfinite
@@ -82,6 +83,13 @@ class Simulation:
         self._demands = _Input(system.demands.base, junctions, "junction", "demand")
         self._diameters = _Input(system.branches.diameter, pipes, "pipe", "diameter", above=0.0)
         self._roughness = _Input(system.pipes.roughness, pipes, "pipe", "roughness", above=0.0)
+
+    def __getstate__(self) -> bytes:
+        # In one piece, or joblib and Dask would hand its arrays back read-only or shared.
+        return pickle.dumps(vars(self))
+
+    def __setstate__(self, state: bytes | dict[str, Any]) -> None:
+        vars(self).update(state if isinstance(state, dict) else pickle.loads(state))
 
     @property
     def node_ids(self) -> "pd.Index[Any]":
