@@ -11,7 +11,6 @@ from inpnet.hydraulics.system import Factor
 from inpnet.jit.decorators import formula, kernel, unsigned
 
 LONG_COLUMN = 24  # from this length on, listing a column's updates would take too much memory
-_ONE = unsigned(1)
 
 
 @kernel
@@ -32,22 +31,22 @@ def solve_in_place(factor: Factor) -> None:
     size, grounds = unsigned(factor.size), unsigned(len(row))
     update = unsigned(0)
     for j in range(size):
-        top, stop = unsigned(first[j]), unsigned(first[j + _ONE])
+        top, stop = unsigned(first[j]), unsigned(first[j + unsigned(1)])
         length = stop - top
         if length == 1:  # a dead end
             _pass_on(factor, top, j, _invert_pivot(factor, j, weights[top]))
         elif length == 2:  # between two pipes in series
-            other = weights[top + _ONE]
+            other = weights[top + unsigned(1)]
             inverse = _invert_pivot(factor, j, weights[top] + other)
             weights[factor.targets[update]] += _pass_on(factor, top, j, inverse) * other
-            _pass_on(factor, top + _ONE, j, inverse)
-            update += _ONE
+            _pass_on(factor, top + unsigned(1), j, inverse)
+            update += unsigned(1)
         else:
             update = _eliminate_star(factor, j, update)
     for j in range(size):
         rhs[j] *= factor.inverse_pivots[j]
     for back in range(grounds):
-        entry = grounds - _ONE - back
+        entry = grounds - unsigned(1) - back
         rhs[factor.column[entry]] += weights[entry] * rhs[row[entry]]
     rhs[factor.size] = 0.0
 
@@ -73,7 +72,7 @@ def _pass_on(factor: Factor, entry: int, j: int, inverse: float) -> float:
 def _eliminate_star(factor: Factor, j: int, update: int) -> int:
     """Eliminate a junction with any number of neighbours, and return the next update's number."""
     first, row, weights = factor.first, factor.row, factor.weights
-    top, stop = unsigned(first[j]), unsigned(first[j + _ONE])
+    top, stop = unsigned(first[j]), unsigned(first[j + unsigned(1)])
     total = 0.0
     for entry in range(top, stop):
         total += weights[entry]
@@ -81,13 +80,13 @@ def _eliminate_star(factor: Factor, j: int, update: int) -> int:
     for entry in range(top, stop):
         share = _pass_on(factor, entry, j, inverse)
         if stop - top < LONG_COLUMN:
-            for below in range(entry + _ONE, stop):
+            for below in range(entry + unsigned(1), stop):
                 weights[factor.targets[update]] += share * weights[below]
-                update += _ONE
+                update += unsigned(1)
         else:
             target = unsigned(first[row[entry]])
-            for below in range(entry + _ONE, stop):
+            for below in range(entry + unsigned(1), stop):
                 while row[target] != row[below]:
-                    target += _ONE
+                    target += unsigned(1)
                 weights[target] += share * weights[below]
     return update

@@ -1,13 +1,15 @@
 """Logarithms and powers that the compiler can vectorise, which it cannot do to the C library's.
 
-Both are accurate to about 1e-14 for positive, normal arguments.
+Both are accurate to about 1e-14 for positive, normal arguments. Interpreted kernels call the C
+library, which for them is many times quicker.
 """
 
-from math import factorial, floor, log, sqrt
+import math
+from math import factorial, floor, inf, log, sqrt
 
 import numpy as np
 
-from inpnet.jit.decorators import formula
+from inpnet.jit.decorators import compiled_as, formula
 
 _MANTISSA_BITS = 52
 _BIAS = 1023
@@ -17,7 +19,7 @@ _EXP2_SERIES = tuple(log(2) ** n / factorial(n) for n in range(11, -1, -1))
 
 
 @formula
-def log2(x: float) -> float:
+def _log2_by_series(x: float) -> float:
     """Split x into m·2^e with m near 1, and sum ln m = 2 atanh((m − 1)/(m + 1))."""
     bits = np.float64(x).view(np.int64)
     exponent = (bits - _ROOT_HALF_BITS) >> _MANTISSA_BITS
@@ -27,6 +29,11 @@ def log2(x: float) -> float:
     for coefficient in _ATANH_SERIES:
         series = series * (ratio * ratio) + coefficient
     return np.int32(exponent) + ratio * series
+
+
+@compiled_as(_log2_by_series)
+def log2(x: float) -> float:
+    return np.float64(math.log2(x)) if 1e-300 < x < inf else _log2_by_series(x)
 
 
 @formula
@@ -41,10 +48,17 @@ def exp2(x: float) -> float:
 
 
 @formula
+def _power_by_series(base: float, exponent: float) -> float:
+    return exp2(exponent * log2(base))
+
+
+@compiled_as(_power_by_series)
 def power(base: float, exponent: float) -> float:
     """Return base^exponent for base > 0.
 
     >>> float(round(power(0.1, 0.852), 12)) == round(0.1**0.852, 12)
     True
     """
-    return exp2(exponent * log2(base))
+    if 1e-30 < base < 1e30 and not abs(exponent) > 9:  # where the series would not saturate
+        return np.float64(base) ** exponent
+    return _power_by_series(base, exponent)

@@ -1,31 +1,46 @@
 """How kernels are compiled and cached."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache
-from hashlib import sha256
-from pathlib import Path
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import numba
-import numpy as np
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import lower_builtin, overload, register_jitable, type_callable
 
-from inpnet.jit.numba_patches import EntryCompiler, InnerCompiler, load_quickly
+from inpnet.jit.interpreter import interpreted
+from inpnet.jit.releases import IS_TRIED
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Not full fastmath, which would assume that NaN never occurs.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
-_INNER = _OPTIONS | {"pipeline_class": InnerCompiler}
-_ENTRY = _OPTIONS | {"pipeline_class": EntryCompiler, "nogil": True}
-_SHARED_KERNELS = Path(__file__).parent, Path(__file__).parents[1] / "hydraulics"
+_INNER, _ENTRY = dict(_OPTIONS), _OPTIONS | {"nogil": True}
+if IS_TRIED:
+    with suppress(ImportError):
+        from inpnet.jit.numba_patches import EntryCompiler, InnerCompiler
 
-# Casts for kernels. Numba compiles a function again for each type of integer it is given, which
-# `signed` prevents. A loop over an `unsigned` range needs no test for negative indices.
-signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
-unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
+        _INNER["pipeline_class"], _ENTRY["pipeline_class"] = InnerCompiler, EntryCompiler
+
+
+def _integer_cast(kind: Any) -> Callable[[Any], int]:
+    """Return a function that is a cast in compiled code, and `int` in Python."""
+
+    def cast(value: Any) -> int:
+        return int(value)
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.cast(builder, arguments[0], signature.args[0], kind)
+
+    cast.__name__ = cast.__qualname__ = f"to_{kind}"
+    type_callable(cast)(lambda _: lambda value: kind)
+    lower_builtin(cast, numba.types.Any)(lower)
+    return cast
+
+
+# Numba compiles a function again for each type of integer it is given, which `signed` prevents.
+# A loop over an `unsigned` range needs no test for negative indices.
+signed, unsigned = _integer_cast(numba.int64), _integer_cast(numba.uint64)
 
 
 def kernel(function: Function) -> Function:
@@ -38,6 +53,17 @@ def formula(function: Function) -> Function:
     return register_jitable(**_INNER, forceinline=True)(function)
 
 
+def compiled_as(twin: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Have compiled code use a twin `formula`, where Python has a quicker way to the same value."""
+
+    def register(function: Function) -> Function:
+        options = _INNER | {"forceinline": True}
+        overload(function, jit_options=options, strict=False)(lambda *_: twin)
+        return function
+
+    return register
+
+
 def summing_kernel(function: Function) -> Function:
     """Like `kernel`, but its sums may be taken in any order, and so several terms at a time."""
     return register_jitable(**_INNER | {"fastmath": {"contract", "reassoc", "nsz"}})(function)
@@ -45,14 +71,15 @@ def summing_kernel(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    # Numba's cache misses edits to callees in other files, so their text goes in the cache's name.
-    folders = frozenset({*_SHARED_KERNELS, Path(function.__code__.co_filename).parent})
-    function.__qualname__ += f"_{_fingerprint(folders)}"
-    try:
-        dispatcher = numba.njit(cache=True, **_ENTRY)(function)
-    except RuntimeError:  # no writable folder for the cache, not even the user's own
-        return numba.njit(**_ENTRY)(function)
-    return load_quickly(dispatcher)
+    if numba.config.DISABLE_JIT:
+        return interpreted(function)
+    dispatcher = numba.njit(**_ENTRY)(function)
+    # With no source to fingerprint, or a numba that the cache does not fit, each process compiles.
+    with suppress(OSError, ImportError, AttributeError, TypeError):
+        from inpnet.jit.cache import Cache
+
+        dispatcher._cache = Cache(function)
+    return dispatcher
 
 
 def machine_code(function: Function, *kinds: Any) -> Function:
@@ -60,16 +87,6 @@ def machine_code(function: Function, *kinds: Any) -> Function:
     if not hasattr(function, "compile"):  # NUMBA_DISABLE_JIT is set
         return function
     return function.compile(tuple(getattr(kind, "_numba_type_", kind) for kind in kinds))
-
-
-@cache
-def _fingerprint(folders: frozenset[Path]) -> str:
-    digest = sha256()
-    for path in sorted(path for folder in folders for path in folder.glob("*.py")):
-        source = path.read_bytes()
-        if b"jit.decorators import" in source or b"numba" in source or b"(Struct)" in source:
-            digest.update(source)
-    return digest.hexdigest()[:10]
 
 
 @contextmanager

@@ -1,19 +1,15 @@
-"""Sparing numba work that it need not do, in compiling and in loading.
+"""Sparing numba work that it need not do in compiling.
 
-These override its private methods, so they are used only with the releases that they were tried on.
+These classes override its private methods. If those have moved or changed, importing this module
+raises ImportError, and kernels are compiled in numba's usual way.
 """
 
-from contextlib import suppress
+from inspect import isfunction, signature
 from typing import Any
 
-import numba
 from llvmlite.binding import Linkage
-from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.runtime import rtsys
-
-_IS_TRIED = numba.version_info.short in {(0, 68)}
 
 
 class _InnerLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -63,10 +59,9 @@ class InnerCompiler(Compiler):  # type: ignore[misc]
     library_class: type = _InnerLibrary
 
     def compile_extra(self, function: Any) -> Any:
-        if _IS_TRIED:
-            codegen = self.state.targetctx.codegen()
-            self.state.library = self.library_class(codegen, function.__qualname__)
-            self.state.library.enable_object_caching()
+        codegen = self.state.targetctx.codegen()
+        self.state.library = self.library_class(codegen, function.__qualname__)
+        self.state.library.enable_object_caching()
         return super().compile_extra(function)
 
 
@@ -74,16 +69,20 @@ class EntryCompiler(InnerCompiler):
     library_class = _EntryLibrary
 
 
-def load_quickly(dispatcher: Any) -> Any:
-    """Load cached machine code without importing the whole compiler, which takes half a second."""
-    if _IS_TRIED and hasattr(dispatcher, "_cache"):  # it has none under NUMBA_DISABLE_JIT
-        dispatcher._cache.__class__ = _QuickCache
-    return dispatcher
+def _require_fit(patch: type, base: type, *called: str) -> None:
+    """Require each method that a patch calls, and each that it overrides with its arity."""
+    for name in called:
+        if not hasattr(base, name):
+            raise ImportError(f"numba has no {base.__name__}.{name}")
+    for name, method in vars(patch).items():
+        if isfunction(method) and _arity(getattr(base, name, None)) != _arity(method):
+            raise ImportError(f"numba has changed {base.__name__}.{name}")
 
 
-class _QuickCache(FunctionCache):  # type: ignore[misc]
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with suppress(OSError):
-            return self._load_overload(signature, context)
-        return None
+def _arity(method: Any) -> int | None:
+    return len(signature(method).parameters) if callable(method) else None
+
+
+_require_fit(_InnerLibrary, JITCodeLibrary, "enable_object_caching")
+_require_fit(_EntryLibrary, JITCodeLibrary)
+_require_fit(InnerCompiler, Compiler)

@@ -6,13 +6,13 @@ kernels count no references. Kernels may change scalars and the contents of arra
 may replace an array.
 """
 
-from inspect import get_annotations
+from functools import cached_property
+from inspect import get_annotations, getmodule
 from typing import Any, ClassVar, Self, dataclass_transform
 
 import numpy as np
 from llvmlite import ir
 from numba import from_dtype, types
-from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
     infer_getattr,
@@ -23,6 +23,8 @@ from numba.extending import (
     unbox,
 )
 from numpy.typing import NDArray
+
+from inpnet.jit.interpreter import for_kernel
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -39,6 +41,8 @@ _DTYPES: dict[Any, type] = {
 }
 _SCALARS = {float: types.float64, int: types.int64, bool: types.int64}
 _WORDS_PER_FIELD = 2  # a scalar or an address, then an array's length
+# Numba exports `infer_getattr` but not the class that it takes, so look wherever that is defined.
+_AttributeTemplate: Any = vars(getmodule(infer_getattr))["AttributeTemplate"]
 
 
 @dataclass_transform(kw_only_default=True)
@@ -47,6 +51,7 @@ class Struct:
 
     _fields: ClassVar[dict[str, tuple[int, Any]]]
     _numba_type_: ClassVar[Any]
+    _view_class: ClassVar[type]
 
     def __init_subclass__(cls) -> None:
         annotations = get_annotations(cls).items()
@@ -56,9 +61,11 @@ class Struct:
         }
         layout = tuple((name, _numba_type(kind)) for name, kind in annotations)
         cls._numba_type_ = _StructType(cls.__name__, layout)
+        cls._view_class = type(f"{cls.__name__}View", (), {})
         for name, (word, kind) in cls._fields.items():
             if kind in _SCALARS:
                 setattr(cls, name, _scalar_getter(word, kind))
+                setattr(cls._view_class, name, _kernel_scalar(word, kind))
 
     def __init__(self, **values: Any) -> None:
         words = np.zeros(len(self._fields) * _WORDS_PER_FIELD, np.int64)
@@ -82,8 +89,22 @@ class Struct:
             own[name], own["_ints"][word] = value, vars(value)["_address"]
         else:
             array: NDArray[Any] = np.ascontiguousarray(value, _DTYPES[kind])
+            # Kernels write unchecked, and joblib, Dask and pandas hand out read-only memory.
+            if not array.flags.behaved:
+                array = array.copy()
             own[name] = array
             own["_ints"][word], own["_ints"][word + 1] = array.ctypes.data, array.size
+        if "_kernel_view" in own and name in own:
+            setattr(own["_kernel_view"], name, for_kernel(own[name]))
+
+    @cached_property
+    def _kernel_view(self) -> Any:
+        """The same memory, as an interpreted kernel should see it."""
+        own, view = vars(self), self._view_class()
+        view._ints, view._floats = own["_ints"], np.asarray(own["_floats"])
+        for name in self._fields.keys() & own:
+            setattr(view, name, for_kernel(own[name]))
+        return view
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self._fields}
@@ -105,6 +126,18 @@ def _scalar_getter(word: int, kind: type) -> property:
     if kind is float:
         return property(lambda self: self._floats[word])
     return property(lambda self: kind(self._ints[word]))
+
+
+def _kernel_scalar(word: int, kind: type) -> property:
+    def set_float(view: Any, value: float) -> None:
+        view._floats[word] = value
+
+    def set_integer(view: Any, value: int) -> None:
+        view._ints[word] = int(value)
+
+    if kind is float:
+        return property(lambda view: view._floats[word], set_float)
+    return property(lambda view: view._ints[word], set_integer)
 
 
 def _numba_type(kind: Any) -> Any:
@@ -138,7 +171,7 @@ def _unbox(_: Any, struct: Any, c: Any) -> Any:
 
 
 @infer_getattr
-class _FieldTyping(AttributeTemplate):  # type: ignore[misc]
+class _FieldTyping(_AttributeTemplate):  # type: ignore[misc]
     key = _StructType
 
     def generic_resolve(self, struct: _StructType, name: str) -> Any:

@@ -13,7 +13,8 @@ POSITIVE = [*NEAR_SEAMS, 1e-300, 1e300, *10 ** RANDOM.uniform(-30, 30, 300)]
 
 def test_log2():
     expected = [math.log2(x) for x in POSITIVE]
-    assert [powers.log2(x) for x in POSITIVE] == pytest.approx(expected, rel=1e-14, abs=0)
+    for log2 in powers.log2, numba.njit(lambda x: powers.log2(x)):
+        assert [log2(x) for x in POSITIVE] == pytest.approx(expected, rel=1e-14, abs=0)
 
 
 def test_exp2():
@@ -31,6 +32,13 @@ def test_exp2_saturates_rather_than_wrapping_round():
 def test_compiled_power(exponent):
     bases = 10 ** RANDOM.uniform(-30, 6, 2000)
     np.testing.assert_allclose(_powers_of(bases, exponent), bases**exponent, rtol=2e-13)
+
+
+@pytest.mark.parametrize("base", [0.0, 1e-320, 1e-40, 0.3, 1e40, math.inf])
+@pytest.mark.parametrize("exponent", [0.852, -1.852, 40.0])
+def test_python_agrees_with_compiled_code_at_the_extremes(base, exponent):
+    (compiled,) = _powers_of(np.array([base]), exponent)
+    assert powers.power(base, exponent) == pytest.approx(compiled, rel=1e-12, abs=0)
 
 
 @numba.njit

@@ -5,6 +5,7 @@ import numba
 import numpy as np
 import pytest
 
+from inpnet.jit.interpreter import interpreted
 from inpnet.jit.structs import Floats, Indices, Struct, later
 
 
@@ -49,6 +50,22 @@ def test_a_kernel_sees_a_replaced_array_even_if_strided(station):
     station.chosen = [4]
     visit(station)
     assert state(station) == ([0, 2, 4, 6, 0], 13.5, 2, True)
+
+
+def test_an_interpreted_kernel_shares_memory_and_sees_a_replaced_array(station):
+    interpreted(visit.py_func)(station)
+    assert state(station) == ([0, 2, 0], 5.5, 1, True)
+    station.gauge, station.chosen = Gauge(readings=[7, 8]), [1]
+    interpreted(visit.py_func)(station)
+    assert state(station) == ([7, 0], 8, 2, True)
+
+
+def test_a_kernel_never_writes_to_read_only_memory(station):
+    frozen = np.array([1.0, 2.0, 3.0]).tobytes()
+    station.gauge.readings = np.frombuffer(frozen)
+    visit(station)
+    assert state(station) == ([0, 2, 0], 4, 1, True)
+    assert np.frombuffer(frozen).tolist() == [1, 2, 3]
 
 
 def test_fields_not_given_are_zero_or_empty():

@@ -1,0 +1,96 @@
+"""Small jobs for every kind of kernel. As a script, it pickles their results to a file."""
+
+import pickle
+import sys
+import warnings
+from pathlib import Path
+
+import inpnet
+from inpnet import studies
+from inpnet.methods import METHODS
+
+FIXTURES = Path(__file__).parents[2] / "fixtures"
+MODELS = [
+    "chezy-manning",
+    "controls",
+    "darcy-weisbach",
+    "emitters-and-leaks",
+    "pressure-driven",
+    "pumps",
+    "regulating-valves",
+    "rules",
+    "tanks",
+    "throttling-valves",
+]
+HOUR = 3600
+
+
+def read(name):
+    return inpnet.read(FIXTURES / f"{name}.inp")
+
+
+def hydraulics(name):
+    results = inpnet.simulate(read(name), quality=False)
+    return [results.head, results.flow, results.energy]
+
+
+def quality(kind, mixing):
+    network = read("tanks")
+    network.tanks["mixing"] = mixing
+    network.tanks["mixing_fraction"] = 0.5
+    network.reservoirs["initial_quality"] = 1.0
+    network.options.bulk_coefficient, network.options.bulk_order = -1e-5, 1.5
+    network.options.wall_coefficient = -1e-6
+    network.options.quality, network.options.trace_node = kind, network.reservoirs.index[0]
+    return [inpnet.simulate(network, duration=6 * HOUR).quality]
+
+
+def classical(name, method):
+    solution = inpnet.solve(read(name), method=method)
+    return [solution.nodes["head"], solution.links["flow"]]
+
+
+def edits():
+    simulation = inpnet.Simulation(network := read("design/village"))
+    simulation.set_diameters(network.pipes["diameter"].to_numpy() * 0.9)
+    simulation.set_demands(network.junctions["demand"].to_numpy() * 1.2)
+    return [simulation.solve().nodes["head"]]
+
+
+def study(name, *arguments, **options):
+    return [getattr(studies, name)(read("design/village"), *arguments, **options)]
+
+
+def sizing():
+    catalogue = FIXTURES / "design/catalogue.csv"
+    village = read("design/village")
+    return [inpnet.design.size_pipes(village, catalogue, min_pressure=20, evaluations=300).pipes]
+
+
+JOBS = {
+    **{name: lambda name=name: hydraulics(name) for name in MODELS},
+    "age": lambda: quality("AGE", "FIFO"),
+    "trace": lambda: quality("TRACE", "LIFO"),
+    "chemical": lambda: quality("CHEMICAL", "2COMP"),
+    **{
+        f"{method} on {name}": lambda name=name, method=method: classical(name, method)
+        for method in METHODS[1:]
+        for name in ("darcy-weisbach", "pumps", "regulating-valves")
+    },
+    "edits": edits,
+    "fire flow": lambda: study("fire_flow", min_pressure=10),
+    "criticality": lambda: study("criticality", min_pressure=20),
+    "monte carlo": lambda: study("monte_carlo", 10, demand_cv=0.2, roughness_cv=0.1),
+    "sizing": sizing,
+}
+
+
+def run(name):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        warnings.simplefilter("ignore", inpnet.InpnetWarning)
+        return JOBS[name]()
+
+
+if __name__ == "__main__":
+    Path(sys.argv[1]).write_bytes(pickle.dumps({name: run(name) for name in JOBS}))
