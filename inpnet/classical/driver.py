@@ -15,6 +15,7 @@ from inpnet.classical.iterations import Step
 from inpnet.classical.nodal import nodal
 from inpnet.classical.problem import Problem
 from inpnet.errors import InpnetError
+from inpnet.hydraulics.conditions import meets_conditions
 from inpnet.hydraulics.control_valves import pass_regulated_flows
 from inpnet.hydraulics.link_states import ALL_LINKS, LINKS_AND_CONTROLS, review_states
 from inpnet.hydraulics.outlets import bound_outlets
@@ -45,7 +46,12 @@ _PATIENCE = 8  # rounds for one set of states to balance before it is reviewed a
 
 
 def balance(
-    system: System, method: Method, choices: Choices, steps: list[Step] | None = None
+    system: System,
+    method: Method,
+    choices: Choices,
+    steps: list[Step] | None = None,
+    *,
+    hold_states: bool = False,
 ) -> None:
     """Balance a period that has been set up, adding each iteration to `steps` if it is given."""
     outcome = system.outcome
@@ -63,16 +69,18 @@ def balance(
         choices = replace(choices, first_heads=None, is_first_round=False)
         rounds += 1
         balanced = _update_held_flows(system, solved and rounds - last_change > 1)
+        if hold_states and not balanced:
+            continue
         hasty = rounds <= _HASTY_ROUNDS
         if not (balanced or (hasty and solved) or rounds - last_review >= _PATIENCE):
             continue
         last_review, turn = rounds, turn + (not hasty)
         if not balanced:
             problem.swing_stranded_heads()
-        if _review(system, LINKS_AND_CONTROLS if balanced else ALL_LINKS, turn):
+        if not hold_states and _review(system, LINKS_AND_CONTROLS if balanced else ALL_LINKS, turn):
             last_change = rounds
         elif balanced:
-            outcome.converged = True
+            outcome.converged = _meets_conditions(system)
             return
 
 
@@ -110,3 +118,8 @@ def _review(system: System, scope: int, turn: int) -> bool:
     changed = review_states(system, scope, turn)
     is_balanced(system)  # so that the residuals are those of the new states
     return changed
+
+
+@entry
+def _meets_conditions(system: System) -> bool:
+    return meets_conditions(system)

@@ -201,16 +201,23 @@ def float_cut_off_heads(system: System, lenient: bool) -> None:
 
 
 @kernel
-def head_below(system: System, k: int) -> float:
-    """Return the head that a check valve, PRV or PSV sees at its outlet.
+def is_empty(system: System, node: int) -> bool:
+    """Is this node in a zone that is cut off, and that nothing within it could fill?"""
+    nodes, graph = system.nodes, system.graph
+    if not nodes.cut_off[node] or nodes.head[node] >= STALL_HEAD / 4:
+        return False
+    return not _may_draw_in(system, graph.zone[graph.component[node]])
 
-    An idle zone that is cut off looks empty, so the valve opens and gives it a head.
+
+@kernel
+def head_below(system: System, k: int) -> float:
+    """Return the head that a one-way link sees at its outlet.
+
+    An idle zone that is cut off looks empty, so the link opens and gives it a head.
     """
-    nodes, graph, end = system.nodes, system.graph, system.branches.end[k]
-    if nodes.cut_off[end] and not nodes.cut_off[system.branches.start[k]]:
-        zone = graph.zone[graph.component[end]]
-        if nodes.head[end] < STALL_HEAD / 4 and not _may_draw_in(system, zone):
-            return -STALL_HEAD
+    nodes, end = system.nodes, system.branches.end[k]
+    if is_empty(system, end) and not nodes.cut_off[system.branches.start[k]]:
+        return -STALL_HEAD
     return nodes.head[end]
 
 

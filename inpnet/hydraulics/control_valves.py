@@ -8,7 +8,7 @@ the flow, and the valve has to stand open.
 from math import inf, isnan
 
 from inpnet.hydraulics.connectivity import head_below, join, root_of
-from inpnet.hydraulics.laws import STALL_HEAD
+from inpnet.hydraulics.laws import STALL_HEAD, STILL
 from inpnet.hydraulics.losses import is_held
 from inpnet.hydraulics.system import ACTIVE, CLOSED, FCV, OPEN, PRV, PSV, System
 from inpnet.jit.decorators import formula, kernel, signed
@@ -30,6 +30,13 @@ def regulated_node(system: System, k: int) -> int:
 @formula
 def target_head(system: System, k: int) -> float:
     return system.nodes.elevation[regulated_node(system, k)] + system.branches.setting[k]
+
+
+@formula
+def overshoot(system: System, k: int, upstream: float, downstream: float) -> float:
+    """Return how far a PRV's outlet is above its target, or a PSV's inlet below it."""
+    target = target_head(system, k)
+    return downstream - target if system.branches.kind[k] == PRV else target - upstream
 
 
 @kernel
@@ -69,16 +76,14 @@ def pressure_valve_state(system: System, k: int) -> int:
         return CLOSED
     # A PSV is a PRV seen in a mirror, so measure from the target towards the throttled side.
     upstream, downstream = head[branches.start[k]], head_below(system, k)
-    target = target_head(system, k)
-    if branches.kind[k] == PRV:
-        in_hand, overshoot = upstream - target, downstream - target
-    else:
-        in_hand, overshoot = target - downstream, target - upstream
+    past = overshoot(system, k, upstream, downstream)
+    in_hand = past + upstream - downstream
     if state == ACTIVE:
         return OPEN if in_hand - branches.minor[k] * flow * flow < -margin else ACTIVE
     if state == OPEN:
-        return ACTIVE if overshoot >= margin else OPEN
-    if upstream - downstream <= margin or overshoot >= -margin:
+        is_idle = branches.kind[k] == PRV and branches.live[k] and abs(flow) <= STILL
+        return OPEN if past < margin else CLOSED if is_idle else ACTIVE
+    if upstream - downstream <= margin or past >= -margin:
         return CLOSED
     return OPEN if in_hand < -margin else ACTIVE
 
@@ -180,6 +185,39 @@ def find_anchors(system: System) -> bool:
         if holds_head(system, k):
             graph.anchored[group[graph.component[regulated_node(system, k)]]] = True
     return True
+
+
+@kernel
+def raise_dry_zones(system: System) -> bool:
+    """Give a head to each zone that active valves feed with nothing, and say if any has moved.
+
+    Any head at which its outlets are dry would do. EPANET's is the highest.
+    """
+    nodes, branches, graph = system.nodes, system.branches, system.graph
+    if not len(system.outlets.most) or not find_anchors(system):
+        return False
+    group, rise = graph.representative, graph.zone_head
+    for component in range(graph.component_count):
+        rise[component] = inf
+    for component in range(graph.component_count):
+        if graph.has_fixed_head[component]:
+            rise[group[component]] = 0.0
+    for k in branches.control_valves:
+        if holds_head(system, k):
+            rise[group[graph.component[regulated_node(system, k)]]] = 0.0
+    for k in range(branches.first_outlet, branches.count):
+        if branches.live[k]:
+            i, threshold = branches.start[k], system.outlets.threshold[k - branches.first_outlet]
+            zone = group[graph.component[i]]
+            is_dry = branches.state[k] == CLOSED
+            rise[zone] = min(rise[zone], threshold - nodes.head[i] if is_dry else 0.0)
+    has_moved = False
+    for i in range(nodes.junction_count):
+        by = rise[group[graph.component[i]]]
+        if system.tolerances.state_head < by < inf:
+            nodes.head[i] += by
+            has_moved = True
+    return has_moved
 
 
 @kernel

@@ -23,6 +23,7 @@ _LAMINAR, _TURBULENT = 2000.0, 4000.0
 _LN2, _LN10 = log(2), log(10)
 
 TINY_FLOW = 1e-6 * CUBIC_FOOT
+STILL = 1e-9  # m³/s, or m of drop: too little to say which way water moves
 OPEN_VALVE_SLOPE = 1e-6 * FOOT / CUBIC_FOOT
 STALL_HEAD = 1e4  # m: a constant-power pump that lifts this high has nowhere to send water
 _LEAST_LIFT = 1e-3  # m

@@ -2,7 +2,8 @@
 
 from math import isnan
 
-from inpnet.hydraulics.connectivity import float_cut_off_heads, head_below, update_supply
+from inpnet.hydraulics.conditions import is_constant_power, shutoff_head
+from inpnet.hydraulics.connectivity import float_cut_off_heads, head_below, is_empty, update_supply
 from inpnet.hydraulics.control_valves import (
     adrift,
     find_anchors,
@@ -11,14 +12,14 @@ from inpnet.hydraulics.control_valves import (
     open_powerless_valves,
     pass_set_flows,
     pressure_valve_state,
+    raise_dry_zones,
 )
 from inpnet.hydraulics.controls import apply_pressure_controls, same_setting
-from inpnet.hydraulics.laws import STALL_HEAD, TINY_FLOW
+from inpnet.hydraulics.laws import STALL_HEAD, STILL, TINY_FLOW
 from inpnet.hydraulics.system import (
     ACTIVE,
     CHECK_VALVE,
     CLOSED,
-    CONSTANT_POWER,
     FCV,
     HEAD_EXCEEDED,
     OPEN,
@@ -28,13 +29,11 @@ from inpnet.hydraulics.system import (
     TANK_LIMIT,
     System,
 )
-from inpnet.hydraulics.tanks import mark_tanks_nearly_at_limits
+from inpnet.hydraulics.tanks import mark_tanks_nearly_at_limits, refuses
 from inpnet.jit.decorators import kernel, signed
 
 # How much a review covers. Each includes those before it.
 PRESSURE_VALVES, ALL_LINKS, LINKS_AND_CONTROLS = range(3)
-
-_STILL = 1e-9  # m³/s, or m of drop: too little to say which way water moves
 
 
 @kernel
@@ -45,6 +44,8 @@ def review_states(system: System, scope: int, turn: int) -> bool:
     which several links keep undoing each other.
     """
     branches, graph = system.branches, system.graph
+    if scope == LINKS_AND_CONTROLS and raise_dry_zones(system):
+        return True
     float_cut_off_heads(system, turn >= 0)
     remember_states(system)
     if scope == PRESSURE_VALVES:
@@ -61,10 +62,10 @@ def review_states(system: System, scope: int, turn: int) -> bool:
         apply_pressure_controls(system)
     if turn >= 0:
         open_overrun_valves(system)
-    if _count_changes(system) == 0:
+    if count_changes(system) == 0:
         return False
     follow_states(system)
-    changes = _count_changes(system)
+    changes = count_changes(system)
     if turn >= 0 and changes > 0:
         _undo_all_changes_but(system, turn % changes)
         follow_states(system)
@@ -126,7 +127,7 @@ def _has_changed(system: System, k: int) -> bool:
 
 
 @kernel
-def _count_changes(system: System) -> int:
+def count_changes(system: System) -> int:
     count = 0
     for place in range(system.graph.switchable_count):
         count += _has_changed(system, system.graph.switchable[place])
@@ -160,16 +161,22 @@ def _state_of(system: System, k: int, lenient: bool) -> int:
             state = CLOSED
         elif drop > tolerances.state_head:
             state = OPEN
-    elif kind == PUMP and state == OPEN and _lacks_head(system, k, -drop, lenient):
+    elif kind == PUMP and state == OPEN and _lacks_head(system, k, lenient):
         state = HEAD_EXCEEDED
     elif PRV <= kind <= PSV:
         state = pressure_valve_state(system, k)
     elif kind == FCV:
         state = flow_valve_state(system, k)
     forward = 1.0 if kind == PUMP else branches.flow[k] if branches.live[k] else drop
-    if state > CLOSED and (
-        _tank_refuses(system, branches.start[k], -forward)
-        or _tank_refuses(system, branches.end[k], forward)
+    if branches.state[k] == TANK_LIMIT and kind != PUMP:
+        forward = _tank_could_fill(system, k) or forward
+    if (
+        state > CLOSED
+        and abs(forward) > STILL
+        and (
+            refuses(system, branches.start[k], forward < 0)
+            or refuses(system, branches.end[k], forward > 0)
+        )
     ):
         state = TANK_LIMIT
     elif state > CLOSED and branches.state[k] == TANK_LIMIT and abs(drop) <= tolerances.head:
@@ -179,29 +186,29 @@ def _state_of(system: System, k: int, lenient: bool) -> int:
 
 
 @kernel
-def _lacks_head(system: System, k: int, lift: float, lenient: bool) -> bool:
-    """Is a pump asked for more head than it has?
-
-    A curve that starts above zero flow has no solution between its first head and its true shut-off
-    head. A lenient review lets such a pump run on.
-    """
-    branches, cut_off = system.branches, system.nodes.cut_off
-    pump, speed = k - branches.first_pump, branches.setting[k]
-    if lenient and branches.live[k] and branches.flow[k] > 0:
-        return False
-    if system.pumps.law[pump] != CONSTANT_POWER:
-        return lift > speed * speed * system.pumps.shutoff[pump] + system.tolerances.state_head
-    if branches.live[k]:
-        return branches.flow[k] < TINY_FLOW
-    dead_end = cut_off[branches.start[k]] or cut_off[branches.end[k]]
-    return dead_end and lift > STALL_HEAD / 100
+def _tank_could_fill(system: System, k: int) -> float:
+    """Return ±1 for the way in which a link's tank could fill an empty zone, or else 0."""
+    start, end = system.branches.start[k], system.branches.end[k]
+    if is_empty(system, end) and not refuses(system, start, False):
+        return 1.0
+    return -1.0 if is_empty(system, start) and not refuses(system, end, False) else 0.0
 
 
 @kernel
-def _tank_refuses(system: System, node: int, inflow: float) -> bool:
-    tanks, tank = system.tanks, node - system.nodes.first_tank
-    if tank < 0:
-        return False
-    if inflow > _STILL:
-        return tanks.full[tank] and not tanks.overflows[tank]
-    return inflow < -_STILL and tanks.empty[tank]
+def _lacks_head(system: System, k: int, lenient: bool) -> bool:
+    """Is a pump asked for more head than it has?
+
+    A curve that starts above zero flow has no solution between its first head and its true shut-off
+    head. Such a pump runs on against a dead end, and in a lenient review.
+    """
+    branches, head, tolerances = system.branches, system.nodes.head, system.tolerances
+    flow, is_powered = branches.flow[k], is_constant_power(system, k)
+    if branches.live[k]:
+        if is_powered:
+            return flow < TINY_FLOW and not (lenient and flow > 0)
+        if flow < -tolerances.state_flow:
+            return True
+        if abs(flow) <= STILL or (lenient and flow > 0):
+            return False
+    downstream = head[branches.end[k]] if is_powered else head_below(system, k)
+    return downstream - head[branches.start[k]] > shutoff_head(system, k) + tolerances.state_head

@@ -10,13 +10,14 @@ where c is huge.
 """
 
 from inpnet.hydraulics import ldl
+from inpnet.hydraulics.conditions import meets_conditions
 from inpnet.hydraulics.control_valves import (
     holds_head,
     pass_regulated_flows,
     regulated_node,
     target_head,
 )
-from inpnet.hydraulics.laws import STALL_HEAD
+from inpnet.hydraulics.laws import STALL_HEAD, TINY_FLOW
 from inpnet.hydraulics.link_states import (
     ALL_LINKS,
     LINKS_AND_CONTROLS,
@@ -30,7 +31,7 @@ from inpnet.hydraulics.residuals import (
     is_balanced,
     refresh_excess,
 )
-from inpnet.hydraulics.system import CONSTANT_POWER, OPEN, System
+from inpnet.hydraulics.system import CONSTANT_POWER, OPEN, POWER_CURVE, System
 from inpnet.jit.decorators import kernel, signed, unsigned
 
 _PINNED = 1e30  # m²/s: ties a regulated node to its target
@@ -78,10 +79,22 @@ def balance(system: System) -> None:
             last_change = iteration
             is_balanced(system)
         elif balanced:
-            outcome.converged = system.pipes.are_current = True
+            outcome.converged = system.pipes.are_current = meets_conditions(system)
             return
         if overdue and has_overflowed(system):
             return
+
+
+@kernel
+def polish(system: System) -> None:
+    """Iterate with the links' states held, from close to their solution."""
+    outcome = system.outcome
+    outcome.is_cold, outcome.iterations = False, 0
+    while not is_balanced(system) and outcome.iterations < _HASTY_ITERATIONS:
+        outcome.iterations += 1
+        _take_step(system, 1.0)
+        pass_regulated_flows(system, outcome.iterations > 3)
+    outcome.converged = system.pipes.are_current = is_balanced(system) and meets_conditions(system)
 
 
 @kernel
@@ -108,7 +121,7 @@ def _take_step(system: System, length: float) -> None:
         nodes.head[i] += change[factor.position[i]]
     for k in range(unsigned(branches.count)):
         branches.excess[k] += change[factor.start_row[k]] - change[factor.end_row[k]]
-    _restrain_constant_power_pumps(system)
+    _restrain_steep_pumps(system)
     for k in range(unsigned(branches.count)):
         branches.flow[k] += length * branches.conductance[k] * branches.excess[k]
     bound_outlets(system)
@@ -154,16 +167,19 @@ def _restrain_outlets(system: System) -> None:
 
 
 @kernel
-def _restrain_constant_power_pumps(system: System) -> None:
-    """Their lift grows as 1/Q, so a full step down can overshoot through zero."""
+def _restrain_steep_pumps(system: System) -> None:
+    """Where lift grows ever faster as flow falls, a full step down can overshoot through zero."""
     branches, pumps = system.branches, system.pumps
     for pump in range(len(pumps.law)):
         k = branches.first_pump + pump
-        if (
-            pumps.law[pump] == CONSTANT_POWER
-            and branches.live[k]
-            and -branches.loss[k] < STALL_HEAD
-        ):
+        if not branches.live[k]:
+            continue
+        if pumps.law[pump] == CONSTANT_POWER:
+            is_steep = -branches.loss[k] < STALL_HEAD
+        else:
+            is_concave = pumps.law[pump] == POWER_CURVE and pumps.exponent[pump] < 1
+            is_steep = is_concave and branches.flow[k] > TINY_FLOW
+        if is_steep:
             branches.excess[k] = max(
                 branches.excess[k], -0.75 * branches.flow[k] / branches.conductance[k]
             )

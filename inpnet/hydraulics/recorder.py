@@ -6,8 +6,9 @@ import numpy as np
 
 from inpnet.hydraulics.controls import same_setting
 from inpnet.hydraulics.energy import Energy, no_energy
-from inpnet.hydraulics.system import BY_HYDRAULICS, CLOSED, DEMAND, LEAK, System
-from inpnet.hydraulics.warnings import KINDS, NO_WARNING
+from inpnet.hydraulics.system import BY_HYDRAULICS, CLOSED, DEMAND, LEAK, TANK_LIMIT, System
+from inpnet.hydraulics.tanks import limiting_tank
+from inpnet.hydraulics.warnings import KINDS, NO_WARNING, RAN_DRY
 from inpnet.jit.decorators import kernel, signed, summing_kernel, unsigned
 from inpnet.jit.structs import Codes, Flags, Floats, Indices, Ints, Struct, later
 
@@ -41,6 +42,8 @@ class Events(Struct):
     state: Codes
     setting: Floats
     cause: Ints
+    tank: Ints  # the node of the tank whose limit shut the link, or -1
+    is_full: Flags
 
 
 class WarningTally(Struct):
@@ -69,6 +72,7 @@ class Recorder(Struct):
     events: Events
     node_warnings: WarningTally
     link_warnings: WarningTally  # of pumps and valves
+    dry_seconds: Ints  # by node
     volumes: Volumes
     energy: Energy
     last_state: Codes
@@ -101,9 +105,12 @@ def new_recorder(system: System, reports: Reports) -> Recorder:
             state=np.empty(events, np.int8),
             setting=np.empty(events),
             cause=np.empty(events, np.int64),
+            tank=np.empty(events, np.int64),
+            is_full=np.empty(events, bool),
         ),
-        node_warnings=tally(system.nodes.junction_count),
+        node_warnings=tally(system.nodes.count),
         link_warnings=tally(branches.first_outlet - branches.first_pump),
+        dry_seconds=np.zeros(system.nodes.count, np.int64),
         volumes=Volumes(),
         energy=no_energy(len(system.pumps.law)),
         last_state=branches.state.copy(),
@@ -171,6 +178,9 @@ def _record_events(system: System, recorder: Recorder) -> None:
             events.time[row], events.link[row] = system.clock.time, k
             events.cause[row] = branches.cause[k]
             events.state_before[row], events.state[row], events.setting[row] = was, state, setting
+            events.tank[row], events.is_full[row] = -1, False
+            if state == TANK_LIMIT:
+                events.tank[row], events.is_full[row] = limiting_tank(system, signed(k))
             events.count += 1
         recorder.last_state[k], recorder.last_setting[k] = state, setting
         branches.cause[k] = BY_HYDRAULICS
@@ -185,6 +195,13 @@ def _tally(tally: WarningTally, codes: Codes, first: int, time: int) -> None:
             if tally.periods[place] == 0:
                 tally.first_time[place] = time
             tally.periods[place] += 1
+
+
+@kernel
+def record_dry_tanks(system: System, recorder: Recorder, seconds: int) -> None:
+    for i in range(system.nodes.first_tank, system.nodes.count):
+        if system.nodes.warning[i] == RAN_DRY:
+            recorder.dry_seconds[i] += seconds
 
 
 @summing_kernel

@@ -11,8 +11,8 @@ from inpnet.jit.structs import Codes, Flags, Floats, Indices, Ints, Struct, late
 # Kinds of branch. Plain integers, because numba compiles enums far more slowly.
 PIPE, CHECK_VALVE, PUMP, PRV, PSV, FCV, PBV, TCV, GPV, PCV, OUTLET = range(11)
 
-# States of a branch. The first three are shut: by the hydraulics for now, or by order.
-HEAD_EXCEEDED, TANK_LIMIT, CLOSED, OPEN, ACTIVE = range(5)
+# States of a branch. The first four are shut: by the hydraulics for now, or by order.
+NOTHING_TO_PASS, HEAD_EXCEEDED, TANK_LIMIT, CLOSED, OPEN, ACTIVE = range(-1, 5)
 
 HAZEN_WILLIAMS, DARCY_WEISBACH, CHEZY_MANNING = range(3)
 POWER_CURVE, SEGMENTS, CONSTANT_POWER = range(3)
@@ -215,6 +215,7 @@ class Connectivity(Struct):
     # The switchable links as they stood before a review of their states
     state_before: Codes
     setting_before: Floats
+    overrun: Flags  # valves that fixed demands have been shown to force open in this period
     gave_way: Flags  # scratch, for control valves in series
     switches: Indices  # how often each link has changed in this period, once it is proving hard
 
@@ -252,10 +253,11 @@ class Outcome(Struct):
 
     is_cold: bool  # nothing has been solved yet
     converged: bool = later()
-    is_fatal: bool = later()  # unbalanced, and the model does not excuse it
     iterations: int = later()
     continuity_residual: float = later()
     headloss_residual: float = later()
+    head_breach: float = later()  # of the conditions, in the latest test of them
+    flow_breach: float = later()
     has_warnings: bool = later()
 
 

@@ -2,8 +2,8 @@
 
 from inpnet.hydraulics.curves import x_at, y_at
 from inpnet.hydraulics.laws import TINY_FLOW
-from inpnet.hydraulics.system import System
-from inpnet.jit.decorators import kernel
+from inpnet.hydraulics.system import PUMP, System
+from inpnet.jit.decorators import formula, kernel, signed
 
 
 @kernel
@@ -52,14 +52,38 @@ def mark_tanks_at_limits(system: System) -> None:
 
 @kernel
 def mark_tanks_nearly_at_limits(system: System) -> None:
-    """Count a tank as full or empty if it will be in less time than a step can take."""
+    """Count a tank as full or empty if it will be in less time than a step can take.
+
+    Not so at time 0, since a steady state must not depend on a tank's volume.
+    """
     tanks = system.tanks
-    for tank in range(len(tanks.volume)):
+    for tank in range(len(tanks.volume) if system.clock.time > 0 else 0):
         if seconds_to_limit(system, tank) == 0:
             if system.nodes.inflow[system.nodes.first_tank + tank] > 0:
                 tanks.full[tank] = True
             else:
                 tanks.empty[tank] = True
+
+
+@formula
+def refuses(system: System, node: int, inflow: bool) -> bool:
+    """Is this node a tank too full to take an inflow, or too empty to give an outflow?"""
+    tanks, tank = system.tanks, signed(node) - system.nodes.first_tank
+    if tank < 0:
+        return False
+    return tanks.full[tank] and not tanks.overflows[tank] if inflow else tanks.empty[tank]
+
+
+@kernel
+def limiting_tank(system: System, k: int) -> tuple[int, bool]:
+    """Return the node of the tank that holds a link shut, and whether it is full or else empty."""
+    branches, head = system.branches, system.nodes.head
+    source, sink = signed(branches.start[k]), signed(branches.end[k])
+    if branches.kind[k] != PUMP and head[source] < head[sink]:
+        source, sink = sink, source
+    if refuses(system, source, False) or refuses(system, sink, True):
+        return (source, False) if refuses(system, source, False) else (sink, True)
+    return (source, True) if refuses(system, source, True) else (sink, False)  # the heads are level
 
 
 @kernel

@@ -5,15 +5,22 @@ from functools import cache
 
 from numba import int64
 
-from inpnet.hydraulics.connectivity import find_components, find_floors, fix_demands
+from inpnet.hydraulics.conditions import meets_conditions
+from inpnet.hydraulics.connectivity import find_components, find_floors, fix_demands, update_supply
 from inpnet.hydraulics.controls import apply_timed_and_level_controls, seconds_to_next_control
 from inpnet.hydraulics.energy import measure_power, record_energy
 from inpnet.hydraulics.link_states import follow_states
 from inpnet.hydraulics.losses import update_resistances
-from inpnet.hydraulics.newton import balance
+from inpnet.hydraulics.newton import balance, polish
 from inpnet.hydraulics.outlets import size_demand_outlets
-from inpnet.hydraulics.recorder import Recorder, has_room, record_period, record_volumes
-from inpnet.hydraulics.residuals import continuity_residual, has_overflowed, headloss_residual
+from inpnet.hydraulics.recorder import (
+    Recorder,
+    has_room,
+    record_dry_tanks,
+    record_period,
+    record_volumes,
+)
+from inpnet.hydraulics.residuals import continuity_residual, headloss_residual
 from inpnet.hydraulics.rules import apply_rules
 from inpnet.hydraulics.snapshot import take_snapshot
 from inpnet.hydraulics.system import BY_PATTERN, CLOSED, OPEN, System
@@ -25,25 +32,33 @@ from inpnet.units import HOUR
 # The stages of a period, as bits. Another method replaces BALANCE with its own iteration.
 SET_UP, BALANCE, APPRAISE, SNAPSHOT, RECORD, ADVANCE = 1, 2, 4, 8, 16, 32
 SOLVE = SET_UP | BALANCE | APPRAISE
+# For states that were set from outside: fit the equations to them, and solve with them held.
+CONNECT, POLISH = 64, 128
+
+_NO_FLOW = 1e-14  # m³/s: what is left of 0 after rounding
 
 
 @entry
 def run_stages(system: System, recorder: Recorder, stages: int, periods: int) -> bool:
     """Take up to `periods` periods through the chosen stages.
 
-    Stop early at the end of the run, at a pause or when the recorder is full. Return False at an
-    unbalanced period that the model does not excuse. One entry point serves every caller, so the
-    solver is compiled once.
+    Stop early at the end of the run, at a pause or when the recorder is full. Return False,
+    before appraising it, at a period that does not balance. One entry point serves every caller,
+    so the solver is compiled once.
     """
     for _ in range(periods):
         if stages & SET_UP:
             _set_up(system)
+        if stages & CONNECT:
+            _connect(system)
         if stages & BALANCE:
             balance(system)
+        if stages & POLISH:
+            polish(system)
+        if stages & (BALANCE | POLISH) and not system.outcome.converged:
+            return False
         if stages & APPRAISE:
             _appraise(system)
-            if system.outcome.is_fatal:
-                return False
         if stages & SNAPSHOT:
             take_snapshot(system, recorder.snapshot)
         if stages & RECORD:
@@ -64,7 +79,8 @@ def _set_up(system: System) -> None:
     if system.graph.edited:
         find_components(system)
     for place in range(system.graph.switchable_count):
-        system.graph.switches[system.graph.switchable[place]] = 0
+        k = system.graph.switchable[place]
+        system.graph.switches[k], system.graph.overrun[k] = 0, False
     system.pipes.edited = system.graph.edited = False
     _apply_patterns(system)
     mark_tanks_at_limits(system)
@@ -73,6 +89,16 @@ def _set_up(system: System) -> None:
     find_floors(system)
     fix_demands(system)
     follow_states(system)
+
+
+@kernel
+def _connect(system: System) -> None:
+    if system.graph.edited:
+        find_components(system)
+        system.graph.edited = False
+    find_floors(system)
+    fix_demands(system)
+    update_supply(system)
 
 
 @kernel
@@ -108,10 +134,11 @@ def _appraise(system: System) -> None:
     nodes, branches, outcome = system.nodes, system.branches, system.outcome
     if not outcome.converged:
         outcome.continuity_residual = continuity_residual(system)
-    outcome.headloss_residual = headloss_residual(system)
-    outcome.is_fatal = not outcome.converged and (
-        system.tolerances.stop_if_unbalanced or has_overflowed(system)
-    )
+        meets_conditions(system)
+    outcome.continuity_residual = max(outcome.continuity_residual, outcome.flow_breach)
+    outcome.headloss_residual = max(headloss_residual(system), outcome.head_breach)
+    for k in range(unsigned(branches.count)):
+        branches.flow[k] = 0.0 if abs(branches.flow[k]) < _NO_FLOW else branches.flow[k]
     for i in range(unsigned(nodes.junction_count)):
         nodes.outflow[i] = nodes.demand[i]
     for k in range(branches.first_outlet, branches.count):
@@ -148,6 +175,7 @@ def _advance(system: System, recorder: Recorder) -> None:
 def _record_totals(system: System, recorder: Recorder, seconds: int) -> None:
     record_volumes(system, recorder.volumes, seconds)
     record_energy(system, recorder.energy, seconds)
+    record_dry_tanks(system, recorder, seconds if system.clock.duration else signed(0))
 
 
 @kernel
@@ -160,6 +188,8 @@ def _next_step(system: System) -> int:
     step = min(clock.hydraulic_step, min(to_pattern, to_report))
     for tank in range(len(system.tanks.volume)):
         wait = seconds_to_limit(system, tank)
+        if wait == 0 and clock.time == 0 and not system.tanks.overflows[tank]:
+            wait = 1  # later on, such a tank counts as at its limit already
         if 0 < wait < step:
             step = wait
     return seconds_to_next_control(system, step)

@@ -12,14 +12,16 @@ from inpnet.hydraulics.system import (
     PRV,
     PSV,
     PUMP,
+    TANK_LIMIT,
     System,
 )
-from inpnet.jit.decorators import kernel, unsigned
+from inpnet.hydraulics.tanks import limiting_tank
+from inpnet.jit.decorators import kernel, signed, unsigned
 
 NO_WARNING = 0
-NEGATIVE_PRESSURE, SHORT_OF_PRESSURE, UNSERVED, ISOLATED = range(1, 5)  # of nodes
+NEGATIVE_PRESSURE, SHORT_OF_PRESSURE, UNSERVED, ISOLATED, RAN_DRY = range(1, 6)  # of nodes
 PUMP_LACKS_HEAD, PUMP_RUNS_OUT, VALVE_STARVED, VALVE_OVERRUN = range(1, 5)  # of links
-KINDS = 5
+KINDS = 6
 
 
 @kernel
@@ -39,10 +41,24 @@ def find_warnings(system: System) -> None:
     for place in range(graph.cut_off_count):
         node = graph.cut_off[place]
         nodes.warning[node] = UNSERVED if nodes.requested[node] != 0 else ISOLATED
+    for i in range(nodes.first_tank, nodes.count):
+        nodes.warning[i] = RAN_DRY * _is_dry(system, i)
+        count += nodes.warning[i]
     for k in range(branches.first_pump, branches.first_outlet):
         branches.warning[k] = _link_warning(system, k)
         count += branches.warning[k]
     system.outcome.has_warnings = count + graph.cut_off_count > 0
+
+
+@kernel
+def _is_dry(system: System, node: int) -> bool:
+    """Is a link shut because this tank is empty?"""
+    nodes = system.nodes
+    for place in range(nodes.first_incident[node], nodes.first_incident[node + 1]):
+        k = signed(nodes.incident[place])
+        if system.branches.state[k] == TANK_LIMIT and limiting_tank(system, k) == (node, False):
+            return True
+    return False
 
 
 @kernel
@@ -58,6 +74,6 @@ def _link_warning(system: System, k: int) -> int:
         return PUMP_RUNS_OUT
     if kind == FCV and abs(flow - setting) > margin:
         return VALVE_STARVED if flow < setting else VALVE_OVERRUN
-    if PRV <= kind <= PSV and pressure_valve_state(system, k) == ACTIVE:
+    if PRV <= kind <= PSV and flow > margin and pressure_valve_state(system, k) == ACTIVE:
         return VALVE_OVERRUN
     return NO_WARNING

@@ -12,7 +12,6 @@ from inpnet.classical.choices import Choices
 from inpnet.classical.driver import CLASSICAL_METHODS, balance
 from inpnet.classical.iterations import Step
 from inpnet.classical.problem import Problem
-from inpnet.errors import ConvergenceError
 from inpnet.hydraulics.system import System
 from inpnet.methods import METHODS
 from inpnet.model.network import Network, require_network
@@ -110,9 +109,7 @@ def _of_default(engine: Engine) -> tuple[list[float], bool]:
     for trials in range(1, engine.system.tolerances.trials + 1):
         attempt = engine.copy()
         attempt.system.tolerances.trials = trials
-        try:
-            attempt.solve()
-        except ConvergenceError:
+        if not attempt.iterate():
             break
         residuals.append(_flow_residual(attempt.system))
         if attempt.system.outcome.converged:

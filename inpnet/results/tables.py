@@ -1,6 +1,6 @@
 """A simulation's events and its pumps' energy, as tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,9 +25,10 @@ def event_table(
     orders = [_describe(order, elements, junction_count) for order in logic]
     reasons = ["", "speed pattern", "set by the caller", *orders]
     causes = [
-        reasons[cause] or _hydraulic_cause(kind, before, state)
-        for cause, kind, before, state in zip(
+        reasons[cause] or limit or _hydraulic_cause(kind, before, state)
+        for cause, limit, kind, before, state in zip(
             np.where(events["state"] < codes.CLOSED, codes.BY_HYDRAULICS, events["cause"]),
+            _tank_causes(events, elements),
             elements.kind[events["link"]],
             events["state_before"],
             events["state"],
@@ -55,13 +56,28 @@ def _describe(order: Control | Rule, elements: Elements, junction_count: int) ->
     return f"control: {order.node} {order.trigger.lower()} {value}"
 
 
+def _tank_causes(events: Mapping[str, NDArray[Any]], elements: Elements) -> Iterator[str]:
+    """Name the tank that shuts a link, and name it again when the link reopens."""
+    shut_by: dict[int, tuple[str, bool]] = {}
+    columns = (events[name].tolist() for name in ("link", "tank", "is_full", "state_before"))
+    for link, tank, is_full, before in zip(*columns, strict=True):
+        if tank >= 0:
+            shut_by[link] = name, _ = elements.node_ids[tank], is_full
+            yield f"tank {name} is {'full' if is_full else 'empty'}"
+        elif before == codes.TANK_LIMIT and link in shut_by:
+            name, was_full = shut_by.pop(link)
+            yield f"tank {name} was {'full' if was_full else 'empty'}, and water can move again"
+        else:
+            yield ""
+
+
 def _hydraulic_cause(kind: int, before: int, state: int) -> str:
-    if state == codes.TANK_LIMIT:
-        return "its tank is full or empty"
+    if state == codes.NOTHING_TO_PASS:
+        return "its setting is 0"
     if state == codes.HEAD_EXCEEDED:
         return "cannot deliver the head"
     if before == codes.TANK_LIMIT:
-        return "its tank can fill or drain again"
+        return "its tank no longer holds it shut"
     if before == codes.HEAD_EXCEEDED:
         return "can deliver the head again"
     if state == codes.CLOSED:

@@ -10,7 +10,7 @@ import pandas as pd
 from inpnet.errors import InpnetWarning, name_some
 from inpnet.hydraulics import warnings as codes
 from inpnet.hydraulics.recorder import WarningTally
-from inpnet.jit.structs import Codes
+from inpnet.jit.structs import Codes, Ints
 from inpnet.results.elements import Elements
 from inpnet.units import clock
 
@@ -47,6 +47,7 @@ _OF_NODES = {
     codes.ISOLATED: _Wording(
         "isolated", "junction", "no open link leads to a source, so there is no head"
     ),
+    codes.RAN_DRY: _Wording("tank empty", "tank", "empty, so it cannot supply"),
 }
 _OF_LINKS = {
     codes.PUMP_LACKS_HEAD: _Wording(
@@ -68,7 +69,11 @@ _WORDINGS = {wording.kind: wording for wording in (*_OF_NODES.values(), *_OF_LIN
 
 
 def warnings_of_run(
-    elements: Elements, of_nodes: WarningTally, of_links: WarningTally, first_pump: int
+    elements: Elements,
+    of_nodes: WarningTally,
+    of_links: WarningTally,
+    first_pump: int,
+    dry_seconds: Ints,
 ) -> Iterator[RunWarning]:
     for tally, ids, wordings in (
         (of_nodes, elements.node_ids.to_numpy(), _OF_NODES),
@@ -77,7 +82,8 @@ def warnings_of_run(
         for place in np.flatnonzero(tally.periods).tolist():
             element, code = divmod(place, codes.KINDS)
             time, periods = int(tally.first_time[place]), int(tally.periods[place])
-            yield _worded(wordings[code], ids[element], time, periods)
+            seconds = int(dry_seconds[element]) if tally is of_nodes else 0
+            yield _worded(wordings[code], ids[element], time, periods, seconds)
 
 
 def warnings_of_period(
@@ -117,8 +123,11 @@ def warn_of(found: Iterable[RunWarning]) -> None:
         warnings.warn(message, InpnetWarning, stacklevel=3)
 
 
-def _worded(wording: _Wording, element: str, time: int, periods: int) -> RunWarning:
-    message = f'{wording.noun.capitalize()} "{element}": {wording.what} ({_when(time, periods)}).'
+def _worded(
+    wording: _Wording, element: str, time: int, periods: int, seconds: int = 0
+) -> RunWarning:
+    when = f"from {clock(time)}, for {clock(seconds)} in all" if seconds else _when(time, periods)
+    message = f'{wording.noun.capitalize()} "{element}": {wording.what} ({when}).'
     return RunWarning(wording.kind, element, time, periods, message)
 
 

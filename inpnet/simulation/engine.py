@@ -8,15 +8,18 @@ from typing import Self
 
 from inpnet.classical.choices import Choices
 from inpnet.classical.iterations import Step
-from inpnet.errors import ConvergenceError, InpnetError
+from inpnet.errors import InpnetError
 from inpnet.hydraulics.build import build_system
 from inpnet.hydraulics.editing import start_cold
-from inpnet.hydraulics.recorder import Reports, new_recorder
+from inpnet.hydraulics.fallback import rebalance
+from inpnet.hydraulics.recorder import Recorder, Reports, new_recorder
+from inpnet.hydraulics.residuals import has_overflowed
 from inpnet.hydraulics.snapshot import new_snapshot
 from inpnet.hydraulics.system import System
 from inpnet.hydraulics.timestep import (
     ADVANCE,
     APPRAISE,
+    BALANCE,
     RECORD,
     SET_UP,
     SNAPSHOT,
@@ -88,7 +91,12 @@ class Engine:
             self.set_up()
             self.balance_classically(Choices())
         elif not stage_runner()(self.system, self._scratch, SOLVE | SNAPSHOT, 1):
-            raise self._failure()
+            self._fall_back(self._scratch, SNAPSHOT)
+
+    def iterate(self) -> bool:
+        """Set up and iterate by Newton's method alone. Return False if the flows overflow."""
+        run_stages(self.system, self._scratch, SET_UP | BALANCE, 1)
+        return not has_overflowed(self.system)
 
     def set_up(self) -> None:
         run_stages(self.system, self._scratch, SET_UP, 1)
@@ -96,9 +104,17 @@ class Engine:
     def balance_classically(self, choices: Choices, steps: list[Step] | None = None) -> None:
         from inpnet.classical.driver import CLASSICAL_METHODS, balance
 
-        balance(self.system, CLASSICAL_METHODS[self.method], choices, steps)
-        if not run_stages(self.system, self._scratch, APPRAISE | SNAPSHOT, 1):
-            raise self._failure()
+        system, method = self.system, CLASSICAL_METHODS[self.method]
+        balance(system, method, choices, steps)
+        if not system.outcome.converged:
+            # Take the links' states from the fallback, but find the flows afresh.
+            iterations, branches = system.outcome.iterations, system.branches
+            if rebalance(system, self._scratch):
+                pipes = slice(branches.first_pump)
+                branches.flow[pipes] = branches.first_flow[pipes] * branches.live[pipes]
+                balance(system, method, Choices(), steps, hold_states=True)
+                system.outcome.iterations += iterations
+        self._appraise(self._scratch, SNAPSHOT)
 
     def solution(self) -> Solution:
         """Return the latest solution."""
@@ -148,7 +164,7 @@ class Engine:
                 self.solve()
                 run_stages(system, recording.recorder, RECORD | ADVANCE, 1)
             elif not run_stages(system, recording.recorder, SOLVE | RECORD | ADVANCE, batch):
-                raise self._failure()
+                self._fall_back(recording.recorder, RECORD | ADVANCE)
             if recording.is_filling:
                 recording.drain(timing.time)
             yield
@@ -183,7 +199,9 @@ class Engine:
         of_links = joined_tallies([recorder.link_warnings for recorder in recorders])
         warnings = [
             *self.departures,
-            *warnings_of_run(elements, of_nodes, of_links, system.branches.first_pump),
+            *warnings_of_run(
+                elements, of_nodes, of_links, system.branches.first_pump, recorders[0].dry_seconds
+            ),
         ]
         if len(unbalanced := periods["time"][~periods["converged"]]):
             warnings.append(unbalanced_warning(int(unbalanced[0]), len(unbalanced)))
@@ -204,10 +222,21 @@ class Engine:
             quality,
         )
 
-    def _failure(self) -> ConvergenceError:
-        error = convergence_error(self.system, self.elements, self.method)
-        start_cold(self.system)
-        return error
+    def _fall_back(self, recorder: Recorder, stages: int) -> None:
+        """Finish a period that the usual iteration could not balance."""
+        rebalance(self.system, recorder)
+        self._appraise(recorder, stages)
+
+    def _appraise(self, recorder: Recorder, stages: int) -> None:
+        """Go on to the later stages, unless the period is unbalanced and nothing excuses that."""
+        system = self.system
+        run_stages(system, recorder, APPRAISE, 1)
+        is_excused = not system.tolerances.stop_if_unbalanced
+        if not system.outcome.converged and not (is_excused and not has_overflowed(system)):
+            error = convergence_error(system, self.elements, self.method)
+            start_cold(system)
+            raise error
+        run_stages(system, recorder, stages, 1)
 
 
 def _whole_seconds(duration: float | None) -> int | None:
