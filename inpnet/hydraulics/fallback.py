@@ -34,10 +34,26 @@ from inpnet.hydraulics.system import (
     System,
 )
 from inpnet.hydraulics.tanks import mark_tanks_nearly_at_limits
-from inpnet.hydraulics.timestep import BALANCE, CONNECT, POLISH, run_stages
+from inpnet.hydraulics.timestep import APPRAISE, BALANCE, CONNECT, POLISH, SOLVE, run_stages
+from inpnet.jit.decorators import compiled_as, signed
 
 _PACES = 0.05, 0.3  # of the path's μ: briskly, and then with care
 _MOST_ROUNDS = 20  # of controls on pressure, each of which changes the problem
+
+
+def _solve_quickly(system: System, recorder: Recorder) -> bool:
+    return run_stages(system, recorder, signed(SOLVE), signed(1))
+
+
+@compiled_as(_solve_quickly)
+def solve_period(system: System, recorder: Recorder) -> bool:
+    """Solve the present period, and say if it balanced.
+
+    Compiled code has no fallback. So an entry that meets a failure should be run again as Python.
+    """
+    if _solve_quickly(system, recorder):
+        return True
+    return rebalance(system, recorder) and run_stages(system, recorder, APPRAISE, 1)
 
 
 def rebalance(system: System, recorder: Recorder) -> bool:

@@ -33,6 +33,7 @@ _LAST_MU = 1e-18  # m · m³/s
 _TYPICAL_FLOW = 0.01
 _LEAST_SLOPE = 1e-5  # s/m², lest rounding in the heads swamp the smallest flows
 _MOST_ITERATIONS = 300
+_PATIENCE = 12  # steps at one μ
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,14 @@ class PathEnd:
 
 def follow_path(system: System, pace: float) -> PathEnd:
     """Solve a period that has been set up, multiplying μ by `pace` at each stage."""
-    path, mu, iterations = _Path(system), _TYPICAL_FLOW * RELIEF_HEAD, 0
+    path, mu, iterations, tries = _Path(system), _TYPICAL_FLOW * RELIEF_HEAD, 0, 0
     with np.errstate(all="ignore"):  # a path that overflows fails the test of its end
         while mu >= _LAST_MU * pace and iterations < _MOST_ITERATIONS:
-            iterations += 1
-            if path.step(max(mu, _LAST_MU)):
-                mu *= pace
+            iterations, tries = iterations + 1, tries + 1
+            # A kink in a curve can trap full steps in a cycle, which a shorter step breaks.
+            longest = 0.4 if tries > _PATIENCE and tries % 3 == 0 else 1.0
+            if path.step(max(mu, _LAST_MU), longest):
+                mu, tries = mu * pace, 0
     return path.end(iterations)
 
 
@@ -95,7 +98,7 @@ class _Path:
         self.slack = np.where(self.is_pair, slack, 1.0)
         self.dual = self.is_pair * _TYPICAL_FLOW * RELIEF_HEAD / self.slack
 
-    def step(self, mu: float) -> bool:
+    def step(self, mu: float, longest: float = 1.0) -> bool:
         """Take a Newton step towards the path, and say if it was near enough to lower μ."""
         loss, slope = np.full(len(self.flow), RELIEF_HEAD), np.zeros(len(self.flow))
         _evaluate_laws(self.system, self.real, self.flow, loss, slope)
@@ -130,18 +133,18 @@ class _Path:
         slack = self.is_pair * [flow, -flow, throttling]
         dual = np.array([nu, omega, opening])
 
-        length = min(_longest(self.slack, slack), _longest(self.dual, dual))
+        length = min(longest, _longest(self.slack, slack), _longest(self.dual, dual))
         self.head += length * head
         self.flow += length * flow
         self.slack += length * slack
         self.dual += length * dual
         is_central = (np.abs(self.slack * self.dual - mu)[self.is_pair] < mu / 2).all()
-        return length == 1 and is_central and np.abs(law).max() < sqrt(mu / _TRICKLE)
+        return bool(length == 1 and is_central and np.abs(law).max() < sqrt(mu / _TRICKLE))
 
     def _head_changes(self, flow: Floats, by_start: Floats, by_end: Floats, drawn: float) -> Floats:
         """Solve continuity, given each flow at the present heads and how it varies with them."""
         start, end, size, count = self.start, self.end_, self.size, len(self.head)
-        surplus = np.bincount(end, flow, count) - np.bincount(start, flow, count)
+        surplus = (np.bincount(end, flow, count) - np.bincount(start, flow, count)).astype(float)
         surplus[:size] -= self.demand + drawn
         return solve_heads(self.system.factor, self.real, start, end, by_start, by_end, surplus)
 

@@ -203,7 +203,7 @@ def power_curve_pump(
     """−h = ω² h₀ − B ω^(2−c) Q |Q|^(c−1), for relative speed ω."""
     size = max(abs(flow), TINY_FLOW)
     per_flow = droop * speed * power(size / speed, exponent - 1)
-    slope = exponent * per_flow
+    slope = exponent * per_flow if size > TINY_FLOW else per_flow  # it is linear about Q = 0
     if slope < least_slope:
         per_flow = slope = least_slope
     return per_flow * flow - speed * speed * shutoff, slope

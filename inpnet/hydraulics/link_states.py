@@ -16,6 +16,7 @@ from inpnet.hydraulics.control_valves import (
 )
 from inpnet.hydraulics.controls import apply_pressure_controls, same_setting
 from inpnet.hydraulics.laws import STALL_HEAD, STILL, TINY_FLOW
+from inpnet.hydraulics.residuals import is_balanced
 from inpnet.hydraulics.system import (
     ACTIVE,
     CHECK_VALVE,
@@ -66,10 +67,12 @@ def review_states(system: System, scope: int, turn: int) -> bool:
         return False
     follow_states(system)
     changes = count_changes(system)
-    if turn >= 0 and changes > 0:
+    if changes == 0:  # but a link that was shut and reopened on the way has lost its flow
+        return scope == LINKS_AND_CONTROLS and not is_balanced(system)
+    if turn >= 0:
         _undo_all_changes_but(system, turn % changes)
         follow_states(system)
-    return changes > 0
+    return True
 
 
 @kernel

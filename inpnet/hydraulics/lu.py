@@ -7,6 +7,7 @@ to full precision, where a general solver would find it singular.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from inpnet.hydraulics.system import Factor
 from inpnet.jit.decorators import entry, signed
@@ -29,16 +30,20 @@ def solve_heads(
     """
     size, entries = factor.size, len(factor.row)
     first, second = factor.position[start], factor.position[end]
-    ground = np.bincount(first, by_start * (second == size), size + 1)
-    ground += np.bincount(second, by_end * (first == size), size + 1)
+    ground = _totals(first, by_start * (second == size), size + 1)
+    ground += _totals(second, by_end * (first == size), size + 1)
     inner = np.flatnonzero((np.maximum(first, second) < size) & (first != second))
     slot, is_forward = factor.slot[links[inner]], first[inner] < second[inner]
-    outward = np.bincount(slot, np.where(is_forward, by_start[inner], by_end[inner]), entries)
-    inward = np.bincount(slot, np.where(is_forward, by_end[inner], by_start[inner]), entries)
-    rhs = np.bincount(factor.position, surplus, size + 1)
-    _solve_in_place(factor, outward.astype(float), inward.astype(float), ground, rhs)
+    outward = _totals(slot, np.where(is_forward, by_start[inner], by_end[inner]), entries)
+    inward = _totals(slot, np.where(is_forward, by_end[inner], by_start[inner]), entries)
+    rhs = _totals(factor.position, surplus, size + 1)
+    _solve_in_place(factor, outward, inward, ground, rhs)
     rhs[size] = 0.0
     return rhs[factor.position]
+
+
+def _totals(places: NDArray[np.integer], values: Floats, count: int) -> Floats:
+    return np.bincount(places, values, count).astype(float)
 
 
 @entry

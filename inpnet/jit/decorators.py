@@ -106,3 +106,8 @@ def on_compile(callback: Callable[[], object]) -> Iterator[None]:
 
     with event.install_listener("numba:compile", FirstCompilation()):
         yield
+
+
+def as_python(function: Function) -> Function:
+    """Return an entry's own Python function. The entries that it calls stay compiled."""
+    return getattr(function, "py_func", function)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inpnet.hydraulics.fallback import solve_period
 from inpnet.hydraulics.restore import restore
 from inpnet.hydraulics.system import CLOSED, DEMAND, PIPE, System
-from inpnet.hydraulics.timestep import SOLVE, run_stages
-from inpnet.jit.decorators import entry, kernel, signed, unsigned
+from inpnet.jit.decorators import as_python, entry, kernel, unsigned
 from inpnet.jit.structs import Floats, Indices, Ints
 from inpnet.model.network import Network
 from inpnet.model.validation.suspicions import warn_of_misspelt_columns
@@ -110,6 +110,8 @@ def _test_pipes(period: Period, pipes: Indices) -> tuple[Floats, Ints, Indices]:
     unserved, counts = np.empty(len(pipes)), np.zeros(2 * len(pipes), np.int64)
     harmed = np.empty(len(pipes) * len(period.min_head), np.uint32)
     listed = _close_each(period, pipes, unserved, counts, harmed)
+    if np.isnan(unserved).any():
+        listed = as_python(_close_each)(period, pipes, unserved, counts, harmed)
     return unserved, counts, harmed[:listed].copy()
 
 
@@ -126,7 +128,7 @@ def _close_each(
         for control in range(len(system.controls.link)):
             if system.controls.link[control] == k:
                 system.controls.state[control] = CLOSED
-        if not run_stages(system, period.recorder, signed(SOLVE), signed(1)):
+        if not solve_period(system, period.recorder):
             unserved[place] = nan
             continue
         unserved[place] = max(_unserved(system) - already_unserved, 0.0)

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from inpnet.errors import InpnetWarning, name_some
+from inpnet.hydraulics.fallback import solve_period
 from inpnet.hydraulics.powers import power
 from inpnet.hydraulics.restore import restore
-from inpnet.hydraulics.timestep import SOLVE, run_stages
-from inpnet.jit.decorators import entry, kernel, signed, unsigned
+from inpnet.jit.decorators import as_python, entry, kernel, signed, unsigned
 from inpnet.jit.structs import Floats, Indices
 from inpnet.model.arguments import require_number
 from inpnet.model.network import Network, require_network
@@ -148,7 +148,11 @@ def _add_fire_demand(period: Period) -> None:
 def _test_hydrants(period: Period, chunk: tuple[Indices, float]) -> Floats:
     hydrants, max_flow = chunk
     found = np.empty((3, len(hydrants)))
-    _find_flows(period, hydrants, max_flow, np.empty(len(period.min_head)), *found)
+    last_head = np.empty(len(period.min_head))
+    _find_flows(period, hydrants, max_flow, last_head, *found)
+    for at in np.flatnonzero(np.isnan(found[0])):
+        one = slice(at, at + 1)
+        as_python(_find_flows)(period, hydrants[one], max_flow, last_head, *found[:, one])
     return found
 
 
@@ -187,7 +191,7 @@ def _find_flows(
             if not is_enough and len(system.controls.link):  # undo what low pressure set off
                 restore(system, period.intact)
             system.demands.base[-1] = flow
-            if not run_stages(system, period.recorder, signed(SOLVE), signed(1)):
+            if not solve_period(system, period.recorder):
                 flows[place], pressures[place], limits[place] = nan, nan, -1
                 break
 
