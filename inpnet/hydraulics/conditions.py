@@ -121,8 +121,9 @@ def _slack_head(system: System, k: int) -> float:
     if not branches.live[k]:
         if nodes.cut_off[start] and nodes.cut_off[end]:
             return 0.0
-        if not is_constant_power(system, k):
-            upstream = -STALL_HEAD if is_empty(system, start) else upstream
+        if is_empty(system, start):
+            upstream = min(downstream, 0.0) - STALL_HEAD
+        elif not is_constant_power(system, k):
             downstream = head_below(system, k)
     slack = loss - (upstream - downstream)
     if branches.kind[k] <= PSV and regulates(system, k):

@@ -175,14 +175,11 @@ def _total_unfed_zones(system: System) -> None:
 
 
 @kernel
-def float_cut_off_heads(system: System, lenient: bool) -> None:
+def float_cut_off_heads(system: System) -> None:
     """Give each cut-off zone the head that it would drift to if shut links leaked a little.
 
     A zone with demand sinks far down and one with inflow rises far up. One with outlets drains to
     the lowest, and any other settles at the mean head around it.
-
-    Emitters that draw water in can shut their zone's supply, which then reopens for ever. A
-    lenient review leaves such a zone at the heads that shut it.
     """
     nodes, graph = system.nodes, system.graph
     for _ in range(3 if graph.cut_off_count else 0):  # cut-off zones may border each other
@@ -190,8 +187,6 @@ def float_cut_off_heads(system: System, lenient: bool) -> None:
         for place in range(graph.cut_off_count):
             i = graph.cut_off[place]
             zone = graph.zone[graph.component[i]]
-            if lenient and _may_draw_in(system, zone):
-                continue
             if graph.zone_demand[zone] != 0:
                 nodes.head[i] = -STALL_HEAD if graph.zone_demand[zone] > 0 else STALL_HEAD
             elif graph.zone_floor[zone] < inf:

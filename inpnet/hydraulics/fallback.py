@@ -14,8 +14,14 @@ from inpnet.hydraulics.conditions import (
     regulates,
 )
 from inpnet.hydraulics.controls import apply_pressure_controls
-from inpnet.hydraulics.interior_point import PathEnd, fixed_demands, follow_path, free_links
-from inpnet.hydraulics.laws import STALL_HEAD, TINY_FLOW
+from inpnet.hydraulics.interior_point import (
+    RELIEF_HEAD,
+    PathEnd,
+    fixed_demands,
+    follow_path,
+    free_links,
+)
+from inpnet.hydraulics.laws import STALL_HEAD, STALL_FLOW
 from inpnet.hydraulics.link_states import count_changes, remember_states
 from inpnet.hydraulics.recorder import Recorder
 from inpnet.hydraulics.restore import restore
@@ -38,6 +44,7 @@ from inpnet.hydraulics.timestep import APPRAISE, BALANCE, CONNECT, POLISH, SOLVE
 from inpnet.jit.decorators import compiled_as, signed
 
 _PACES = 0.05, 0.3  # of the path's μ: briskly, and then with care
+_REVIEW_ITERATIONS = 30
 _MOST_ROUNDS = 20  # of controls on pressure, each of which changes the problem
 
 
@@ -67,10 +74,13 @@ def rebalance(system: System, recorder: Recorder) -> bool:
             iterations += attempt.outcome.iterations
             _adopt(system, attempt, recorder)
             # Where several solutions are valid, the usual reviews choose as EPANET does.
+            trials, system.tolerances.trials = system.tolerances.trials, _REVIEW_ITERATIONS
             if not run_stages(system, recorder, BALANCE, 1):
                 _adopt(system, attempt, recorder)
+            system.tolerances.trials = trials
             system.outcome.iterations = iterations
             return system.outcome.converged
+    system.outcome.trapped_inflow = attempt.outcome.trapped_inflow
     return False
 
 
@@ -112,6 +122,9 @@ def _solve(system: System, recorder: Recorder, pace: float) -> bool:
     while not _polish(system, recorder, end) and _hold_strays(system, end):
         iterations += system.outcome.iterations
     system.outcome.iterations += iterations
+    junctions = slice(system.nodes.junction_count)
+    is_trapped = (end.head[junctions] > 0.99 * RELIEF_HEAD) & (system.nodes.demand[junctions] < 0)
+    system.outcome.trapped_inflow = int(is_trapped.argmax()) if is_trapped.any() else -1
     return system.outcome.converged
 
 
@@ -144,7 +157,7 @@ def _state_at(system: System, end: PathEnd, k: int) -> int:
     if least == most:
         return TANK_LIMIT
     if kind == PUMP:
-        is_stalled = is_constant_power(system, k) and end.flow[k] < TINY_FLOW
+        is_stalled = is_constant_power(system, k) and end.flow[k] < STALL_FLOW
         return HEAD_EXCEEDED if end.at_least[k] or is_stalled else OPEN
     if end.at_least[k]:
         return CLOSED if kind == CHECK_VALVE or (PRV <= kind <= PSV and is_set) else TANK_LIMIT

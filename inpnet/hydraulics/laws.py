@@ -23,10 +23,11 @@ _LAMINAR, _TURBULENT = 2000.0, 4000.0
 _LN2, _LN10 = log(2), log(10)
 
 TINY_FLOW = 1e-6 * CUBIC_FOOT
+STALL_FLOW = 10 * TINY_FLOW  # a constant-power pump stops below this, which is well clear of noise
 STILL = 1e-9  # m³/s, or m of drop: too little to say which way water moves
 OPEN_VALVE_SLOPE = 1e-6 * FOOT / CUBIC_FOOT
 STALL_HEAD = 1e4  # m: a constant-power pump that lifts this high has nowhere to send water
-_LEAST_LIFT = 1e-3  # m
+LEAST_LIFT = 1e-3  # m
 
 
 @formula
@@ -213,7 +214,7 @@ def power_curve_pump(
 def constant_power_pump(flow: float, speed: float, watts: float) -> tuple[float, float]:
     """−h = ω³ P / (ρ g Q), continued along its tangent at absurdly high or low lifts."""
     lift_times_flow = watts * speed * speed * speed / WATER_WEIGHT
-    touching = min(max(flow, lift_times_flow / STALL_HEAD), lift_times_flow / _LEAST_LIFT)
+    touching = min(max(flow, lift_times_flow / STALL_HEAD), lift_times_flow / LEAST_LIFT)
     slope = lift_times_flow / (touching * touching)
     return slope * (flow - 2 * touching), slope
 

@@ -15,7 +15,7 @@ from inpnet.hydraulics.control_valves import (
     raise_dry_zones,
 )
 from inpnet.hydraulics.controls import apply_pressure_controls, same_setting
-from inpnet.hydraulics.laws import STALL_HEAD, STILL, TINY_FLOW
+from inpnet.hydraulics.laws import STALL_HEAD, STILL, STALL_FLOW
 from inpnet.hydraulics.residuals import is_balanced
 from inpnet.hydraulics.system import (
     ACTIVE,
@@ -47,7 +47,7 @@ def review_states(system: System, scope: int, turn: int) -> bool:
     branches, graph = system.branches, system.graph
     if scope == LINKS_AND_CONTROLS and raise_dry_zones(system):
         return True
-    float_cut_off_heads(system, turn >= 0)
+    float_cut_off_heads(system)
     remember_states(system)
     if scope == PRESSURE_VALVES:
         for k in branches.control_valves:
@@ -208,10 +208,12 @@ def _lacks_head(system: System, k: int, lenient: bool) -> bool:
     flow, is_powered = branches.flow[k], is_constant_power(system, k)
     if branches.live[k]:
         if is_powered:
-            return flow < TINY_FLOW and not (lenient and flow > 0)
+            return flow < STALL_FLOW
         if flow < -tolerances.state_flow:
             return True
         if abs(flow) <= STILL or (lenient and flow > 0):
             return False
+    if is_powered and is_empty(system, branches.start[k]):
+        return True
     downstream = head[branches.end[k]] if is_powered else head_below(system, k)
     return downstream - head[branches.start[k]] > shutoff_head(system, k) + tolerances.state_head

@@ -258,6 +258,7 @@ class Outcome(Struct):
     headloss_residual: float = later()
     head_breach: float = later()  # of the conditions, in the latest test of them
     flow_breach: float = later()
+    trapped_inflow: int  # a junction whose inflow has been shown to have no way out, or -1
     has_warnings: bool = later()
 
 

@@ -192,8 +192,8 @@ class Results:
         """The solver's convergence, with a row for each time [s] solved, whether reported or not.
 
         - `iterations`: how many it took.
-        - `continuity_residual`: the largest imbalance at a junction [m³/s].
-        - `headloss_residual`: the largest error in a link's head-loss law [m].
+        - `continuity_residual`: the largest imbalance at a junction, or flow past a bound [m³/s].
+        - `headloss_residual`: the largest error in a link's law or a device's condition [m].
         - `converged`: False if the run went on without a solution, by UNBALANCED CONTINUE.
         """
         return pd.DataFrame(self._periods).set_index("time")

@@ -77,12 +77,12 @@ class Solution:
 
     @property
     def continuity_residual(self) -> float:
-        """The largest imbalance at a junction [m³/s]."""
+        """The largest imbalance at a junction, or flow past a device's bound [m³/s]."""
         return float(self._values[snapshot.CONTINUITY_RESIDUAL])
 
     @property
     def headloss_residual(self) -> float:
-        """The largest error in a link's head-loss law [m]."""
+        """The largest error in a link's head-loss law, or in a device's condition [m]."""
         return float(self._values[snapshot.HEADLOSS_RESIDUAL])
 
     @property

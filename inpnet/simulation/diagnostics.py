@@ -20,6 +20,15 @@ def convergence_error(system: System, elements: Elements, method: str) -> Conver
     if not np.isfinite(system.branches.flow).all():
         lines.append("The flows overflowed. Look for an extreme diameter, roughness or demand.")
         return ConvergenceError("\n".join(lines), time)
+    if outcome.trapped_inflow >= 0:
+        message = (
+            f"There is no solution at {clock(time)}: the fixed inflow at junction "
+            f'"{elements.node_ids[outcome.trapped_inflow]}" is more than can leave its part of the '
+            "network. Reduce that negative demand, or give the water a way out."
+        )
+        return ConvergenceError(
+            message, time, outcome.headloss_residual, outcome.continuity_residual
+        )
     lines += filter(None, [_worst_links(system, elements), _worst_node(system, elements)])
     restless = np.flatnonzero(system.graph.switches >= max(system.graph.switches.max() / 2, 4))
     if len(restless):

@@ -61,8 +61,8 @@ def test_tank_at_its_limits():
     events = inpnet.simulate(fixture("tanks")).events.query("link == 'ToTower'")
     assert list(events.status[:2]) == ["CLOSED", "OPEN"]
     assert list(events.cause[:2]) == [
-        "its tank is full or empty",
-        "its tank can fill or drain again",
+        "tank Cylinder is full",
+        "tank Cylinder was full, and water can move again",
     ]
 
 

@@ -141,7 +141,14 @@ class TestCutOff:
         network.add_pipe("Main", "T", "Town", **MAIN)
         results = quietly(inpnet.simulate, network, 4 * 3600)
         assert results.water_balance["demand"] == approx(25 * np.pi, abs=0.0101)
-        assert results.warnings[["kind", "time"]].to_numpy().tolist() == [["cut off", 7776]]
+        assert results.warnings[["kind", "time"]].to_numpy().tolist() == [
+            ["cut off", 7776],
+            ["tank empty", 7776],
+        ]
+        assert results.warnings["message"][1] == (
+            'Tank "T": empty, so it cannot supply (from 2:09:36, for 1:50:24 in all).'
+        )
+        assert results.events["cause"].tolist() == ["tank T is empty"]
 
 
 class TestDeparturesFromEpanet:

@@ -57,7 +57,7 @@ def build_system(columns: Columns, duration: int | None = None) -> System:
         graph=_new_connectivity(nodes, branches, np.concatenate([controls.link, rules.link])),
         clock=_new_clock(network.times.in_effect(duration)),
         tolerances=_tolerances(network.options),
-        outcome=Outcome(is_cold=True),
+        outcome=Outcome(is_cold=True, trapped_inflow=-1),
         factor=prepare_factor(nodes, branches),
     )
 

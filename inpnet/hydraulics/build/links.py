@@ -7,7 +7,7 @@ import numpy as np
 
 from inpnet.hydraulics import system
 from inpnet.hydraulics.build.patterns_curves import pattern_numbers
-from inpnet.hydraulics.laws import HAZEN_WILLIAMS_EXPONENT
+from inpnet.hydraulics.laws import HAZEN_WILLIAMS_EXPONENT, LEAST_LIFT
 from inpnet.hydraulics.system import ACTIVE, CLOSED, OPEN, Branches, Outlets, Pipes, Pumps
 from inpnet.jit.structs import Codes, Floats, Ints
 from inpnet.model.arrays import Columns
@@ -76,7 +76,11 @@ def build_pumps(columns: Columns) -> tuple[Pumps, Floats]:
     fits = [
         fit_pump_curve(columns.network.curves[curve])
         if curve
-        else PumpLaw(system.CONSTANT_POWER, power / (WATER_WEIGHT * _TYPICAL_HEAD))
+        else PumpLaw(
+            system.CONSTANT_POWER,
+            power / (WATER_WEIGHT * _TYPICAL_HEAD),
+            runout=power / (WATER_WEIGHT * LEAST_LIFT),
+        )
         for curve, power in zip(columns("pumps", "curve"), watts, strict=True)
     ]
     law, design_flow, shutoff, runout, droop, exponent = np.reshape(fits, (-1, 6)).T
