@@ -21,7 +21,7 @@ from inpnet.hydraulics.interior_point import (
     follow_path,
     free_links,
 )
-from inpnet.hydraulics.laws import STALL_HEAD, STALL_FLOW
+from inpnet.hydraulics.laws import STALL_FLOW, STALL_HEAD
 from inpnet.hydraulics.link_states import count_changes, remember_states
 from inpnet.hydraulics.recorder import Recorder
 from inpnet.hydraulics.restore import restore

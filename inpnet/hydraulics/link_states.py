@@ -15,7 +15,7 @@ from inpnet.hydraulics.control_valves import (
     raise_dry_zones,
 )
 from inpnet.hydraulics.controls import apply_pressure_controls, same_setting
-from inpnet.hydraulics.laws import STALL_HEAD, STILL, STALL_FLOW
+from inpnet.hydraulics.laws import STALL_FLOW, STALL_HEAD, STILL
 from inpnet.hydraulics.residuals import is_balanced
 from inpnet.hydraulics.system import (
     ACTIVE,

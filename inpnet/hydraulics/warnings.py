@@ -20,7 +20,7 @@ from inpnet.jit.decorators import kernel, signed, unsigned
 
 NO_WARNING = 0
 NEGATIVE_PRESSURE, SHORT_OF_PRESSURE, UNSERVED, ISOLATED, RAN_DRY = range(1, 6)  # of nodes
-PUMP_LACKS_HEAD, PUMP_RUNS_OUT, VALVE_STARVED, VALVE_OVERRUN = range(1, 5)  # of links
+PUMP_LACKS_HEAD, PUMP_RUNS_OUT, VALVE_STARVED, VALVE_OVERRUN, PUMP_IS_DRY = range(1, 6)  # of links
 KINDS = 6
 
 
@@ -66,7 +66,7 @@ def _link_warning(system: System, k: int) -> int:
     branches = system.branches
     kind, state, setting = branches.kind[k], branches.state[k], branches.setting[k]
     if state == HEAD_EXCEEDED:
-        return PUMP_LACKS_HEAD
+        return PUMP_IS_DRY if system.nodes.cut_off[branches.start[k]] else PUMP_LACKS_HEAD
     if state != OPEN or not branches.live[k] or isnan(setting):
         return NO_WARNING
     flow, margin = branches.flow[k], system.tolerances.state_flow

@@ -53,6 +53,9 @@ _OF_LINKS = {
     codes.PUMP_LACKS_HEAD: _Wording(
         "pump cannot deliver head", "pump", "shut because it cannot deliver the head required"
     ),
+    codes.PUMP_IS_DRY: _Wording(
+        "pump has no supply", "pump", "shut, and no water reaches its inlet"
+    ),
     codes.PUMP_RUNS_OUT: _Wording(
         "pump beyond its curve", "pump", "flow is beyond the end of its curve"
     ),

@@ -99,6 +99,7 @@ def test_a_constant_power_pump_with_a_dry_suction_stops():
     solution = inpnet.solve(network)
     assert solution.links["status"]["Lift"] == "CLOSED"
     assert np.isnan(solution.nodes["head"]["Town"])
+    assert solution.warnings["kind"].tolist() == ["cut off", "pump has no supply"]
 
 
 @pytest.mark.parametrize("duration", [0, 3600])

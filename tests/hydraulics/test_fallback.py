@@ -24,8 +24,8 @@ def hobbled(network, monkeypatch):
 )
 def test_it_agrees_with_epanet(path, monkeypatch):
     expected = run_epanet(path).head.iloc[0]
-    solution = inpnet.solve(hobbled(inpnet.read(path), monkeypatch))
-    assert solution.nodes["head"][expected.index].tolist() == pytest.approx(
+    results = inpnet.simulate(hobbled(inpnet.read(path), monkeypatch), expected.name, quality=False)
+    assert results.head.iloc[-1][expected.index].tolist() == pytest.approx(
         expected.tolist(), abs=1e-3
     )
 
