@@ -32,12 +32,12 @@ def networks(
         network.add_junction(junction, elevation=draw(st.floats(0, 30)), demand=demand)
         if number:
             ends = draw(st.permutations([junction, draw(st.sampled_from(junctions[:number]))]))
-            _add_pipe(draw, network, f"Branch{number}", *ends)
+            add_pipe(draw, network, f"Branch{number}", *ends)
 
     statuses = st.sampled_from(["OPEN"] * 4 + ["CLOSED"] + ["CV"] * check_valves)
     for number in range(draw(st.integers(0, max_loops)) if len(junctions) > 1 else 0):
         start, end, *_ = draw(st.permutations(junctions))
-        _add_pipe(draw, network, f"Loop{number}", start, end, draw(statuses))
+        add_pipe(draw, network, f"Loop{number}", start, end, draw(statuses))
 
     for number in range(draw(st.integers(1, max_sources))):
         source, junction = f"S{number}", draw(st.sampled_from(junctions))
@@ -51,7 +51,7 @@ def networks(
             speed = draw(st.just(1.0) | st.floats(0.6, 1.3))
             network.add_pump(f"Pump{number}", source, junction, curve=source, speed=speed)
         else:
-            _add_pipe(draw, network, f"Feed{number}", source, junction)
+            add_pipe(draw, network, f"Feed{number}", source, junction)
     return network
 
 
@@ -67,7 +67,7 @@ def pump_curves(draw):
     return [(flow * x, head * y) for x, y in draw(st.sampled_from(shapes))]
 
 
-def _add_pipe(draw, network, name, start, end, status="OPEN"):
+def add_pipe(draw, network, name, start, end, status="OPEN"):
     network.add_pipe(
         name,
         start,
