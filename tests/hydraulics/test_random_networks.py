@@ -26,6 +26,8 @@ def test_reported_residuals_are_the_true_ones(network):
     closed = links.index[links.status == "CLOSED"]
     headloss = physics.headloss_error(network, links.flow, nodes["head"], closed)
     continuity = physics.continuity_error(network, links.flow, network.junctions.demand)
+    one_way = [*network.pumps.index, *network.pipes.index[network.pipes.status == "CV"]]
+    continuity = max([continuity, *-links.flow[one_way]])  # a backward trickle counts too
     assert solution.headloss_residual == pytest.approx(headloss, abs=1e-7)
     assert solution.continuity_residual == pytest.approx(continuity, abs=1e-12)
 
