@@ -83,16 +83,17 @@ def operated_networks(
         _add_link_and_pipe(draw, network, f"Loop{number}", start, end, valves, pumps)
     for number in range(draw(st.integers(1, max_sources))):
         _add_source(draw, network, f"S{number}", draw(st.sampled_from(junctions)), pumps, tanks)
-    if len(network.pipes) + len(network.pumps) + len(network.valves) > len(network.junctions):
-        # A PBV's law jumps where a reverse flow's minor loss passes its setting, so a loop through
-        # one, or a path between sources, may have no solution.
-        network.valves.loc[network.valves.kind == "PBV", "minor_loss"] = 0.0
     add_demands(draw, network, demand_models, inflows)
     if outlets:
         add_emitters_and_leaks(draw, network)
     if network.options.demand_model == "PDA":
         # An inflow that is more than its zone can use has no solution unless it has a way out.
         network.junctions.loc[network.junctions.demand < 0, "emitter"] = 1e-3
+    links = len(network.pipes) + len(network.pumps) + len(network.valves)
+    if links > len(network.junctions) or network.junctions.emitter.any():
+        # A PBV's law jumps where a reverse flow's minor loss passes its setting, so there may be no
+        # solution if heads can drive such a flow: round a loop, or from a source or an emitter.
+        network.valves.loc[network.valves.kind == "PBV", "minor_loss"] = 0.0
     if controls:
         add_controls_and_rules(draw, network)
     return network
