@@ -9,6 +9,8 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, fields, replace
 from importlib import import_module
+from math import inf
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +18,7 @@ from inpnet.errors import Fault, InpnetError, ModelError, warn_caller
 from inpnet.units import FLOW_UNITS, PRESSURE_UNITS
 
 if TYPE_CHECKING:
-    from collections.abc import Collection
+    from collections.abc import Collection, Mapping
 
     from inpnet.model.network import Network
 
@@ -39,6 +41,15 @@ class ReadOptions:
     encoding: str | None = None
     units: str | None = None  # a key of FLOW_UNITS, for values whose headers give no unit
     crs: str | None = None
+    columns: Mapping[str, str | None] | None = None  # for tables.mapping.ColumnMap
+    defaults: Mapping[str, float | str] | None = None  # for tables.reader.from_sheets
+    snap: float | None = None  # m
+    split_lines: bool = False
+
+    def __post_init__(self) -> None:
+        snap: object = self.snap
+        if snap is not None and not (isinstance(snap, Real) and 0 <= float(snap) < inf):
+            raise InpnetError(f'"snap" must be a distance of 0 or more metres, not {snap!r}.')
 
 
 @dataclass(frozen=True)
@@ -61,11 +72,18 @@ class Format:
     write_options: tuple[str, ...] = ()
 
 
+_TABULAR = "units", "columns", "defaults"
 _INP = Format("an .inp file", "inp.reader", "inp.writer", ("encoding",), ("version", "drop"))
 _JSON = Format("a JSON file", "wntr", "wntr", ("encoding",))
-_GIS = Format("a GIS file", "gis", "gis", ("encoding", "units", "crs"), ("crs", "results", "time"))
-_WORKBOOK = Format("a workbook", "tables", "tables", ("units",))
-_CSV = Format("a folder of CSV tables", "tables", "tables", ("encoding", "units"))
+_GIS = Format(
+    "a GIS file",
+    "gis",
+    "gis",
+    ("encoding", *_TABULAR, "crs", "snap", "split_lines"),
+    ("crs", "results", "time"),
+)
+_WORKBOOK = Format("a workbook", "tables", "tables", _TABULAR)
+_CSV = Format("a folder of CSV tables", "tables", "tables", ("encoding", *_TABULAR))
 _FORMATS = {
     ".inp": _INP,
     ".txt": _INP,
@@ -84,6 +102,10 @@ def read(
     encoding: str | None = None,
     units: str | None = None,
     crs: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    defaults: Mapping[str, float | str] | None = None,
+    snap: float | None = None,
+    split_lines: bool = False,
 ) -> Network:
     """Read a model from a file, in the format that its suffix names.
 
@@ -102,6 +124,17 @@ def read(
         columns whose headers give none.
     crs : str, optional
         For GIS files: the coordinate system wanted for the coordinates, such as "EPSG:27700".
+    columns : dict, optional
+        For tables and GIS files: the column that a header stands for, or None to ignore it, as in
+        ``{"Bore": "diameter", "Notes": None}``. A column may name its table and its unit, as in
+        ``"pipes.diameter [mm]"``.
+    defaults : dict, optional
+        For tables and GIS files: values for empty cells and absent columns, as in
+        ``{"roughness": 120, "pipes.diameter": "6 in"}``. A plain number is in the table's units.
+    snap : float, optional
+        For GIS files: the distance within which line ends are joined [m].
+    split_lines : bool, default False
+        For GIS files: whether to split a line where another ends on it.
 
     Returns
     -------
@@ -123,7 +156,9 @@ def read(
     from inpnet.model.validation import find_undefined_nodes
 
     name = _name(path)
-    outcome = _read(name, ReadOptions(encoding, _choice(units, FLOW_UNITS, "a flow unit"), crs))
+    units = _choice(units, FLOW_UNITS, "a flow unit")
+    options = ReadOptions(encoding, units, crs, columns, defaults, snap, bool(split_lines))
+    outcome = _read(name, options)
     faults = outcome.faults
     # Only the .inp reader keeps the node of a faulty line, so that its links are not blamed too.
     if not faults or format_to_read(name) is _INP:
@@ -135,14 +170,12 @@ def read(
     return outcome.network
 
 
-def read_leniently(
-    path: str | os.PathLike[str], *, encoding: str | None = None
-) -> tuple[Network, list[Fault]]:
+def read_leniently(path: str | os.PathLike[str], **options: Any) -> tuple[Network, list[Fault]]:
     """Read as much of a model as can be read, and list the faults that validation cannot see.
 
     Bad values are replaced by harmless ones, so the network is fit only for finding more faults.
     """
-    outcome = _read(_name(path), ReadOptions(encoding))
+    outcome = _read(_name(path), ReadOptions(**options))
     warn_caller(outcome.warnings)
     return outcome.network, outcome.faults
 

@@ -6,16 +6,18 @@ from typing import Any
 import typer
 
 from inpnet.cli import terminal
-from inpnet.cli.options import Encoding, Json, Model
+from inpnet.cli.options import Json, Model
+from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
 from inpnet.errors import Fault, InpnetError, ModelError
 
 
-def check(model: Model, encoding: Encoding = None, as_json: Json = False) -> None:
+@reads_model
+def check(model: Model, reading: Reading = NO_FLAGS, as_json: Json = False) -> None:
     """List all of a model's faults, and what looks suspicious.
 
     Exits with 1 if there are faults. Suspicions alone leave it at 0.
     """
-    faults, suspicions = _examine(model, encoding)
+    faults, suspicions = _examine(model, reading.arguments(model))
     if as_json:
         terminal.say_json(
             {
@@ -34,13 +36,13 @@ def check(model: Model, encoding: Encoding = None, as_json: Json = False) -> Non
         raise typer.Exit(1)
 
 
-def _examine(model: Path, encoding: str | None) -> tuple[list[Fault], list[Fault]]:
+def _examine(model: Path, arguments: dict[str, Any]) -> tuple[list[Fault], list[Fault]]:
     from inpnet.formats import read_leniently
     from inpnet.model.validation import find_faults
     from inpnet.model.validation.suspicions import find_suspicions
 
     try:
-        network, faults = read_leniently(model, encoding=encoding)
+        network, faults = read_leniently(model, **arguments)
     except ModelError as error:
         return error.faults, []
     except InpnetError as error:

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from inpnet.cli.options import Duration, Encoding, Json, Model, bad_usage, option
+from inpnet.cli.options import Duration, Json, Model, bad_usage, option
 from inpnet.cli.progress import announce_compiling, watching
+from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
 from inpnet.units import Quantity
 
 _REFERENCES = "epanet-2.2", "epanet-2.3", "wntr"
@@ -47,6 +48,7 @@ RelativeTolerance = Annotated[
 ]
 
 
+@reads_model
 def compare(
     model: Model,
     other: Other = None,
@@ -56,7 +58,7 @@ def compare(
     head_tolerance: HeadTolerance = None,
     flow_tolerance: FlowTolerance = None,
     relative_flow_tolerance: RelativeTolerance = None,
-    encoding: Encoding = None,
+    reading: Reading = NO_FLAGS,
     as_json: Json = False,
 ) -> None:
     """Cross-check a model against EPANET, wntr or another model.
@@ -70,9 +72,8 @@ def compare(
         raise bad_usage("give a second model or a reference, not both.", "--reference")
     if reference not in (None, *_REFERENCES):
         raise bad_usage(f"choose from {', '.join(_REFERENCES)}.", "--reference")
-    from inpnet.formats import read
 
-    network = read(model, encoding=encoding)
+    network = reading.read(model)
     if methods:
         from inpnet.cli.views.compare import show_attempts
 
@@ -96,7 +97,7 @@ def compare(
         )
         if value is not None
     }
-    second = read(other, encoding=encoding) if other else None
+    second = Reading(reading.encoding).read(other) if other else None
     with on_compile(announce_compiling):  # not `watching`, whose Ctrl-C would leave scratch files
         comparison = compare_results(
             network, second, reference=reference, duration=duration, **tolerances

@@ -10,7 +10,6 @@ import typer
 
 from inpnet.cli import terminal
 from inpnet.cli.options import (
-    Encoding,
     Json,
     MinorLosses,
     Treatment,
@@ -20,8 +19,9 @@ from inpnet.cli.options import (
     time_option,
 )
 from inpnet.cli.progress import watching
+from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
 from inpnet.errors import name_some
-from inpnet.formats import VERSIONS, Format, format_to_read, format_to_write, read, write
+from inpnet.formats import VERSIONS, Format, format_to_read, format_to_write, write
 from inpnet.units import FLOW_UNITS, PRESSURE_UNITS, Quantity, Units, clock
 
 if TYPE_CHECKING:
@@ -58,6 +58,7 @@ Crs = Annotated[
 Time = Annotated[int | None, time_option("--time", "Add this time's results to a GIS file.")]
 
 
+@reads_model
 def convert(
     source: Source,
     target: Target,
@@ -69,7 +70,7 @@ def convert(
     minor_losses: MinorLosses = Treatment.EXACT,
     crs: Crs = None,
     time: Time = None,
-    encoding: Encoding = None,
+    reading: Reading = NO_FLAGS,
     as_json: Json = False,
 ) -> None:
     """Change a model's format, units, EPANET version or head-loss formula.
@@ -79,13 +80,13 @@ def convert(
     """
     reader, writer = format_to_read(str(source)), format_to_write(str(target))
     _protect(source, target)
-    _refuse_unused(reader, writer, version=version, crs=crs, time=time, encoding=encoding)
+    _refuse_unused(reader, writer, version=version, crs=crs, time=time, encoding=reading.encoding)
     if drop and not version:
         raise bad_usage("it has no effect without --version.", "--drop")
 
     read_crs = crs if "crs" in reader.read_options else None
     read_units = units if "units" in reader.read_options else None
-    network = read(source, encoding=encoding, units=read_units, crs=read_crs)
+    network = reading.read(source, units=read_units, crs=read_crs)
     network, error = minor_losses.apply(network), None
     if headloss and headloss != network.options.headloss:
         network, error = _with_formula(network, headloss, units)

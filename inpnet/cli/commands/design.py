@@ -13,7 +13,6 @@ from typer.core import TyperGroup
 from inpnet.cli import terminal
 from inpnet.cli.commands import economic
 from inpnet.cli.options import (
-    Encoding,
     Json,
     Model,
     Seed,
@@ -26,6 +25,7 @@ from inpnet.cli.options import (
     time_option,
 )
 from inpnet.cli.progress import showing
+from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
 from inpnet.units import Quantity
 
 if TYPE_CHECKING:
@@ -93,6 +93,7 @@ Starts = Annotated[int, option("--starts", "N", "First guesses at the flows in l
 
 
 @design.command()
+@reads_model
 def size(
     model: Model,
     catalogue: CatalogueFile,
@@ -106,14 +107,14 @@ def size(
     evaluations: Evaluations = None,
     seed: Seed = 0,
     output: Output = None,
-    encoding: Encoding = None,
+    reading: Reading = NO_FLAGS,
     as_json: Json = False,
 ) -> None:
     """Choose one catalogue size for each pipe.
 
     Limits are in the units of the model's file. Ctrl-C ends the search with its best design so far.
     """
-    network = _read(model, output, encoding)
+    network = _read(model, output, reading)
     from inpnet.design import size_pipes
 
     asked = _requirements(network, min_pressure, max_pressure, max_velocity, pipes, times)
@@ -122,6 +123,7 @@ def size(
 
 
 @design.command()
+@reads_model
 def split(
     model: Model,
     catalogue: CatalogueFile,
@@ -134,14 +136,14 @@ def split(
     starts: Starts = 20,
     seed: Seed = 0,
     output: Output = None,
-    encoding: Encoding = None,
+    reading: Reading = NO_FLAGS,
     as_json: Json = False,
 ) -> None:
     """Make each pipe of lengths of several sizes.
 
     Limits and flows are in the units of the model's file.
     """
-    network = _read(model, output, encoding)
+    network = _read(model, output, reading)
     from inpnet.design import size_split_pipes
 
     asked = _requirements(network, min_pressure, max_pressure, max_velocity, pipes, times)
@@ -154,12 +156,11 @@ for command in economic.main, economic.tree, economic.pumping:
     design.command()(command)
 
 
-def _read(model: Path, output: Path | None, encoding: str | None) -> Network:
+def _read(model: Path, output: Path | None, reading: Reading) -> Network:
     """Open the model, having checked that a long search will not end with nowhere to save."""
-    from inpnet.formats import read
 
     check_output(output, "--output", ".inp", model=model)
-    return read(model, encoding=encoding)
+    return reading.read(model)
 
 
 def _search(sizer: Callable[..., Design], *problem: Any, **asked: Any) -> Design:

@@ -9,7 +9,6 @@ import typer
 
 from inpnet.cli import terminal
 from inpnet.cli.options import (
-    Encoding,
     Json,
     Model,
     bad_usage,
@@ -19,6 +18,7 @@ from inpnet.cli.options import (
     output_option,
 )
 from inpnet.cli.progress import watching
+from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
 from inpnet.units import FLOW_UNITS, Quantity, Units
 
 if TYPE_CHECKING:
@@ -92,6 +92,7 @@ def main(
     _finish(design, facts, {"grade_lines": design.grade_lines}, output, as_json)
 
 
+@reads_model
 def tree(
     model: Model,
     min_pressure: Annotated[
@@ -108,14 +109,13 @@ def tree(
     ] = None,
     exponent: Exponent = 5.33,
     output: Output = None,
-    encoding: Encoding = None,
+    reading: Reading = NO_FLAGS,
     as_json: Json = False,
 ) -> None:
     """Find the continuous diameters of least cost for a branched network."""
-    from inpnet.formats import read
 
     check_output(output, "--output", model=model)
-    network = read(model, encoding=encoding)
+    network = reading.read(model)
     factor = network.units.factor
     deliveries = by_id(deliver, None, factor(Quantity.FLOW), "--deliver") or {}
     with watching("Designing"):

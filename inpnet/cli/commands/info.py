@@ -1,15 +1,16 @@
 """`inpnet info`."""
 
-from inpnet.cli.options import Encoding, Json, Model
+from inpnet.cli.options import Json, Model
+from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
 
 
-def info(model: Model, encoding: Encoding = None, as_json: Json = False) -> None:
+@reads_model
+def info(model: Model, reading: Reading = NO_FLAGS, as_json: Json = False) -> None:
     """Summarise what a model holds, without running it."""
     from inpnet.cli import terminal
     from inpnet.cli.views import info
-    from inpnet.formats import read
 
-    network = read(model, encoding=encoding)
+    network = reading.read(model)
     if as_json:
         terminal.say_json({"model": str(model), **info.document(network)})
     else:

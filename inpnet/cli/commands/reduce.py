@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from inpnet.cli import terminal
-from inpnet.cli.options import Duration, Encoding, Json, Model, check_output, repeated
+from inpnet.cli.options import Duration, Json, Model, check_output, repeated
 from inpnet.cli.progress import watching
+from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
 from inpnet.units import Quantity
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ Approximate = Annotated[
 ]
 
 
+@reads_model
 def reduce(
     model: Model,
     output: Target,
@@ -33,21 +35,21 @@ def reduce(
     keep_links: KeepLinks = None,
     approximate: Approximate = False,
     duration: Duration = None,
-    encoding: Encoding = None,
+    reading: Reading = NO_FLAGS,
     as_json: Json = False,
 ) -> None:
     """Skeletonize a model with equivalent pipes, and measure the head error.
 
     Beside OUTPUT goes a CSV table of what replaced what.
     """
-    from inpnet.formats import read, write
+    from inpnet.formats import write
     from inpnet.formats.tables.csv import write_csv
     from inpnet.results.export import table_lines
 
     check_output(output, "OUTPUT", ".inp", model=model)
     table = output.with_suffix(".replaced.csv")
     check_output(table, "OUTPUT", model=model)
-    network = read(model, encoding=encoding)
+    network = reading.read(model)
     with watching("Reducing"):
         from inpnet import equivalents
 

@@ -7,7 +7,6 @@ from inpnet.cli import terminal
 from inpnet.cli.commands.run import simulate
 from inpnet.cli.options import (
     Duration,
-    Encoding,
     Model,
     Quality,
     check_output,
@@ -15,6 +14,7 @@ from inpnet.cli.options import (
     option,
     output_option,
 )
+from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
 
 Output = Annotated[
     Path | None,
@@ -27,13 +27,14 @@ Title = Annotated[
 ]
 
 
+@reads_model
 def report(
     model: Model,
     output: Output = None,
     duration: Duration = None,
     quality: Quality = None,
     title: Title = None,
-    encoding: Encoding = None,
+    reading: Reading = NO_FLAGS,
 ) -> None:
     """Simulate a model and write one web page with a map, charts and tables.
 
@@ -41,11 +42,10 @@ def report(
     """
     output = output or Path(f"{model.stem}.html")
     check_output(output, "--output", ".html", ".htm", model=model)
-    from inpnet.formats import read
     from inpnet.report.page import require_libraries, write_report
 
     require_libraries()
-    network = read(model, encoding=encoding)
+    network = reading.read(model)
     if quality is not None:
         check_quality(quality, network)
     results = simulate(network, quality, duration=duration)

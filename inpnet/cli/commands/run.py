@@ -11,7 +11,6 @@ import typer
 from inpnet.cli import terminal
 from inpnet.cli.options import (
     Duration,
-    Encoding,
     Json,
     MinorLosses,
     Model,
@@ -28,6 +27,7 @@ from inpnet.cli.options import (
     time_option,
 )
 from inpnet.cli.progress import watching
+from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
 from inpnet.methods import METHODS
 from inpnet.units import Quantity
 
@@ -89,6 +89,7 @@ FirstHeads = Annotated[
 ]
 
 
+@reads_model
 def run(
     model: Model,
     time: Time = None,
@@ -105,7 +106,7 @@ def run(
     first_flows: FirstFlows = None,
     first_heads: FirstHeads = None,
     minor_losses: MinorLosses = Treatment.EXACT,
-    encoding: Encoding = None,
+    reading: Reading = NO_FLAGS,
     as_json: Json = False,
 ) -> None:
     """Simulate a model and summarise the results.
@@ -113,14 +114,13 @@ def run(
     Numbers are in the units of the model's file.
     """
     from inpnet.cli.views import run as view
-    from inpnet.formats import read
 
     by_hand = StepOptions(method, steps, save_steps, simultaneous, loops, first_flows, first_heads)
     of_whole_run = {"--time": time, "--node": nodes, "--link": links, "--duration": duration}
     by_hand.check(model, {**of_whole_run, "--quality": quality, "--output": output})
     if output:
         _check_output(output, model)
-    network = minor_losses.apply(read(model, encoding=encoding))
+    network = minor_losses.apply(reading.read(model))
     if by_hand.wanted:
         by_hand.run(network, str(model), as_json)
         return

@@ -9,7 +9,6 @@ import typer
 
 from inpnet.cli.options import (
     Duration,
-    Encoding,
     Json,
     Model,
     Seed,
@@ -20,6 +19,7 @@ from inpnet.cli.options import (
     time_option,
 )
 from inpnet.cli.progress import watching
+from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
 from inpnet.units import Quantity
 
 if TYPE_CHECKING:
@@ -91,14 +91,13 @@ def _command(activity: str) -> Callable[[Question], Question]:
             workers: Workers = None,
             scheduler: Scheduler = None,
             output: Output = None,
-            encoding: Encoding = None,
+            reading: Reading = NO_FLAGS,
             as_json: Json = False,
             **options: Any,
         ) -> None:
             check_output(output, "--output", ".csv", model=model, changes=options.get("changes"))
-            from inpnet.formats import read
 
-            network = read(model, encoding=encoding)
+            network = reading.read(model)
             with watching(activity) as progress:
                 running = {"executor": scheduler, "workers": workers, "progress": progress}
                 table = question(network, running, **options)
@@ -108,7 +107,9 @@ def _command(activity: str) -> Callable[[Question], Question]:
         model, *shared, _ = signature(command).parameters.values()
         _, _, *own = signature(question).parameters.values()
         command.__signature__ = Signature([model, *own, *shared])  # type: ignore[attr-defined]
-        study.command(question.__name__.replace("_", "-"), help=question.__doc__)(command)
+        study.command(question.__name__.replace("_", "-"), help=question.__doc__)(
+            reads_model(command)
+        )
         return question
 
     return register

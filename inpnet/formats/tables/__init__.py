@@ -11,6 +11,7 @@ from inpnet.errors import InpnetError
 from inpnet.formats import Outcome, ReadOptions, WriteOptions
 from inpnet.formats.tables.aliases import is_header, sheet_name
 from inpnet.formats.tables.csv import read_folder, write_folder
+from inpnet.formats.tables.mapping import ColumnMap
 from inpnet.formats.tables.reader import from_sheets
 from inpnet.formats.tables.writer import to_sheets
 from inpnet.formats.tables.xlsx import check_size, read_workbook, write_workbook
@@ -18,11 +19,20 @@ from inpnet.model.network import Network
 
 
 def read(name: str, options: ReadOptions) -> Outcome:
+    mapping = ColumnMap(options.columns)
+
+    def is_known(table: str, header: str) -> bool:
+        return is_header(table, header) or mapping.knows(header)
+
     if _is_workbook(name):
-        sheets, warnings = read_workbook(name, sheet_name, is_header), list[str]()
+        sheets, warnings = read_workbook(name, sheet_name, is_known), list[str]()
     else:
-        sheets, warnings = read_folder(Path(name), options.encoding)
-    outcome = from_sheets(sheets, name, options.units)
+        sheets, warnings = read_folder(Path(name), options.encoding, is_known)
+    for title, sheet in sheets.items():
+        if table := sheet_name(title):
+            sheets[title] = mapping.apply(table, sheet)
+    mapping.check_used(name)
+    outcome = from_sheets(sheets, name, options.units, options.defaults)
     outcome.warnings.extend(warnings)
     return outcome
 

@@ -17,7 +17,7 @@ import pandas as pd
 
 from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.formats.files import decode, read_bytes, replacing
-from inpnet.formats.tables.aliases import is_header, sheet_name
+from inpnet.formats.tables.aliases import sheet_name
 from inpnet.formats.tables.sheet import (
     HEADER_DEPTH,
     Sheet,
@@ -73,7 +73,9 @@ def _unguarded(cell: str) -> str:
     return cell[1:] if cell[:1] == "'" and _inert(cell[1:]) == cell else cell
 
 
-def read_folder(path: Path, encoding: str | None) -> tuple[dict[str, Sheet], list[str]]:
+def read_folder(
+    path: Path, encoding: str | None, is_header: Callable[[str, str], bool]
+) -> tuple[dict[str, Sheet], list[str]]:
     """Read a folder's tables. Naming one of its tables is naming the folder."""
     if not path.is_dir():
         read_bytes(path)  # says why, if it cannot be opened

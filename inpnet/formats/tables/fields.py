@@ -36,6 +36,7 @@ class Fields:
         self.faults: list[Fault] = []
         self.unknown: list[str] = []  # headers that mean nothing here
         self.trims = True  # whether spaces around text are dropped
+        self.defaults: Mapping[str, Cell] = {}  # for empty cells and absent columns
         self._numeric = set(numeric)
         self._at: dict[str, int] = {}
         names = [split_header(header)[0] for header in sheet.headers]
@@ -54,7 +55,7 @@ class Fields:
         return len(self.rows)
 
     def __contains__(self, field: str) -> bool:
-        return field in self._at
+        return field in self._at or field in self.defaults
 
     @property
     def names(self) -> list[str]:
@@ -72,7 +73,7 @@ class Fields:
             raise InpnetError("\n\n".join(map(str, self.faults[:_FAULTS_SHOWN])))
 
     def header(self, field: str) -> str:
-        return self.sheet.headers[self._at[field]] if field in self else ""
+        return self.sheet.headers[self._at[field]] if field in self._at else ""
 
     def unit(self, field: str) -> str:
         return split_header(self.header(field))[1]
@@ -82,7 +83,7 @@ class Fields:
         if row is not None:
             numbers = self.sheet.row_numbers or range(1, len(self.sheet) + 1)
             parts.append(f"row {numbers[self.rows[row]]}")
-        return ", ".join([*parts, f'column "{self.header(field)}"'] if field in self else parts)
+        return ", ".join([*parts, f'column "{self.header(field)}"'] if field in self._at else parts)
 
     def fault(self, row: int | None, field: str, cause: str, fix: str = "") -> None:
         self.faults.append(Fault(cause, fix, file=self.where(row, field)))
@@ -96,9 +97,12 @@ class Fields:
         return bool(len(self)) and not missing
 
     def cells(self, field: str) -> list[Cell]:
-        if field not in self:
-            return [None] * len(self)
+        default = self.defaults.get(field)
+        if field not in self._at:
+            return [default] * len(self)
         column = self.sheet.columns[self._at[field]]
+        if default is not None:
+            return [default if is_blank(column[row]) else column[row] for row in self.rows]
         return [column[row] for row in self.rows]
 
     def texts(self, field: str) -> list[str]:

@@ -15,7 +15,8 @@ from inpnet.formats.tables.aliases import (
     sheet_name,
 )
 from inpnet.formats.tables.fields import Fields
-from inpnet.formats.tables.sheet import Sheet, is_blank
+from inpnet.formats.tables.mapping import defaults_by_table
+from inpnet.formats.tables.sheet import Cell, Sheet, is_blank
 from inpnet.model.arguments import hint_for
 from inpnet.model.network import Network
 from inpnet.model.options import Options, Times
@@ -61,7 +62,12 @@ class SheetSourceMap:
         return replace(fault, file=f"{sheet}, row {row}{under}")
 
 
-def from_sheets(sheets: Mapping[str, Sheet], path: str, units: str | None = None) -> Outcome:
+def from_sheets(
+    sheets: Mapping[str, Sheet],
+    path: str,
+    units: str | None = None,
+    defaults: Mapping[str, float | str] | None = None,
+) -> Outcome:
     """Read a network from any of its sheets, or from everyday tables of nodes and links.
 
     A number with no unit of its own is in the flow units that the options name, else in `units`,
@@ -74,7 +80,7 @@ def from_sheets(sheets: Mapping[str, Sheet], path: str, units: str | None = None
         settings.check_version(options[VERSION_OPTION])
         for fields in (*given.values(), *options.values()):
             fields.trims = False  # we wrote these, so every space is meant
-    parts = _sort_rows(given)
+    parts = _sort_rows(given, defaults_by_table(defaults))
     has_elements = any(len(given[name]) for name in (*TABLES, *MIXED_SHEETS))
     if not has_elements and VERSION_OPTION not in options:
         raise InpnetError(f'{path} holds no model. It needs tables named "nodes" and "pipes".')
@@ -116,10 +122,11 @@ def _recognise(sheets: Mapping[str, Sheet], path: str) -> tuple[dict[str, Fields
     return found | absent, warnings
 
 
-def _sort_rows(given: Mapping[str, Fields]) -> Parts:
+def _sort_rows(given: Mapping[str, Fields], defaults: Mapping[str, dict[str, Cell]]) -> Parts:
     parts: Parts = {table: [] for table in TABLES.values()}
     for name in (*TABLES, *MIXED_SHEETS):
         for table, fields in elements.split_by_table(name, given[name]):
+            fields.defaults = defaults[table.name]
             parts[table] += [fields] if len(fields) else []
     return parts
 
