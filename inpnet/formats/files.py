@@ -161,26 +161,51 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
     An existing file keeps its permissions, and a symbolic link keeps pointing at it.
     """
-    target = Path(os.path.realpath(path))
-    scratch = target.parent / f".{secrets.token_hex(6)}{target.suffix}"
+    with explaining_failure(path):
+        target = writable_target(path)
+        scratch = scratch_beside(target)
+        try:
+            yield scratch
+            make_durable(scratch, like=target)
+            scratch.replace(target)
+        finally:
+            with suppress(OSError):
+                scratch.unlink()
+
+
+@contextmanager
+def explaining_failure(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
-        if not target.parent.is_dir():
-            raise InpnetError(f"{path} cannot be written: its folder does not exist.")
-        if target.exists() and not target.is_file():
-            raise InpnetError(f"{path} cannot be written: it is a folder or a device.")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise InpnetError(f"{path} cannot be written: it is read-only.")
-        yield scratch
-        with scratch.open("rb+") as file:
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, scratch)
-        scratch.replace(target)
+        yield
     except OSError as error:
         raise InpnetError(f"{path} cannot be written: {error.strerror or error}.") from None
-    finally:
-        with suppress(OSError):
-            scratch.unlink()
+
+
+def writable_target(path: str | os.PathLike[str]) -> Path:
+    """Return the file that a path leads to, or say why it cannot be replaced."""
+    try:
+        target = Path(os.path.realpath(path))
+    except ValueError:
+        raise InpnetError(f"{os.fspath(path)!r} is not a name that a file can have.") from None
+    if not target.parent.is_dir():
+        raise InpnetError(f"{path} cannot be written: its folder does not exist.")
+    if target.exists() and not target.is_file():
+        raise InpnetError(f"{path} cannot be written: it is a folder or a device.")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise InpnetError(f"{path} cannot be written: it is read-only.")
+    return target
+
+
+def scratch_beside(target: Path) -> Path:
+    return target.parent / f".{secrets.token_hex(6)}.tmp"
+
+
+def make_durable(scratch: Path, like: Path) -> None:
+    """Put a finished file on the disk, with the permissions of the one that it will replace."""
+    with scratch.open("rb+") as file:
+        os.fsync(file.fileno())
+    if like.exists():
+        shutil.copymode(like, scratch)
 
 
 def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:

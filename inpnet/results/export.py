@@ -6,9 +6,9 @@ The unit also keeps a spreadsheet from taking the ID for a number or a date.
 
 import warnings
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from inpnet.errors import InpnetError, InpnetWarning
 from inpnet.extras import require
+from inpnet.formats.file_sets import marker_in, replacing_together
 from inpnet.formats.files import replacing
 from inpnet.formats.tables.csv import NUMBER, csv_line, write_csv_folder
 from inpnet.formats.tables.headers import with_unit
@@ -27,6 +28,9 @@ from inpnet.units import GALLON, Units
 
 FORMAT_VERSION = 1
 _ROW_GROUP = 1_000_000  # Parquet rows held in memory at once
+# pyarrow opens no file with more than 100 MB under one key, and stores ours again in base 64.
+_METADATA_BYTES = 74_000_000
+_ROWS_MEASURED = 50_000  # at once
 _VALVES_WITH_UNITS = {PRV: "PRV", PSV: "PSV", PBV: "PBV", FCV: "FCV"}
 _TABLES = (
     "periods",
@@ -100,6 +104,14 @@ def suffix_of(path: Path) -> str:
     return ""  # a folder such as run-1.5
 
 
+def files_of_results(path: Path) -> list[Path]:
+    """List every file that saving results under this name may write."""
+    suffix = suffix_of(path)
+    if suffix == ".parquet":
+        return [path, *(_table_path(path, name) for name in _TABLES)]
+    return [path] if suffix else [path / name for name in FILE_NAMES]
+
+
 def check_destination(path: Path, shapes: Mapping[str, tuple[int, int]]) -> None:
     """Refuse a format that cannot take series of these (times, elements), or is not installed."""
     suffix = suffix_of(path)
@@ -114,7 +126,7 @@ def check_destination(path: Path, shapes: Mapping[str, tuple[int, int]]) -> None
 def _write_folder(run: Run, path: Path) -> None:
     files = {f"{name}.csv": _series_lines(run, name) for name in run.series}
     files |= {f"{name}.csv": _lines(table) for name, table in run.tables.items()}
-    write_csv_folder(path, files)
+    write_csv_folder(path, files, "results")
     if stale := [name for name in FILE_NAMES if name not in files and (path / name).exists()]:
         warnings.warn(
             f"{path} also holds files that are not from this run: {', '.join(stale)}. "
@@ -149,12 +161,49 @@ def _write_json(run: Run, path: Path) -> None:
 
 
 def _write_parquet(run: Run, path: Path) -> None:
-    """Write a row for each element and time, with the small tables in the file's metadata."""
+    """Put the small tables in the file's metadata, and any that do not fit in files beside it."""
+    arrow, parquet = require("pyarrow", "parquet"), require("pyarrow.parquet", "parquet")
+    apart = {name: _table_path(path, name) for name in _too_long_for_metadata(run.tables)}
+    summary = _summary(replace(run, tables={n: t for n, t in run.tables.items() if n not in apart}))
+    # pyarrow is handed open files, since it would take some paths for URLs.
+    if not apart:
+        with replacing(path) as scratch, scratch.open("wb") as file:
+            _write_long_table(run, summary, file)
+        return
+    summary["files"] = {name: beside.name for name, beside in apart.items()}
+    with replacing_together(path, marker_in(path.parent, path.name)) as together:
+        with together.draft(path).open("wb") as file:
+            _write_long_table(run, summary, file)
+        for name, beside in apart.items():
+            with together.draft(beside).open("wb") as file:
+                table = arrow.Table.from_pandas(run.tables[name], preserve_index=False)
+                parquet.write_table(table, file)
+
+
+def _table_path(path: Path, name: str) -> Path:
+    return path.with_name(f"{path.stem}.{name}{path.suffix}")
+
+
+def _too_long_for_metadata(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    room = _METADATA_BYTES
+    for name, table in sorted(tables.items(), key=lambda item: len(item[1])):
+        size = 0
+        for first in range(0, len(table), _ROWS_MEASURED):
+            size += len(to_json(_plain_columns(table.iloc[first : first + _ROWS_MEASURED])))
+            if size > room:
+                yield name
+                break
+        else:
+            room -= size
+
+
+def _write_long_table(run: Run, summary: dict[str, Any], file: BinaryIO) -> None:
+    """Write a row for each element and time."""
     arrow, parquet = require("pyarrow", "parquet"), require("pyarrow.parquet", "parquet")
     types = {"time": arrow.int64(), "element": arrow.string(), "id": arrow.string()}
     types |= {n: arrow.string() if RESULTS[n].categories else arrow.float64() for n in run.series}
-    schema = arrow.schema(types, metadata={"inpnet": to_json(_summary(run))})
-    with replacing(path) as scratch, parquet.ParquetWriter(scratch, schema) as writer:
+    schema = arrow.schema(types, metadata={"inpnet": to_json(summary)})
+    with parquet.ParquetWriter(file, schema) as writer:
         for block in _long_blocks(run):
             arrays = [
                 arrow.array(block[name], kind, from_pandas=True)

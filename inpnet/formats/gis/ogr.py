@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from inpnet.errors import InpnetError
 from inpnet.extras import require
 from inpnet.formats.gis.layer import LINE, POINT, Layer, Point, joined
+from inpnet.formats.gis.paths import reachable
 from inpnet.formats.gis.projection import parse_crs
 from inpnet.model.schema import TABLES, Number
 
@@ -59,9 +60,10 @@ def read_layer(
     path: Path, name: str, place: str, **options: Any
 ) -> tuple[Layer | None, str | None]:
     """Return a layer and its coordinate system. A layer of polygons is None."""
-    about, _, encoded, columns = require("pyogrio", "gis").raw.read(
-        str(path.absolute()), force_2d=True, datetime_as_string=True, **options
-    )
+    with reachable(path) as source:
+        about, _, encoded, columns = require("pyogrio", "gis").raw.read(
+            str(source), force_2d=True, datetime_as_string=True, **options
+        )
     fields = {
         str(field): [None if cell != cell else cell for cell in cells.tolist()]
         for field, cells in zip(about["fields"], columns, strict=True)

@@ -1,23 +1,23 @@
 """Shapefiles: town.shp for pipes, town_tanks.shp and so on, and a sidecar for all else."""
 
 import json
-from contextlib import ExitStack
+import shutil
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from inpnet.errors import InpnetError
-from inpnet.formats.files import decode, read_bytes, replacing
+from inpnet.formats.file_sets import FileSet, marker_in, replacing_together, require_finished
+from inpnet.formats.files import decode, read_bytes, writable_target
 from inpnet.formats.gis.layer import VERSION, Dataset, Layer, check_version, plain_tables
 from inpnet.formats.gis.ogr import blaming, read_layer, write_layer
+from inpnet.formats.gis.paths import scratch_folder, shapefile_parts
 from inpnet.formats.gis.projection import add_layer
 from inpnet.formats.tables.aliases import sheet_name
 from inpnet.json_text import to_json
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
 
 _LAYERS = (*(table.name for table in (*NODE_TABLES, *LINK_TABLES)), "nodes")
-_PARTS = ".shp", ".shx", ".dbf", ".cpg", ".prj", ".qix", ".sbn", ".sbx"
 _SIGNATURE = b"\0\0\x27\x0a"
 _LONGEST_NAME = 10
 _FULL_NAMES = {
@@ -31,31 +31,40 @@ _LARGEST_NUMBER = 1e22
 def write_shapefiles(dataset: Dataset, name: str) -> None:
     """Write every file aside, and only then put them all in place."""
     path = Path(name)
-    with TemporaryDirectory() as folder, blaming(f"{name} cannot be written"), ExitStack() as stack:
-        draft = Path(folder) / path.name
-        sidecar: dict[str, Any] = {"version": VERSION, "fields": {}, "cells": {}, "tables": {}}
+    sidecar: dict[str, Any] = {"version": VERSION, "fields": {}, "cells": {}, "tables": {}}
+    with replacing_together(name, _marker(path)) as files, blaming(f"{name} cannot be written"):
         for layer in dataset.layers:
             if layer.geometry:
                 fitted, sidecar["fields"][layer.name], sidecar["cells"][layer.name] = _fit(layer)
-                target = _layer_path(draft, layer.name).with_suffix(".shp")
-                write_layer(fitted, target, dataset.crs, driver="ESRI Shapefile")
+                _draft_shapefile(fitted, dataset.crs, _layer_path(path, layer.name), files)
             else:
                 sidecar["tables"][layer.name] = layer.fields
-        _sidecar_path(draft).write_text(to_json(sidecar, indent=1), "ascii")
-        written = {_final_path(path, part): part for part in Path(folder).iterdir()}
-        for target, part in written.items():
-            stack.enter_context(replacing(target)).write_bytes(part.read_bytes())
+        files.draft(_sidecar_path(path)).write_text(to_json(sidecar, indent=1), "ascii")
+
+
+def _draft_shapefile(layer: Layer, crs: str | None, path: Path, files: FileSet) -> None:
+    writable_target(path)
+    with scratch_folder() as folder:
+        write_layer(layer, folder / f"{layer.name}.shp", crs, driver="ESRI Shapefile")
+        parts = {path.with_suffix(f.suffix): f for f in folder.iterdir() if f.suffix != ".shp"}
+        parts[path] = folder / f"{layer.name}.shp"
+        for target, part in parts.items():
+            shutil.copyfile(part, files.draft(target))
     # A projection or an index left from an earlier export would be taken for this one's.
-    for layer_name in sidecar["fields"]:
-        for suffix in _PARTS[4:]:
-            if (stale := _layer_path(path, layer_name).with_suffix(suffix)) not in written:
-                stale.unlink(missing_ok=True)
+    for old in shapefile_parts(path):
+        if not any(new.exists() and old.exists() and old.samefile(new) for new in parts):
+            files.remove(old)
 
 
-def _final_path(path: Path, part: Path) -> Path:
-    return path.with_name(part.name).with_suffix(
-        path.suffix if part.suffix == ".shp" else part.suffix
-    )
+def _marker(path: Path) -> Path:
+    return marker_in(path.parent, path.stem + ".shp")
+
+
+def _require_finished(path: Path) -> None:
+    """The sidecar may be missing, so go by the name alone."""
+    stem, _, layer = path.stem.rpartition("_")
+    for main in [path, path.with_stem(stem)] if stem and layer in _LAYERS else [path]:
+        require_finished(main, _marker(main))
 
 
 def _layer_path(path: Path, layer: str) -> Path:
@@ -91,6 +100,7 @@ def _as_stored(cell: Any) -> Any:
 
 
 def read_shapefiles(name: str, encoding: str | None) -> Dataset:
+    _require_finished(Path(name))
     path, dataset = _main_path(Path(name)), Dataset([])
     parts = {title: _layer_path(path, title) for title in _LAYERS}
     if sheet_name(path.stem) and not _sidecar_path(path).exists():  # like nodes.shp and pipes.shp

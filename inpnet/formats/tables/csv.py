@@ -6,7 +6,7 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -16,6 +16,7 @@ from typing import Any
 import pandas as pd
 
 from inpnet.errors import InpnetError, InpnetWarning, name_some
+from inpnet.formats.file_sets import marker_in, replacing_together, require_finished
 from inpnet.formats.files import decode, read_bytes, replacing
 from inpnet.formats.tables.aliases import sheet_name
 from inpnet.formats.tables.sheet import (
@@ -77,6 +78,7 @@ def read_folder(
     path: Path, encoding: str | None, is_header: Callable[[str, str], bool]
 ) -> tuple[dict[str, Sheet], list[str]]:
     """Read a folder's tables. Naming one of its tables is naming the folder."""
+    require_finished(path, marker_in(path if path.is_dir() else path.parent, "model"))
     if not path.is_dir():
         read_bytes(path)  # says why, if it cannot be opened
         if not sheet_name(path.stem):
@@ -107,7 +109,7 @@ def write_folder(path: Path, sheets: Mapping[str, Sheet]) -> None:
             f"{path} already has {name_some(rivals)}, which would be read as part of this model. "
             "Choose another folder."
         )
-    write_csv_folder(path, files)
+    write_csv_folder(path, files, "model")
 
 
 def _csv_files(folder: Path) -> list[Path]:
@@ -150,15 +152,16 @@ def write_csv(path: Path, lines: Iterable[str]) -> None:
         _write(scratch, lines)
 
 
-def write_csv_folder(folder: Path, files: Mapping[str, Iterable[str]]) -> None:
-    """Replace these files once all of them are whole, and leave any others alone."""
+def write_csv_folder(folder: Path, files: Mapping[str, Iterable[str]], subject: str) -> None:
+    """Replace all of these files or none, and leave any others alone."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InpnetError(f"cannot make the folder {folder}: {error.strerror}.") from None
-    with ExitStack() as unfinished:
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise InpnetError(f"cannot make the folder {folder}: {reason}.") from None
+    with replacing_together(folder, marker_in(folder, subject)) as together:
         for name, lines in files.items():
-            _write(unfinished.enter_context(replacing(folder / name)), lines)
+            _write(together.draft(folder / name), lines)
 
 
 def _write(path: Path, lines: Iterable[str]) -> None:
