@@ -145,6 +145,11 @@ def _find_dry_components(system: System) -> bool:
     for component in range(count):
         zone[component] = zone[zone[component]]
         fed[zone[component]] |= graph.has_fixed_head[component]
+    for place in range(graph.switchable_count if len(system.outlets.most) else 0):
+        k = graph.switchable[place]
+        if graph.backfed[k]:
+            fed[zone[graph.component[branches.start[k]]]] = True
+            fed[zone[graph.component[branches.end[k]]]] = True
     _total_unfed_zones(system)
     changed = False
     for component in range(count):

@@ -86,7 +86,7 @@ def rebalance(system: System, recorder: Recorder) -> bool:
 
 def _adopt(system: System, solved: System, recorder: Recorder) -> None:
     restore(system, solved)
-    system.graph.overrun[:] = solved.graph.overrun
+    system.graph.overrun[:], system.graph.backfed[:] = solved.graph.overrun, solved.graph.backfed
     system.tanks.full[:], system.tanks.empty[:] = solved.tanks.full, solved.tanks.empty
     run_stages(system, recorder, CONNECT | POLISH, 1)
 
@@ -132,12 +132,27 @@ def _polish(system: System, recorder: Recorder, end: PathEnd) -> bool:
     branches = system.branches
     for k in free_links(system):
         branches.state[k] = _state_at(system, end, k)
+    system.graph.backfed[:] = False
     run_stages(system, recorder, CONNECT, 1)
+    if (system.outlets.least < 0).any():
+        for k in free_links(system):
+            system.graph.backfed[k] = _is_backfed(system, end, k)
+        run_stages(system, recorder, CONNECT, 1)
     outlets = slice(branches.first_outlet, None)
     states = np.select([end.at_least, end.at_most], [CLOSED, ACTIVE], OPEN)
     branches.state[outlets], branches.flow[:] = states[outlets], end.flow * branches.live
     system.nodes.head[:] = end.head
     return run_stages(system, recorder, POLISH, 1)
+
+
+def _is_backfed(system: System, end: PathEnd, k: int) -> bool:
+    """Would this shut link feed a zone, but for the head that emitters' backflow keeps there?"""
+    branches, cut_off, (least, most) = system.branches, system.nodes.cut_off, flow_bounds(system, k)
+    start, finish = branches.start[k], branches.end[k]
+    if cut_off[start] == cut_off[finish]:
+        return False
+    node, could_feed = (finish, most > 0) if cut_off[finish] else (start, least < 0)
+    return bool(could_feed and abs(end.head[node]) < STALL_HEAD)
 
 
 def _hold_strays(system: System, end: PathEnd) -> bool:

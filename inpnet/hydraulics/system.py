@@ -216,6 +216,7 @@ class Connectivity(Struct):
     state_before: Codes
     setting_before: Floats
     overrun: Flags  # valves that fixed demands have been shown to force open in this period
+    backfed: Flags  # links held shut in this period by water that emitters draw in beyond them
     gave_way: Flags  # scratch, for control valves in series
     switches: Indices  # how often each link has changed in this period, once it is proving hard
 

@@ -80,7 +80,8 @@ def _set_up(system: System) -> None:
         find_components(system)
     for place in range(system.graph.switchable_count):
         k = system.graph.switchable[place]
-        system.graph.switches[k], system.graph.overrun[k] = 0, False
+        system.graph.switches[k] = 0
+        system.graph.overrun[k] = system.graph.backfed[k] = False
     system.pipes.edited = system.graph.edited = False
     _apply_patterns(system)
     mark_tanks_at_limits(system)

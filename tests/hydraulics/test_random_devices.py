@@ -4,6 +4,7 @@ from hypothesis import given, settings
 import inpnet
 from tests.device_physics import assert_lawful
 from tests.device_strategies import operated_networks
+from tests.references import FIXTURES
 
 pytestmark = pytest.mark.filterwarnings("ignore::inpnet.InpnetWarning")
 
@@ -16,6 +17,12 @@ def test_every_period_obeys_every_law(network):
 
 @given(operated_networks(max_junctions=3, max_loops=1, max_hours=12))
 def test_small_networks_obey_every_law_for_longer(network):
+    assert_lawful(network, inpnet.Simulation(network))
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("devices/*.inp")), ids=lambda path: path.stem)
+def test_networks_in_which_a_link_is_easily_shut_for_no_reason(path):
+    network = inpnet.read(path)
     assert_lawful(network, inpnet.Simulation(network))
 
 

@@ -89,6 +89,7 @@ def _new_connectivity(nodes: Nodes, branches: Branches, controlled: Indices) -> 
         state_before=np.zeros(links, np.int8),
         setting_before=np.zeros(links),
         overrun=np.zeros(links, bool),
+        backfed=np.zeros(links, bool),
         gave_way=np.zeros(links, bool),
         switches=np.zeros(links, np.uint32),
     )
