@@ -65,29 +65,6 @@ def _known_encoding(name: str) -> str:
     return name
 
 
-def check_output(output: Path | None, flag: str, *suffixes: str, **inputs: Path | None) -> None:
-    """Find out before long work that its output has nowhere to go, or would replace an input.
-
-    With no `suffixes` any will do, and a name without one is a folder that will be made.
-    """
-    if output is None:
-        return
-    for noun, source in inputs.items():
-        if source and source.exists() and output.exists() and output.samefile(source):
-            raise bad_usage(f"that would overwrite the {noun}, {source}.", flag)
-    if suffixes and output.suffix.lower() not in suffixes:
-        raise bad_usage(f"{output} must end in {' or '.join(suffixes)}.", flag)
-    if suffixes and output.is_dir():
-        raise bad_usage(f"{output} is a folder. Name a file.", flag)
-    if output.suffix[1:].isalpha():
-        if not output.parent.is_dir():
-            raise bad_usage(f"the folder {output.parent} does not exist.", flag)
-        return
-    for folder in (output, *output.parents):
-        if folder.exists() and not folder.is_dir():
-            raise bad_usage(f"{folder} is a file. Name a folder for the CSV files.", flag)
-
-
 def check_quality(quality: str, network: Network) -> None:
     from inpnet.model.validation import validate
     from inpnet.simulation.quality import QualityRun

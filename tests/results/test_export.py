@@ -1,6 +1,7 @@
 import json
 
 import pandas as pd
+import pyarrow.parquet
 import pytest
 
 import inpnet
@@ -77,3 +78,13 @@ def test_an_earlier_runs_files_are_kept_and_named(network, tmp_path):
         inpnet.simulate(network, keep=["pressure"]).save(tmp_path)
     assert caught[0].filename == __file__
     assert (tmp_path / "quality.csv").exists()
+
+
+def test_tables_too_long_for_parquet_metadata_go_beside_it(results, tmp_path, monkeypatch):
+    monkeypatch.setattr("inpnet.results.export._METADATA_BYTES", 100)
+    results.save(tmp_path / "out.parquet")
+    about = json.loads(pyarrow.parquet.read_schema(tmp_path / "out.parquet").metadata[b"inpnet"])
+    periods = pd.read_parquet(tmp_path / about["files"]["periods"])
+    assert periods["time [s]"].tolist() == results.periods.index.tolist()
+    assert "periods" not in about
+    assert about["demand_charge"] == {"cost": [0]}

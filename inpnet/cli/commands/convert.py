@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from inpnet.cli import terminal
+from inpnet.cli.guard import check_model_output
 from inpnet.cli.options import (
     Json,
     MinorLosses,
     Treatment,
     bad_usage,
-    check_output,
     option,
     time_option,
 )
@@ -79,7 +79,7 @@ def convert(
     folder of CSV tables.
     """
     reader, writer = format_to_read(str(source)), format_to_write(str(target))
-    _protect(source, target)
+    check_model_output(target, "OUT", model=source)
     _refuse_unused(reader, writer, version=version, crs=crs, time=time, encoding=reading.encoding)
     if drop and not version:
         raise bad_usage("it has no effect without --version.", "--drop")
@@ -106,20 +106,6 @@ def convert(
         terminal.say_json({"model": str(source), "output": str(target), **(error or {})})
     elif error:
         _show(error)
-
-
-def _protect(source: Path, target: Path) -> None:
-    """Tables and shapefiles are several files each, so another name may mean the same ones."""
-    if not source.exists():
-        return
-    check_output(target, "OUT", model=source)
-    folders = [p.parent if p.suffix and not p.is_dir() else p for p in (source, target)]
-    if not folders[1].exists() or not folders[1].samefile(folders[0]):
-        return
-    suffixes = {"" if path.is_dir() else path.suffix.lower() for path in (source, target)}
-    shares_stem = source.stem.lower().startswith(target.stem.lower())
-    if suffixes <= {"", ".csv"} or (suffixes == {".shp"} and shares_stem):
-        raise bad_usage(f"that could overwrite the model, {source}. Use another folder.", "OUT")
 
 
 def _refuse_unused(reader: Format, writer: Format, **given: object) -> None:

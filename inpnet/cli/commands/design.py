@@ -12,12 +12,12 @@ from typer.core import TyperGroup
 
 from inpnet.cli import terminal
 from inpnet.cli.commands import economic
+from inpnet.cli.guard import check_output
 from inpnet.cli.options import (
     Json,
     Model,
     Seed,
     by_id,
-    check_output,
     option,
     output_option,
     repeated,
@@ -114,7 +114,7 @@ def size(
 
     Limits are in the units of the model's file. Ctrl-C ends the search with its best design so far.
     """
-    network = _read(model, output, reading)
+    network = _read(model, catalogue, output, reading)
     from inpnet.design import size_pipes
 
     asked = _requirements(network, min_pressure, max_pressure, max_velocity, pipes, times)
@@ -143,7 +143,7 @@ def split(
 
     Limits and flows are in the units of the model's file.
     """
-    network = _read(model, output, reading)
+    network = _read(model, catalogue, output, reading)
     from inpnet.design import size_split_pipes
 
     asked = _requirements(network, min_pressure, max_pressure, max_velocity, pipes, times)
@@ -156,10 +156,10 @@ for command in economic.main, economic.tree, economic.pumping:
     design.command()(command)
 
 
-def _read(model: Path, output: Path | None, reading: Reading) -> Network:
+def _read(model: Path, catalogue: Path, output: Path | None, reading: Reading) -> Network:
     """Open the model, having checked that a long search will not end with nowhere to save."""
 
-    check_output(output, "--output", ".inp", model=model)
+    check_output(output, "--output", ".inp", model=model, catalogue=catalogue)
     return reading.read(model)
 
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from inpnet.cli import terminal
+from inpnet.cli.guard import check_model_output
 from inpnet.cli.options import (
     Json,
     Model,
     bad_usage,
     by_id,
-    check_output,
     option,
     output_option,
 )
@@ -71,7 +71,7 @@ def main(
     """Size one gravity main, in the two commercial sizes that spend its head."""
     units = _units(flow_units, formula)
     metres = units.factor(Quantity.LENGTH)
-    check_output(output, "--output", catalogue=catalogue)
+    check_model_output(output, "--output", catalogue=catalogue)
     with watching("Designing"):
         from inpnet.design import design_main
 
@@ -114,7 +114,7 @@ def tree(
 ) -> None:
     """Find the continuous diameters of least cost for a branched network."""
 
-    check_output(output, "--output", model=model)
+    check_model_output(output, "--output", model=model)
     network = reading.read(model)
     factor = network.units.factor
     deliveries = by_id(deliver, None, factor(Quantity.FLOW), "--deliver") or {}
@@ -160,7 +160,7 @@ def pumping(
         raise bad_usage("give either this or --unit-cost.", "--catalogue")
     units = _units(flow_units, formula)
     metres = units.factor(Quantity.LENGTH)
-    check_output(output, "--output", catalogue=catalogue)
+    check_model_output(output, "--output", catalogue=catalogue)
     with watching("Designing"):
         from inpnet.design import design_rising_main
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from inpnet.cli import terminal
-from inpnet.cli.options import Duration, Json, Model, check_output, repeated
+from inpnet.cli.guard import check_output
+from inpnet.cli.options import Duration, Json, Model, repeated
 from inpnet.cli.progress import watching
 from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
 from inpnet.units import Quantity

@@ -5,11 +5,11 @@ from typing import Annotated
 
 from inpnet.cli import terminal
 from inpnet.cli.commands.run import simulate
+from inpnet.cli.guard import check_output
 from inpnet.cli.options import (
     Duration,
     Model,
     Quality,
-    check_output,
     check_quality,
     option,
     output_option,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from inpnet.cli import terminal
+from inpnet.cli.guard import check_output
 from inpnet.cli.options import (
     Duration,
     Json,
@@ -18,7 +19,6 @@ from inpnet.cli.options import (
     Treatment,
     bad_usage,
     by_id,
-    check_output,
     check_quality,
     option,
     output_option,
@@ -155,12 +155,9 @@ def simulate(network: Network, quality: str | None = None, **options: Any) -> Re
 
 
 def _check_output(output: Path, model: Path) -> None:
-    from inpnet.results.export import FILE_NAMES, suffix_of
+    from inpnet.results.export import files_of_results
 
-    check_output(output, "--output", model=model)
-    if not suffix_of(output) and output.is_dir():
-        for name in FILE_NAMES:
-            check_output(output / name, "--output", model=model)
+    check_output(output, "--output", writes=files_of_results, model=model)
 
 
 def _check_room(output: Path, network: Network, duration: int | None) -> None:

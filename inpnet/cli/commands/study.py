@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from inpnet.cli.guard import check_output
 from inpnet.cli.options import (
     Duration,
     Json,
     Model,
     Seed,
-    check_output,
     option,
     output_option,
     repeated,
