@@ -5,6 +5,7 @@ their range, and an ID is renamed.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count
@@ -24,6 +25,9 @@ from inpnet.units import GRAVITY
 Renames = dict[str, str]
 
 NOT_IN_A_WORD = re.compile(r'[ \t\r\n\0;]|^["\[]|"')
+NOT_IN_A_WNTR_WORD = re.compile(rf"\s|{NOT_IN_A_WORD.pattern}")  # a no-break space too
+# wntr starts a new clause at each of these, wherever in a rule it stands.
+_RULE_WORDS = {"RULE", "IF", "THEN", "ELSE", "AND", "OR", "PRIORITY"}
 SIZES = ["length", "diameter", "roughness"]
 _USUAL_ROUGHNESS = {"H-W": 120.0, "D-W": 1e-4, "C-M": 0.012}
 _USUAL_LOSS = 10.0  # m
@@ -96,13 +100,43 @@ def clamped_options(options: Options, pressure_range: float) -> dict[str, float]
     return {name: value for name, value, is_needed in clamps if is_needed}
 
 
-def find_renames(network: Network, encoding: str) -> dict[str, Renames]:
-    """Return a new ID for each node, link, pattern and curve whose own EPANET would refuse."""
-    columns, spaces = Columns(network), ("nodes", "links", "patterns", "curves")
-    return {space: _renames_for(getattr(columns, space).tolist(), encoding) for space in spaces}
+def rule_labels(labels: list[str]) -> list[str]:
+    """Return a one-word label of its own for each rule, as wntr needs. Good ones are kept."""
+    given, taken, result = set(labels), set(), []
+    for at, label in enumerate(labels, 1):
+        new = NOT_IN_A_WNTR_WORD.sub("_", label) or "_"
+        while new in taken or new.upper() in _RULE_WORDS or (new != label and new in given):
+            new += f"~{at}"
+        taken.add(new)
+        result.append(new)
+    return result
 
 
-def _renames_for(ids: list[str], encoding: str) -> Renames:
+def find_renames(
+    network: Network, encoding: str, forbidden: re.Pattern[str] = NOT_IN_A_WORD
+) -> dict[str, Renames]:
+    """Return a new ID for each node, link, pattern and curve whose own EPANET or wntr refuses."""
+    columns, keywords = Columns(network), _keywords_as_ids(network.rules)
+    return {
+        space: _renames_for(getattr(columns, space).tolist(), encoding, forbidden, keywords[space])
+        for space in ("nodes", "links", "patterns", "curves")
+    }
+
+
+def _keywords_as_ids(rules: Iterable[Rule]) -> dict[str, set[str]]:
+    """Return the IDs that rules name and that wntr would take for words of the rule."""
+    found: dict[str, set[str]] = defaultdict(set)
+    for rule in rules:
+        named = [("nodes" if it.subject == "NODE" else "links", it.id) for it in rule.premises]
+        for space, id in named + [("links", it.link) for it in (*rule.then, *rule.otherwise)]:
+            if id.upper() in _RULE_WORDS:
+                found[space].add(id)
+    return found
+
+
+def _renames_for(
+    ids: list[str], encoding: str, forbidden: re.Pattern[str], keywords: set[str]
+) -> Renames:
     taken, renames, suffixes = set(ids), {}, count(1)
 
     def clipped(name: str, suffix: str = "") -> str:
@@ -111,9 +145,9 @@ def _renames_for(ids: list[str], encoding: str) -> Renames:
 
     for name in ids:
         is_short = len(name if name.isascii() else name.encode(encoding, "replace")) <= LONGEST_ID
-        if is_short and not NOT_IN_A_WORD.search(name):
+        if is_short and not forbidden.search(name) and name not in keywords:
             continue
-        word = NOT_IN_A_WORD.sub("_", name)
+        word = forbidden.sub("_", name) + "_" * (name in keywords)
         new = clipped(word)
         while new in taken:
             new = clipped(word, f"~{next(suffixes)}")

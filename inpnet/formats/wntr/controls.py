@@ -3,6 +3,14 @@
 import re
 from math import isfinite
 
+from inpnet.formats.wntr.conditions import (
+    MOST_PREMISES,
+    Condition,
+    Group,
+    InexpressibleError,
+    nest,
+    split_clauses,
+)
 from inpnet.formats.wntr.fields import LINK_TYPES, NODE_TYPES
 from inpnet.formats.wntr.records import Record
 from inpnet.formats.wntr.scales import Scales, setting_scale
@@ -10,13 +18,13 @@ from inpnet.units import DAY, HOUR
 
 _RELATIONS = {"IS": "=", "NOT": "<>", "ABOVE": ">", "BELOW": "<"}
 _RELATION_WORDS = {symbol: word for word, symbol in _RELATIONS.items()}
-_TRIGGERS = {">": "ABOVE", ">=": "ABOVE", "<": "BELOW", "<=": "BELOW"}
+TRIGGERS = {">": "ABOVE", ">=": "ABOVE", "<": "BELOW", "<=": "BELOW"}
 _STATUSES = {"OPEN": "OPEN", "OPENED": "OPEN", "CLOSED": "CLOSED", "ACTIVE": "ACTIVE"}
-_TIMES = "TIME", "CLOCKTIME"
+CLOCKS = "TIME", "CLOCKTIME"
 _ATTRIBUTES = {
     "NODE": ("DEMAND", "HEAD", "LEVEL", "PRESSURE"),
     "LINK": ("FLOW", "STATUS", "SETTING"),
-    "SYSTEM": _TIMES,
+    "SYSTEM": CLOCKS,
 }
 _TABLES = {"NODE": NODE_TYPES, "LINK": LINK_TYPES}
 _SUBJECTS = {
@@ -24,10 +32,6 @@ _SUBJECTS = {
     for subject, tables in _TABLES.items()
     for word in (subject, *tables.values())
 }
-
-
-class InexpressibleError(ValueError):
-    """A control or rule that the other side has no words for."""
 
 
 class _Scope:
@@ -53,7 +57,7 @@ class _Scope:
 class ControlWriter(_Scope):
     def control(self, control: Record) -> Record:
         trigger, node, value = control["trigger"], control["node"], control["value"]
-        if trigger in _TIMES:
+        if trigger in CLOCKS:
             condition = f"SYSTEM {trigger} IS {_clock(value)}"
         elif (noun := self.noun("NODE", node)) == "RESERVOIR":
             raise InexpressibleError("it tests a reservoir")
@@ -102,47 +106,19 @@ class ControlWriter(_Scope):
 
 
 class ControlReader(_Scope):
-    def control(self, condition: str, actions: list[str]) -> Record:
-        premises = self._premises(condition)
-        if len(premises) != 1 or len(actions) != 1:
-            raise InexpressibleError("a simple control has one condition and one action")
-        node, attribute, relation, value = (
-            premises[0][key] for key in ("id", "attribute", "relation", "value")
-        )
-        if attribute in _TIMES and relation == "=":
-            trigger = attribute
-        elif attribute in ("LEVEL", "PRESSURE", "HEAD") and relation in _TRIGGERS:
-            trigger = _TRIGGERS[relation]
-            value -= self.datum(node) if attribute == "HEAD" else 0
-        else:
-            raise InexpressibleError("a simple control tests a time, a level or a pressure")
-        action = self._action(actions[0])
-        if action["value"] == "ACTIVE":
-            raise InexpressibleError("only a rule can make a valve ACTIVE")
-        test = {"trigger": trigger, "value": value, "node": node}
-        return {"action": action, **test, "enabled": True, "comment": ""}
+    def condition(self, text: str) -> Condition:
+        clauses, joiners = split_clauses(text)
+        return nest(clauses, joiners, [self._test(clause.strip()) for clause in clauses])
 
-    def rule(
-        self, label: str, condition: str, then: list[str], otherwise: list[str], priority: float
-    ) -> Record:
-        return {
-            "label": "_".join(label.split()),
-            "premises": self._premises(condition),
-            "then": [self._action(text) for text in then],
-            "otherwise": [self._action(text) for text in otherwise],
-            "priority": priority,
-            "enabled": True,
-            "comment": "",
-        }
+    def _test(self, text: str) -> Condition:
+        """Read one clause. A time that repeats follows its period, as in "% 86400.0 SYSTEM"."""
+        # Neither of wntr's simulators uses the offset that "(sim_time - 60)" stands for.
+        timer = re.fullmatch(r"(?:\(sim_time - \d+\) )?(?:% (\d{1,12})\.0 )?(SYSTEM TIME .*)", text)
+        premise = self._clause(timer[2] if timer else text)
+        period = int(timer[1] or 0) if timer else 0
+        return _repeated(premise, period, self.records["times"]) if period else premise
 
-    def _premises(self, condition: str) -> list[Record]:
-        parts = ["IF", *re.split(r"\s+(AND|OR)\s+", condition.strip(), flags=re.IGNORECASE)]
-        return [
-            {"joiner": joiner.upper(), **self._clause(text)}
-            for joiner, text in zip(parts[::2], parts[1::2], strict=True)
-        ]
-
-    def _action(self, text: str) -> Record:
+    def action(self, text: str) -> Record:
         clause = self._clause(text)
         if clause["attribute"] not in ("STATUS", "SETTING"):
             raise InexpressibleError("an action sets a link's status or setting")
@@ -159,7 +135,7 @@ class ControlReader(_Scope):
                 raise InexpressibleError(f'"{text}" has no equivalent')
         attribute = attribute.upper().replace("BASE_SPEED", "SETTING")
         relation = _RELATIONS.get(relation.upper(), relation)
-        if attribute not in _ATTRIBUTES[subject] or relation not in (*_TRIGGERS, "=", "<>"):
+        if attribute not in _ATTRIBUTES[subject] or relation not in (*TRIGGERS, "=", "<>"):
             raise InexpressibleError(f'"{text}" has no equivalent')
         value = self._value(attribute, id, " ".join(rest).upper())
         test = {"attribute": attribute, "relation": relation, "value": value}
@@ -169,13 +145,32 @@ class ControlReader(_Scope):
         try:
             if attribute == "STATUS":
                 return _STATUSES[text]
-            if attribute in _TIMES:
+            if attribute in CLOCKS:
                 return _seconds(text) % DAY if attribute == "CLOCKTIME" else _seconds(text)
             if isfinite(number := float(text)):
                 return number / self.scale(attribute, id)
         except (KeyError, ValueError, OverflowError):
             pass
         raise InexpressibleError(f'"{text}" is not a {attribute.lower()}')
+
+
+def _repeated(premise: Record, period: int, times: Record) -> Condition:
+    """Return a test of the time since the last whole period, by the clock or for the duration."""
+    relation, first, start = premise["relation"], premise["value"], times["start_clocktime"]
+    if period == DAY and first < DAY and (relation in ("=", "<>") or not start):
+        return premise | {"attribute": "CLOCKTIME", "value": (first + start) % DAY}
+    starts = range(0, max(times["duration"], 0) + 1, period)
+    if starts[MOST_PREMISES:]:
+        raise InexpressibleError(f"it repeats over {MOST_PREMISES:,} times")
+    if relation in ("=", "<>"):
+        instants: list[Condition] = [premise | {"value": at + first} for at in starts]
+        return Group("OR" if relation == "=" else "AND", instants)
+    bound, offset = ("<", period) if TRIGGERS[relation] == "ABOVE" else (">=", 0)
+    windows = (
+        [premise | {"value": at + first}, premise | {"relation": bound, "value": at + offset}]
+        for at in starts
+    )
+    return Group("OR", [Group("AND", list(window)) for window in windows])
 
 
 def _clock(seconds: float) -> str:

@@ -4,22 +4,23 @@ from typing import Any
 
 from inpnet.errors import InpnetError, name_some
 from inpnet.formats import Outcome
-from inpnet.formats.fallbacks import find_renames, rename
+from inpnet.formats.fallbacks import NOT_IN_A_WNTR_WORD, find_renames, rename
 from inpnet.formats.wntr.amendments import amend, find_amendments, merge, pair_up
+from inpnet.formats.wntr.disputes import disputed_rules
 from inpnet.formats.wntr.entries import Entry, LayoutError
+from inpnet.formats.wntr.fields import EXTRA_KEY
 from inpnet.formats.wntr.reader import from_layout
 from inpnet.formats.wntr.records import Record, to_network, to_records
 from inpnet.formats.wntr.substitutes import restore_pcvs, substitute
 from inpnet.formats.wntr.writer import to_layout
 from inpnet.model.network import Network
 
-EXTRA_KEY = "inpnet"
 _VERSION = 1
 
 
 def to_document(original: Network) -> tuple[Record, list[str]]:
     """Return the document of a valid network, and warnings of what wntr will see differently."""
-    renames = find_renames(original, "utf-8")
+    renames = find_renames(original, "utf-8", NOT_IN_A_WNTR_WORD)
     network = _renamed(original, renames)
     true, records = to_records(network), to_records(network)
     pcvs, warnings = substitute(network, records)
@@ -52,6 +53,7 @@ def from_document(document: Any, name: str) -> Outcome:
         holder = layout if EXTRA_KEY in document else layout.child("options").child("user")
         if holder.get(EXTRA_KEY) is None:
             network = to_network(records)
+            warnings += disputed_rules(records["rules"])
         else:
             network = _amended(records, holder.child(EXTRA_KEY))
     except LayoutError as error:

@@ -18,6 +18,7 @@ _LINK = Field("start_node_name", "start"), Field("end_node_name", "end"), *_same
 _BULK = Field("bulk_coeff", "bulk_coefficient", "bulk")
 _WALL = Field("wall_coeff", "wall_coefficient", "wall")
 
+EXTRA_KEY = "inpnet"  # holds what wntr has no place for
 NODE_TYPES = {"junctions": "Junction", "reservoirs": "Reservoir", "tanks": "Tank"}
 LINK_TYPES = {"pipes": "Pipe", "pumps": "Pump", "valves": "Valve"}
 CURVE_TYPES = {"PUMP": "HEAD"} | {kind: kind for kind in ("EFFICIENCY", "VOLUME", "HEADLOSS")}

@@ -1,15 +1,18 @@
 """To and from wntr's WaterNetworkModel, in memory."""
 
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
-from inpnet.errors import InpnetError, ModelError, warn_caller
+from inpnet.errors import InpnetError, ModelError, name_some, warn_caller
 from inpnet.extras import require
-from inpnet.formats.wntr.document import EXTRA_KEY, from_document, to_document
+from inpnet.formats.wntr.document import from_document, to_document
+from inpnet.formats.wntr.fields import EXTRA_KEY
 from inpnet.formats.wntr.records import plain
 from inpnet.model.network import Network, require_network
 from inpnet.model.validation import find_undefined_nodes, validate
 from inpnet.model.validation.suspicions import columns_left_out
+from inpnet.units import DAY, clock
 
 
 def to_wntr(network: Network) -> Any:
@@ -77,14 +80,51 @@ def from_wntr(model: Any) -> Network:
     Warns
     -----
     InpnetWarning
-        Of whatever only wntr has, such as its leaks at nodes, which is left out.
+        Of whatever only wntr has, such as its leaks at nodes or an MSX model, which is left out.
+        Also of a control that can act differently as a rule.
     """
     if not isinstance(model, require("wntr", "wntr").network.WaterNetworkModel):
         raise InpnetError(f"from_wntr needs a WaterNetworkModel, not {type(model).__name__}.")
-    outcome = from_document(plain(model.to_dict()), "The wntr model")
+    document = plain(model.to_dict())
+    for entry, (name, control) in zip(document["controls"], model.controls(), strict=True):
+        # wntr's own document lacks a simple control's name and priority, and some times of day.
+        entry |= {"name": entry.get("name", name), "priority": int(control.priority)}
+        entry["condition"] = _condition_text(control.condition, model.options.time.start_clocktime)
+    outcome = from_document(document, "The wntr model")
     network = outcome.network
     if faults := find_undefined_nodes(network):
         raise ModelError(faults)
     network.title = network.title or "\n".join(getattr(model, "title", None) or ())
-    warn_caller(outcome.warnings)
+    warn_caller([*outcome.warnings, *(f"The wntr model: {it}" for it in _not_in_document(model))])
     return network
+
+
+def _condition_text(condition: Any, start_clocktime: float) -> str:
+    """Write a condition as wntr does, but with a time of day on certain days as elapsed time."""
+    if hasattr(condition, "_condition_1"):
+        pair = condition._condition_1, condition._condition_2
+        first, second = (_condition_text(part, start_clocktime) for part in pair)
+        is_either = isinstance(condition, require("wntr", "wntr").network.controls.OrCondition)
+        return f" {first} {'OR' if is_either else 'AND'} {second} "
+    if not hasattr(condition, "_first_day") or (condition._repeat and not condition._first_day):
+        return str(condition)
+    midnight = condition._first_day * DAY - start_clocktime
+    relation, time = condition._relation.symbol, int(midnight + condition._threshold)
+    once = f"SYSTEM TIME {relation} {clock(time)}"
+    if relation == "=":
+        return f"% {DAY}.0 {once}" if condition._repeat else once
+    daily = f"SYSTEM CLOCKTIME {relation} {clock(int(condition._threshold))}"
+    test = daily if condition._repeat else once
+    return f" SYSTEM TIME >= {clock(max(int(midnight), 0))} AND {test} "
+
+
+def _not_in_document(model: Any) -> Iterator[str]:
+    """Name what the model holds and wntr's own document does not."""
+    if getattr(model, "msx", None) is not None:
+        yield "its multi-species (MSX) model is left out."
+    wntr = require("wntr", "wntr")
+    usual = {*vars(wntr.network.WaterNetworkModel()), "title", "name", "wrap"}
+    holders = (it for _, it in (*model.patterns(), *model.curves(), *model.sources()))
+    names = {name for holder in (model, *holders) for name in vars(holder)} - usual
+    if custom := sorted(name for name in names if not name.startswith("_")):
+        yield f"the custom attributes {name_some(custom)} are left out."

@@ -1,10 +1,7 @@
 """From wntr's layout to records."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
 
-from inpnet.errors import name_some
-from inpnet.formats.wntr.controls import ControlReader, InexpressibleError
 from inpnet.formats.wntr.entries import Entry, LayoutError
 from inpnet.formats.wntr.fields import (
     COLUMNS,
@@ -15,7 +12,9 @@ from inpnet.formats.wntr.fields import (
     TIMES,
     Field,
 )
+from inpnet.formats.wntr.operation import read_controls
 from inpnet.formats.wntr.records import Record, blank_row, to_records
+from inpnet.formats.wntr.remainder import left_behind, read_text_sections
 from inpnet.formats.wntr.scales import Scales, scales_for, setting_scale, strength_scale
 from inpnet.model.network import Network
 from inpnet.model.options import Options, Times, option_columns
@@ -43,8 +42,9 @@ def from_layout(layout: Entry, warnings: list[str]) -> Record:
         _read_link(entry, id, records, scales)
     _read_curves(layout, records)
     _read_sources(layout, records, scales, warnings)
-    _read_controls(layout, records, scales, warnings)
-    warnings += _left_behind(layout)
+    read_controls(layout, records, scales, warnings)
+    read_text_sections(layout.child("options"), records)
+    warnings += left_behind(layout)
     return records
 
 
@@ -85,7 +85,11 @@ def _row(table: str, entry: Entry, scales: Scales) -> Record:
 
 def _read_options(groups: Entry, records: Record) -> Scales:
     options, columns, unscaled = records["options"], option_columns(Options), {"": 1.0}
-    _fill(records["times"], groups.child("time"), TIMES, option_columns(Times), unscaled)
+    time = groups.child("time")
+    if str(time.get("report_timestep")).upper() == "ALL":
+        every_step = {"report_timestep": time.get("hydraulic_timestep")}
+        time = Entry(time.values | every_step, time.place)
+    _fill(records["times"], time, TIMES, option_columns(Times), unscaled)
     options["flow_units"] = "GPM"  # wntr's default
     for name, fields in OPTIONS.items():  # the scales depend on these
         _fill(options, groups.child(name), (f for f in fields if not f.scale), columns, unscaled)
@@ -178,32 +182,3 @@ def _read_sources(layout: Entry, records: Record, scales: Scales, warnings: list
         if node in records["sources"]:
             warnings.append(f'node "{node}" can have one source, so only its last is kept.')
         records["sources"][node] = row
-
-
-def _read_controls(layout: Entry, records: Record, scales: Scales, warnings: list[str]) -> None:
-    reader = ControlReader(records, scales)
-    for at, entry in enumerate(layout.children("controls", "control"), 1):
-        condition, then = entry.text("condition"), entry.texts("then_actions")
-        try:
-            if entry.keyword("type", ("SIMPLE", "RULE")) == "SIMPLE":
-                records["controls"].append(reader.control(condition, then))
-            else:
-                label, otherwise = entry.text("name", "") or str(at), entry.texts("else_actions")
-                priority = entry.number("priority", 0.0)
-                records["rules"].append(reader.rule(label, condition, then, otherwise, priority))
-        except InexpressibleError as cause:
-            warnings.append(f"{entry.place} is left out: {cause}.")
-
-
-def _left_behind(layout: Entry) -> Iterator[str]:
-    """Name what only wntr's own simulator uses."""
-    nodes: list[Any] = layout.items("nodes")
-    if ids := [node["name"] for node in nodes if node.get("leak") or node.get("leak_area")]:
-        yield f"wntr's leaks at {name_some(ids)} are left out. An emitter can stand in for one."
-    own = "minimum_pressure", "required_pressure", "pressure_exponent"
-    if ids := [node["name"] for node in nodes if any(node.get(key) is not None for key in own)]:
-        yield f"junctions {name_some(ids)} lose their own pressure limits, and take the model's."
-    if ids := [it["name"] for it in layout.items("patterns") if it.get("wrap") is False]:
-        yield f"patterns {name_some(ids)} will repeat, though in wntr they do not."
-    if layout.child("options").child("time").get("pattern_interpolation"):
-        yield "patterns will change in steps, though wntr interpolates them."

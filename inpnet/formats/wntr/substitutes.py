@@ -1,11 +1,16 @@
 """The nearest things that wntr has to those that it lacks."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import asdict
 
 from inpnet.errors import name_some
-from inpnet.formats.fallbacks import SIZES, clamped_options, substitute_sizes, tcv_setting
+from inpnet.formats.fallbacks import (
+    SIZES,
+    clamped_options,
+    rule_labels,
+    substitute_sizes,
+    tcv_setting,
+)
 from inpnet.formats.wntr.records import Record
 from inpnet.model.network import Network
 
@@ -109,12 +114,7 @@ def _adapt_rules(rules: list[Record]) -> None:
     """Give each rule a one-word name of its own, and a whole priority in the same order."""
     priorities = sorted({rule["priority"] for rule in rules})
     needs_ranks = any(priority < 0 or priority % 1 for priority in priorities)
-    taken = {"RULE", "IF", "THEN", "ELSE", "AND", "OR", "PRIORITY", ""}
-    for at, rule in enumerate(rules, 1):
-        label = re.sub(r"[\s;]", "_", rule["label"])
-        while label.upper() in taken:
-            label += f"~{at}"
-        taken.add(label.upper())
+    for rule, label in zip(rules, rule_labels([it["label"] for it in rules]), strict=True):
         rule["label"] = label
         if needs_ranks:
             rule["priority"] = priorities.index(rule["priority"])

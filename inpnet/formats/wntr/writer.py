@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from inpnet.formats.wntr.controls import ControlWriter, InexpressibleError
+from inpnet.formats.wntr.conditions import InexpressibleError
+from inpnet.formats.wntr.controls import ControlWriter
 from inpnet.formats.wntr.fields import (
     COLUMNS,
     CURVE_TYPES,
