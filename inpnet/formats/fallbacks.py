@@ -19,6 +19,7 @@ from inpnet.model.arrays import Columns
 from inpnet.model.controls import Action, Rule
 from inpnet.model.network import Network
 from inpnet.model.options import Options
+from inpnet.model.patterns_curves import Pattern
 from inpnet.model.schema import LINK_TABLES, TABLES, Reference
 from inpnet.units import GRAVITY
 
@@ -28,6 +29,7 @@ NOT_IN_A_WORD = re.compile(r'[ \t\r\n\0;]|^["\[]|"')
 NOT_IN_A_WNTR_WORD = re.compile(rf"\s|{NOT_IN_A_WORD.pattern}")  # a no-break space too
 # wntr starts a new clause at each of these, wherever in a rule it stands.
 _RULE_WORDS = {"RULE", "IF", "THEN", "ELSE", "AND", "OR", "PRIORITY"}
+_OBSOLETE_OPTIONS = "SEGM", "VERI"  # EPANET skips SEGMENTS and VERIFY
 SIZES = ["length", "diameter", "roughness"]
 _USUAL_ROUGHNESS = {"H-W": 120.0, "D-W": 1e-4, "C-M": 0.012}
 _USUAL_LOSS = 10.0  # m
@@ -98,6 +100,28 @@ def clamped_options(options: Options, pressure_range: float) -> dict[str, float]
         ("max_check", 1, options.max_check == 0),
     )
     return {name: value for name, value, is_needed in clamps if is_needed}
+
+
+def suit_wntr_reader(network: Network) -> list[str]:
+    """Reword, in place, options that wntr refuses in an .inp file. No result changes."""
+    options, warnings = network.options, []
+    if (default := options.default_pattern) not in network.patterns:
+        if "1" in network.patterns:  # which would be the default, unless another is named
+            spare = (name for n in count(2) if (name := str(n)) not in network.patterns)
+            options.default_pattern = next(spare)
+            network.patterns[options.default_pattern] = Pattern([1.0], "Constant demand")
+        elif default:
+            options.default_pattern = "1"
+        if default not in ("", "1"):
+            warnings.append(
+                f'the default pattern "{default}" does not exist, which wntr refuses, so it is '
+                f'written as "{options.default_pattern}". Demands with no pattern stay constant.'
+            )
+    network.other_options = [
+        f";{line}" if line.lstrip().upper().startswith(_OBSOLETE_OPTIONS) else line
+        for line in network.other_options
+    ]
+    return warnings
 
 
 def rule_labels(labels: list[str]) -> list[str]:

@@ -15,6 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::inpnet.InpnetWarning")
 
 SUFFIXES = [suffix.replace(".csv", "") for suffix in _FORMATS]
 SPECIAL_OPTIONS = {
+    "default_pattern": "Day",
     "price_pattern": "Day",
     "trace_node": "Lake",
     "wall_order": 0.0,

@@ -32,6 +32,7 @@ from inpnet.units import (
 
 _COLUMNS = option_columns(Options) | option_columns(Times)
 _SYNONYMS = {"flow_units": {"SI": "LPS"}, "statistic": {"NO": "NONE"}}
+_AS_MG = "(as_mg/L)"  # follows other units, since wntr refuses any with no "mg" or "ug"
 # Options that change no result, by stem.
 INERT = "HYDR", "MAP", "VERI", "SEGM"
 
@@ -125,6 +126,12 @@ class DefaultPattern(Setting):
         return [network.options.default_pattern or next(unused)]
 
 
+class Statistic(Setting):
+    def format(self, network: Network) -> list[str]:
+        """EPANET takes either spelling, and wntr only this one."""
+        return [network.times.statistic.replace("AVERAGE", "AVERAGED")]
+
+
 class Unbalanced(Setting):
     def read(self, words: Sequence[str], network: Network) -> None:
         options = network.options
@@ -151,13 +158,15 @@ class Quality(Setting):
             options.trace_node = words[1]
         elif kind == "CHEMICAL":
             options.chemical_name = "Chemical" if upper in ("CHEM", "CHEMICAL") else words[0]
-            options.chemical_units = words[1] if len(words) > 1 else "mg/L"
+            options.chemical_units = words[1].removesuffix(_AS_MG) if len(words) > 1 else "mg/L"
         options.quality = kind
 
     def format(self, network: Network) -> list[str]:
         options = network.options
         if options.quality == "CHEMICAL":
-            return [options.chemical_name or "Chemical", options.chemical_units or "mg/L"]
+            units = options.chemical_units or "mg/L"
+            is_mass = "mg" in units.lower() or "ug" in units.lower()
+            return [options.chemical_name or "Chemical", units if is_mass else units + _AS_MG]
         return ["TRACE", options.trace_node] if options.quality == "TRACE" else [options.quality]
 
 
@@ -234,7 +243,7 @@ SETTINGS = (
     Time("TIMES", "REPOrt TIMEstep", "report_step"),
     Time("TIMES", "REPOrt STARt", "report_start"),
     TimeOfDay("TIMES", "STARt clocktime", "start_clocktime"),
-    Setting("TIMES", "STATistic", "statistic"),
+    Statistic("TIMES", "STATistic", "statistic"),
 )
 # Options that are given on another's line.
 SHARED_LINES = {"extra_trials": "unbalanced"} | dict.fromkeys(

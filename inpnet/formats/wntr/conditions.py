@@ -47,8 +47,8 @@ def split_clauses(text: str) -> tuple[list[str], list[str]]:
 def nest(clauses: list[str], joiners: list[str], parts: list[Condition]) -> Condition:
     """Group the parts that the clauses stand for.
 
-    wntr writes a blank where a bracket would go, on each side of every pair. In text without
-    such blanks, OR binds tighter than AND, as in EPANET.
+    wntr writes a blank where a bracket would go, on each side of every pair. Text without
+    such blanks is read as EPANET reads it.
     """
     opens = [len(text) - len(text.lstrip(" ")) for text in clauses]
     closes = [len(text) - len(text.rstrip(" ")) for text in clauses]
@@ -62,6 +62,11 @@ def nest(clauses: list[str], joiners: list[str], parts: list[Condition]) -> Cond
                 operands[-2:] = [_paired(waiting.pop(), operands[-2:])]
         if not waiting:
             return operands[0][0]
+    return as_in_epanet(joiners, parts)
+
+
+def as_in_epanet(joiners: list[str], parts: list[Condition]) -> Condition:
+    """Group the parts so that OR binds tighter than AND."""
     choices: list[Group] = []
     for joiner, part in zip(["AND", *joiners], parts, strict=True):
         choices += [Group("OR", [])] * (joiner == "AND")

@@ -8,6 +8,8 @@ from inpnet.formats.wntr.conditions import (
     Condition,
     Group,
     InexpressibleError,
+    as_in_epanet,
+    flatten,
     nest,
     split_clauses,
 )
@@ -21,6 +23,7 @@ _RELATION_WORDS = {symbol: word for word, symbol in _RELATIONS.items()}
 TRIGGERS = {">": "ABOVE", ">=": "ABOVE", "<": "BELOW", "<=": "BELOW"}
 _STATUSES = {"OPEN": "OPEN", "OPENED": "OPEN", "CLOSED": "CLOSED", "ACTIVE": "ACTIVE"}
 CLOCKS = "TIME", "CLOCKTIME"
+HEIGHTS = "LEVEL", "PRESSURE", "HEAD"
 _ATTRIBUTES = {
     "NODE": ("DEMAND", "HEAD", "LEVEL", "PRESSURE"),
     "LINK": ("FLOW", "STATUS", "SETTING"),
@@ -68,7 +71,8 @@ class ControlWriter(_Scope):
         return {"type": "simple", "condition": condition, "then_actions": [action]}
 
     def rule(self, rule: Record) -> Record:
-        clauses = (f"{premise['joiner']} {self._premise(premise)}" for premise in rule["premises"])
+        premises = self._without_tank_equalities(rule["premises"])
+        clauses = (f"{premise['joiner']} {self._premise(premise)}" for premise in premises)
         return {
             "type": "rule",
             "name": rule["label"],
@@ -77,6 +81,25 @@ class ControlWriter(_Scope):
             "else_actions": [self._action(action) for action in rule["otherwise"]],
             "priority": int(rule["priority"]),
         }
+
+    def _without_tank_equalities(self, premises: list[Record]) -> list[Record]:
+        """wntr refuses = and <> of a tank's level. To EPANET, these pairs mean the same."""
+        pairs = {"=": ("AND", "<", ">"), "<>": ("OR", "<=", ">=")}
+        parts: list[Condition] = []
+        for premise in premises:
+            test = {key: value for key, value in premise.items() if key != "joiner"}
+            is_level = test["attribute"] in HEIGHTS and test["id"] in self.records["tanks"]
+            if is_level and test["relation"] in pairs:
+                joiner, *relations = pairs[test["relation"]]
+                parts.append(Group(joiner, [test | {"relation": it} for it in relations]))
+            else:
+                parts.append(test)
+        if not any(isinstance(part, Group) for part in parts):
+            return premises
+        rule, *others = flatten(as_in_epanet([it["joiner"] for it in premises[1:]], parts), [], [])
+        if others:
+            raise InexpressibleError("it tests too many tank levels for equality")
+        return list(rule["premises"])
 
     def _premise(self, premise: Record) -> str:
         subject, id, attribute, value = (

@@ -19,7 +19,7 @@ from inpnet.formats.wntr.conditions import (
     flatten,
     premises_of,
 )
-from inpnet.formats.wntr.controls import CLOCKS, TRIGGERS, ControlReader
+from inpnet.formats.wntr.controls import CLOCKS, HEIGHTS, TRIGGERS, ControlReader
 from inpnet.formats.wntr.entries import Entry
 from inpnet.formats.wntr.records import Record
 from inpnet.formats.wntr.scales import Scales
@@ -136,7 +136,7 @@ class _Converter:
         )
         if attribute in CLOCKS and relation == "=":
             return [{"trigger": attribute, "value": value, "node": ""}]
-        is_height = attribute in ("LEVEL", "PRESSURE", "HEAD") and relation in TRIGGERS
+        is_height = attribute in HEIGHTS and relation in TRIGGERS
         if is_height and node not in self.records["reservoirs"]:
             value -= self.reader.datum(node) if attribute == "HEAD" else 0
             return [{"trigger": TRIGGERS[relation], "value": value, "node": node}]

@@ -8,7 +8,14 @@ from dataclasses import replace
 import pandas as pd
 
 from inpnet.errors import name_some
-from inpnet.formats.fallbacks import NOT_IN_A_WORD, clamped_options, find_renames, rename
+from inpnet.formats.fallbacks import (
+    NOT_IN_A_WORD,
+    clamped_options,
+    find_renames,
+    rename,
+    rule_labels,
+    suit_wntr_reader,
+)
 from inpnet.formats.inp.sections import LONGEST_ID
 from inpnet.formats.inp.writer.epanet_check import usable_report_line
 from inpnet.formats.inp.writer.lines import free_text
@@ -30,6 +37,7 @@ def adapt(original: Network, encoding: str, longest_line: int) -> tuple[Network,
     """Return a network that EPANET can take, and what had to be changed."""
     network, warnings = original.copy(), list[str]()
     _adapt_options(network, warnings)
+    warnings += suit_wntr_reader(network)
     _adapt_ids(network, encoding, warnings)
     _adapt_text(network, longest_line - _ROOM_BESIDE_TEXT, warnings)
     return network, warnings
@@ -63,12 +71,15 @@ def _adapt_ids(network: Network, encoding: str, warnings: list[str]) -> None:
         if changed:
             warnings.append(
                 f"EPANET takes IDs of up to {LONGEST_ID} bytes with no blank, quote or semicolon, "
+                "and wntr none in a rule that is one of a rule's own words, "
                 f"so the {space} {name_some(changed)} are written as {name_some(changed.values())}."
             )
-    labels = {rule.label: NOT_IN_A_WORD.sub("_", rule.label) or "_" for rule in network.rules}
-    if odd := [rule.label for rule in network.rules if rule.label != labels[rule.label]]:
-        network.rules = [replace(rule, label=labels[rule.label]) for rule in network.rules]
-        warnings.append(f"the rule labels {name_some(odd)} are written as single words.")
+    pairs = list(zip(network.rules, rule_labels([it.label for it in network.rules]), strict=True))
+    if odd := [rule.label for rule, label in pairs if rule.label != label]:
+        network.rules = [replace(rule, label=label) for rule, label in pairs]
+        warnings.append(
+            f"the rule labels {name_some(odd)} are written as single words of their own."
+        )
 
 
 def _width(text: str, room: int) -> int:
