@@ -103,7 +103,7 @@ def clamped_options(options: Options, pressure_range: float) -> dict[str, float]
 
 
 def suit_wntr_reader(network: Network) -> list[str]:
-    """Reword, in place, options that wntr refuses in an .inp file. No result changes."""
+    """Reword, in place, what wntr refuses in an .inp file. No result changes."""
     options, warnings = network.options, []
     if (default := options.default_pattern) not in network.patterns:
         if "1" in network.patterns:  # which would be the default, unless another is named
@@ -118,8 +118,16 @@ def suit_wntr_reader(network: Network) -> list[str]:
                 f'written as "{options.default_pattern}". Demands with no pattern stay constant.'
             )
     network.other_options = [
-        f";{line}" if line.lstrip().upper().startswith(_OBSOLETE_OPTIONS) else line
+        f";{line.lstrip(';')}"
+        if line.lstrip().upper().startswith(_OBSOLETE_OPTIONS) or len(line.split()) == 1
+        else line
         for line in network.other_options
+    ]
+    network.controls = [
+        replace(it, action=Action(it.action.link, "OPEN" if it.action.value else "CLOSED"))
+        if not isinstance(it.action.value, str) and it.action.link in network.pipes.index
+        else it
+        for it in network.controls
     ]
     return warnings
 

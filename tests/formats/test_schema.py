@@ -89,6 +89,7 @@ def test_a_file_keeps_every_column_and_option(tmp_path, suffix, quality):
 
 def test_wntr_gives_back_every_column_and_option():
     network = with_nothing_at_its_default("CHEMICAL")
+    network.options.default_pattern = "A"  # wntr would name a real one on each demand with none
     assert_nothing_lost(network, inpnet.from_wntr(inpnet.to_wntr(network)))
 
 

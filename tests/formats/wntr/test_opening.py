@@ -39,6 +39,8 @@ ODDITIES = {
     "keyword as link": rule(link="OR"),
     "keyword as node": rule(test="NODE if PRESSURE < 5"),
     "obsolete options": "SEGMENTS 100\nVERIFY map.ver",
+    "option with no value": "MAP",
+    "pipe given a number": "[CONTROLS]\nLINK Q 0 AT TIME 1",
     "other units": "QUALITY Coliforms CFU/mL",
     "tank at a level": rule(test="TANK T LEVEL = 5\nOR TANK T HEAD <> 44"),
 }
@@ -49,7 +51,9 @@ def test_in_memory_and_as_json(oddity, tmp_path):
     network = read_quietly(saved(tmp_path, TOWN + ODDITIES[oddity]))
     assert differences(network, inpnet.from_wntr(inpnet.to_wntr(network))) == []
     inpnet.write(network, tmp_path / "town.json")
-    assert wntr.network.read_json(str(tmp_path / "town.json")).num_controls == len(network.rules)
+    assert wntr.network.read_json(str(tmp_path / "town.json")).num_controls == len(
+        network.rules + network.controls
+    )
 
 
 @pytest.mark.parametrize("oddity", [name for name in ODDITIES if name != "tank at a level"])
@@ -60,6 +64,6 @@ def test_as_inp(oddity, tmp_path):
     assert new.read_bytes() == path.read_bytes()
     inpnet.write(network, new, units="GPM")
     model = wntr.network.WaterNetworkModel(str(new))
-    assert model.num_controls == len(network.rules)
+    assert model.num_controls == len(network.rules + network.controls)
     assert wntr.metrics.expected_demand(model)["A"].iloc[0] == pytest.approx(0.02)
     assert read_quietly(new).options.chemical_units == network.options.chemical_units
