@@ -28,10 +28,9 @@ _SIGNATURES = {
     b"\x1f\x8b": "a gzip archive. Unpack it first",
     b"%PDF": "a PDF document",
     b"{\\rtf": "a rich-text document. Save it as plain text",
-    b"\x06\x09<EPANET2>": "an EPANET project. In EPANET, use File > Export > Network",
 }
 _PADDING = "\0\x1a"
-_LONE_RETURN = re.compile(r"\r(?!\r*\n)")
+_PROJECT_TAG = b"<EPANET2>"  # a .net file opens with it, as a counted string of bytes or UTF-16
 _SAMPLE = 4096
 # What other code pages look like when read as Windows-1252: signs that Western text seldom has,
 # a sign inside a word, three accents in a row, or a second byte that passes for a space.
@@ -49,7 +48,7 @@ class DecodedText:
     encoding: str
     has_mark: bool = False
     guessed: bool = False  # nothing in the file says which code page it uses
-    repaired: bool = False  # lone carriage returns were made line ends
+    repaired: bool = False  # its only line ends were carriage returns, which were made line feeds
     padding: str = ""
 
     @property
@@ -95,6 +94,11 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> DecodedText:
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
             raise InpnetError(f"{name} is not a text file, but {kind}.")
+    if _PROJECT_TAG in data[:32].replace(b"\0", b"") and data[0] < 32:
+        raise InpnetError(
+            f"{name} is not a text file, but an EPANET project (.net). "
+            "In EPANET, use File > Export > Network."
+        )
     marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
     known = encoding or marked or _unmarked_utf16(data)
     if known:
@@ -114,8 +118,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> DecodedText:
         raise InpnetError(f"{name}, line {line}: a NUL byte shows that it is damaged or binary.")
     if not body or body.isspace():
         raise InpnetError(f"{name} is empty.")
-    repaired = "\r" in body and _LONE_RETURN.search(body) is not None
-    body = _LONE_RETURN.sub("\n", body) if repaired else body
+    repaired = "\n" not in (content := body.rstrip()) and "\r" in content
+    body = body.replace("\r", "\n") if repaired else body
     return DecodedText(body, used, bool(marked), not known and used != "utf-8", repaired, padding)
 
 

@@ -17,6 +17,7 @@ from inpnet.model.controls import Action, Control, Premise, Rule
 from inpnet.model.numerals import (
     BadWordError,
     epanet_refuses_time,
+    format_converted,
     format_number,
     format_truncated,
     is_number,
@@ -309,7 +310,7 @@ def format_control(control: Control, scope: Scope) -> list[str]:
     if control.trigger in ("TIME", "CLOCKTIME"):
         words += ["AT", control.trigger, format_truncated(control.value)]
     else:
-        threshold = format_number(control.value, scope.threshold_factor(control.node))
+        threshold = format_converted(control.value, scope.threshold_factor(control.node))
         words += ["IF", "NODE", control.node, control.trigger, threshold]
     return words if control.enabled else [*words, "DISABLED"]
 
@@ -330,7 +331,7 @@ def format_rule(rule: Rule, scope: Scope) -> list[list[str]]:
 def _format_action(action: Action, scope: Scope) -> str:
     if isinstance(action.value, str):
         return action.value
-    return format_number(action.value, scope.setting_factor(action.link))
+    return format_converted(action.value, scope.setting_factor(action.link))
 
 
 def _format_premise(premise: Premise, scope: Scope) -> list[str]:
@@ -343,5 +344,5 @@ def _format_premise(premise: Premise, scope: Scope) -> list[str]:
     elif premise.attribute in ("TIME", "CLOCKTIME"):
         value = format_truncated(premise.value)
     else:
-        value = format_number(premise.value, scope.premise_factor(premise.attribute, premise.id))
+        value = format_converted(premise.value, scope.premise_factor(premise.attribute, premise.id))
     return [premise.joiner, *subject, premise.attribute, premise.relation, value]

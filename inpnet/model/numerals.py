@@ -14,6 +14,8 @@ from inpnet.errors import InpnetError
 from inpnet.limits import MAX_SECONDS
 from inpnet.units import HOUR, clock
 
+CONVERSION_TOLERANCE = 1e-12  # relative
+
 _Numbers = TypeVar("_Numbers", float, NDArray[np.float64])
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
@@ -72,6 +74,21 @@ def format_number(value: float, factor: float = 1.0) -> str:
                 number = short
                 break
     return repr(number).removesuffix(".0")
+
+
+def format_converted(value: float, factor: float) -> str:
+    """Format an SI value in a file's unit, as the shortest decimal within a part in 10¹² of it.
+
+    >>> format_converted(152.08 * 0.3048, 1), format_converted(100, 0.3048)
+    ('46.353984', '328.083989501')
+    """
+    number = float(value) / factor + 0.0
+    # Any shorter form that is near enough is also the nearest of 11 digits, less its zeros.
+    for digits in (11, 12, 13):
+        short = float(f"{number:.{digits}g}")
+        if abs(short - number) <= CONVERSION_TOLERANCE * abs(number):
+            return format_number(short)
+    return format_number(number)
 
 
 def parse_hours(words: Sequence[str]) -> float:

@@ -61,6 +61,21 @@ def epanet_heads(path, scratch):
     return np.array(heads) * metres
 
 
+def epanet_refusal(path):
+    """Return the errors with which EPANET refuses to start on a file, or "" if it starts."""
+    project, report = toolkit.createproject(), path.with_suffix(".rpt")
+    try:
+        toolkit.open(project, str(path), str(report), "")
+        toolkit.openH(project)
+        toolkit.closeH(project)
+    except Exception as error:  # the toolkit raises nothing more specific
+        toolkit.close(project)
+        return f"{error} {report.read_text(errors='replace').partition('Error')[2]}"
+    finally:
+        toolkit.deleteproject(project)
+    return ""
+
+
 def heads_in_22(path):
     from wntr.epanet.toolkit import ENepanet  # slow to import
 
@@ -87,9 +102,9 @@ def _flat(value):
 
 
 def assert_same_model(one, other):
-    """Compare all but the file's units and line numbers."""
+    """Compare all but the file's units and line numbers, allowing for two roundings."""
     for name in TABLES:
-        pd.testing.assert_frame_equal(getattr(one, name), getattr(other, name), rtol=1e-14, atol=0)
+        pd.testing.assert_frame_equal(getattr(one, name), getattr(other, name), rtol=2e-12, atol=0)
 
     def rest(network):
         series = [
@@ -106,7 +121,7 @@ def assert_same_model(one, other):
         return _flat([series, logic, settings, pressures, astuple(network.times), network.title])
 
     assert rest(one) == [
-        pytest.approx(leaf, rel=1e-14, abs=0) if isinstance(leaf, float) else leaf
+        pytest.approx(leaf, rel=2e-12, abs=0) if isinstance(leaf, float) else leaf
         for leaf in rest(other)
     ]
     assert one.unknown_sections == other.unknown_sections

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
+from inpnet.formats.inp.translations import means_none
 from inpnet.model.control_syntax import match_keyword
 from inpnet.model.network import Network
 from inpnet.model.numerals import (
     BadWordError,
     epanet_refuses_time,
-    format_number,
+    format_converted,
+    is_number,
     parse_hours,
     parse_number,
     to_si,
@@ -69,6 +71,8 @@ class Setting:
     def parse(self, words: Sequence[str], network: Network) -> Any:
         column, what = self.column, f"a choice for {self.label}"
         if isinstance(column, Keyword):
+            if "NONE" in column.choices and means_none(words[0]):
+                return "NONE"
             choices = {choice: choice for choice in column.choices if choice}
             return match_keyword(words[0], choices | _SYNONYMS.get(self.name, {}), what)
         if isinstance(column, Flag):
@@ -84,10 +88,12 @@ class Setting:
         if isinstance(self.column, Flag):
             return ["YES" if value else "NO"]
         if isinstance(self.column, Number):
-            return [format_number(value, self._factor(network))]
+            return [format_converted(value, self._factor(network))]
         return [value] if value else []
 
     def epanet_refuses(self, words: Sequence[str]) -> bool:
+        if self.name == "statistic":
+            return means_none(words[0]) and not words[0].upper().startswith("NO")
         return self.name in ("demand_multiplier", "max_check") and float(words[0]) == 0
 
     def _group(self, network: Network) -> Options | Times:
@@ -112,7 +118,7 @@ class Relative(Setting):
 
     def format(self, network: Network) -> list[str]:
         value = getattr(network.options, self.name)
-        return [format_number(value, self._factor_for(value / self._factor(network), network))]
+        return [format_converted(value, self._factor_for(value / self._factor(network), network))]
 
     def _factor_for(self, multiple: float, network: Network) -> float:
         is_relative = multiple > self.threshold
@@ -259,9 +265,33 @@ _STEMS = {
     )
     for section in SETTING_SECTIONS
 }
+_BACKFLOW = next(setting for setting in SETTINGS if setting.name == "emitter_backflow")
+
+
+def is_old_backflow_key(words: Sequence[str]) -> bool:
+    """Early builds of EPANET 2.3 saved EMITTER BACKFLOW, which its releases refuse."""
+    return [word[:4].upper() for word in words[:2]] == ["EMIT", "BACK"]
+
+
+def is_foreign(section: str, words: Sequence[str]) -> bool:
+    """Tell a line that another program adds for itself, and that no result here depends on."""
+    key = [word.upper() for word in words[:2]]
+    if section == "TIMES":
+        return any(word.endswith("DATE") for word in key)
+    if section != "REACTIONS" or key[0].startswith(("ORD", "BULK", "WALL", "TANK")):
+        return False
+    values = [float(word) for word in words if is_number(word)]
+    is_idle = bool(values) and not any(values) and not _by_stems(section, words)
+    return is_idle or "NEWBULK" in key
 
 
 def find_setting(section: str, words: Sequence[str]) -> Setting | None:
+    if section == "OPTIONS" and is_old_backflow_key(words):
+        return _BACKFLOW
+    return None if is_foreign(section, words) else _by_stems(section, words)
+
+
+def _by_stems(section: str, words: Sequence[str]) -> Setting | None:
     first, second = words[0].upper(), "".join(words[1:2]).upper()
     for stems, setting in _STEMS[section]:
         if first.startswith(stems[0]) and second.startswith(stems[1]):

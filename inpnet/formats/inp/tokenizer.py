@@ -18,6 +18,7 @@ WORD = re.compile(r'"([^"\r]*)"?|([^ \t\r]+)')
 # Python splits at these, but to EPANET they are letters like any other.
 _ODD_SPACE = re.compile(r"[^\S \t\r\n]")
 _ASCII_ODD_SPACES = "\x0b\x0c\x1c\x1d\x1e\x1f"
+_LONE_RETURN = re.compile(r"\r(?!\n)")
 _COMMA_NUMBER = re.compile(r"(?<!\S)([+-]?\d*),(\d+(?:[eE][+-]?\d+)?)(?!\S)")
 _DOT_NUMBER = re.compile(r"(?<!\S)[+-]?\d*\.\d+(?!\S)")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -90,7 +91,9 @@ class Source:
         self.text = text
         self.name = name
         self.dialect = dialect or Dialect()
-        self.preamble, *blocks = _cut(text)
+        # To EPANET, a carriage return inside a line is a blank.
+        spaced, self.lone_returns = _LONE_RETURN.subn(" ", text) if "\r" in text else (text, 0)
+        self.preamble, *blocks = _cut(spaced)
         end = next((at for at, block in enumerate(blocks) if block.section == "END"), len(blocks))
         self.blocks, self.after_end = blocks[:end], blocks[end:]
 

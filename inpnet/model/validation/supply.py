@@ -26,10 +26,14 @@ def check_supply(context: CheckContext) -> None:
 def _report_dry(context: CheckContext, junctions: np.ndarray) -> None:
     names = context.columns.nodes[junctions]
     subject = "junction {} has a demand" if len(names) == 1 else "junctions {} have demands"
+    place: tuple[str, object] = "junctions", names[0]
+    if context.columns("junctions", "demand")[junctions[0]] == 0:  # it is in a later category
+        is_own = context.columns("extra_demands", "junction") == names[0]
+        row = np.argmax(is_own & (context.columns("extra_demands", "demand") != 0))
+        place = "extra_demands", context.network.extra_demands.index[row]
     context.report(
-        "junctions",
-        names[0],
-        "id",
+        *place,
+        "demand",
         f"{subject.format(name_some(names))} but no path to a reservoir or tank.",
         "Add the link that is missing, or set the demand to 0.",
     )

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import gc
+import re
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
-from inpnet.errors import InpnetError, name_some
+from inpnet.errors import name_some
 from inpnet.formats import Outcome, ReadOptions
 from inpnet.formats.files import DecodedText, decode, read_bytes
 from inpnet.formats.inp.context import ReadContext
 from inpnet.formats.inp.extension import is_extension, read_extension
 from inpnet.formats.inp.reader.attributes import read_details
 from inpnet.formats.inp.reader.elements import read_links, read_nodes
+from inpnet.formats.inp.reader.first_causes import refuse_other_formats, with_first_causes
 from inpnet.formats.inp.reader.options import read_options
 from inpnet.formats.inp.reader.patterns_curves import convert_curves, read_curves, read_patterns
 from inpnet.formats.inp.sections import SECTIONS
@@ -28,15 +30,17 @@ from inpnet.model.frames import build_frame, unit_factors
 from inpnet.model.numerals import to_si
 from inpnet.model.schema import Number, Reference
 
-_SWMM_SECTIONS = {"CONDUITS", "SUBCATCHMENTS", "OUTFALLS", "XSECTIONS", "RAINGAGES", "EVAPORATION"}
+_RETURN_BEFORE_DATA = re.compile(r"^[^;]*[^;\s][ \t]*\r\s*[^;\s]|\r\s*\[")
 
 
 def read(path: str, options: ReadOptions) -> Outcome:
     file = decode(read_bytes(path), path, options.encoding)
     with collector_paused():
         context = _read_in_best_dialect(Source(file.text, path), bool(file.doubtful_line))
+        context = with_first_causes(context, read_source)
         read_extension(context, context.network)
         _note_departures(context, file)
+        _note_lone_returns(context)
         row_lines = {n: np.array(d.lines) for n, d in context.drafts.items() if not d.table.index}
         context.network.origin = InpSourceMap(path, file, context.source.dialect, row_lines)
         faults = sorted(context.faults, key=lambda fault: fault.line)
@@ -74,7 +78,7 @@ def read_source(source: Source) -> ReadContext:
 
 def _read_in_best_dialect(source: Source, doubtful_encoding: bool) -> ReadContext:
     """Read as EPANET does, and depart from that only where it leaves less unexplained."""
-    _refuse_other_formats(source)
+    refuse_other_formats(source)
     best = read_source(source)
 
     def better_of(dialect: Dialect) -> ReadContext:
@@ -108,16 +112,6 @@ def _unexplained(context: ReadContext) -> int:
     return len(context.faults) + context.unreadable_map_lines + dangling + padded
 
 
-def _refuse_other_formats(source: Source) -> None:
-    options = {words[0].upper() for words in source.rows("OPTIONS").words}
-    names = {block.name.upper() for block in source.blocks}
-    if "PIPES" not in names and (names & _SWMM_SECTIONS or "FLOW_ROUTING" in options):
-        raise InpnetError(f"{source.name} is a SWMM drainage model, not an EPANET water network.")
-    if not any(block.section for block in source.blocks):
-        missing = "it has no section such as [JUNCTIONS] or [PIPES]"
-        raise InpnetError(f"{source.name} is not an EPANET model: {missing}.")
-
-
 def _build_tables(context: ReadContext) -> None:
     units = context.network.units
     for name, draft in context.drafts.items():
@@ -149,6 +143,10 @@ def _read_controls(context: ReadContext) -> None:
     starts = [at for at, words in enumerate(clauses.words) if not at or starts_rule(words)]
     for start, end in zip(starts, [*starts[1:], len(clauses)], strict=False):
         faults, first = len(context.faults), clauses.lines[start]
+        if end == start + 1 and starts_rule(words := clauses.words[start]):
+            context.warn(first, f'"{" ".join(words)}" has no clauses, so it is ignored.')
+            context.suits_epanet &= len(words) == 2
+            continue
         with context.at(first):
             rule = parser.start_rule(clauses.words[start], clauses.comments[start], first)
             for words, line in zip(
@@ -170,6 +168,17 @@ def _read_text(context: ReadContext) -> None:
         if block.section is None:
             lines = [line.rstrip() for line in block.body.strip("\r\n").split("\n")]
             network.unknown_sections.setdefault(block.name, []).extend(lines if any(lines) else [])
+
+
+def _note_lone_returns(context: ReadContext) -> None:
+    """Many editors show such a return as a line end, so the user sees a row that is not read."""
+    source = context.source
+    for number, line in enumerate(source.lines if source.lone_returns else (), 1):
+        hides_data = "\r" in line.rstrip() and _RETURN_BEFORE_DATA.search(line)
+        if hides_data and ("[" in line or source.section_at(number) != "TITLE"):
+            message = "a carriage return with no line feed does not end this line, as in EPANET."
+            context.warn(number, f"{message} If a new line is meant, retype the line end.")
+            return
 
 
 def _note_departures(context: ReadContext, file: DecodedText) -> None:

@@ -9,9 +9,11 @@ from itertools import compress, repeat
 import numpy as np
 from numpy.typing import NDArray
 
+from inpnet.errors import name_some
 from inpnet.formats.inp.context import Parsed, ReadContext
 from inpnet.formats.inp.sections import DETAILS, ROWS, Layout
 from inpnet.formats.inp.tokenizer import Rows
+from inpnet.formats.inp.translations import means_none
 from inpnet.model.control_syntax import match_keyword
 from inpnet.model.numerals import BadWordError, is_number, parse_number
 from inpnet.model.schema import SOURCES, Keyword
@@ -130,7 +132,15 @@ def _read_map(context: ReadContext) -> None:
 
 
 def _read_status(context: ReadContext) -> None:
-    for words, _, line in context.source.rows("STATUS"):
+    rows = context.source.rows("STATUS")
+    is_none = [len(w) == 2 and w[0] in context.links and means_none(w[1]) for w in rows.words]
+    if unset := rows.where(is_none):
+        context.suits_epanet = False
+        links = name_some(words[0] for words in unset.words)
+        context.warn(
+            unset.lines[0], f'"{unset.words[0][1]}" is read as no fixed status for {links}.'
+        )
+    for words, _, line in rows.where(not it for it in is_none):
         with context.at(line):
             if len(words) < 2:
                 raise BadWordError("this line is incomplete.", "It needs a link and a status.")

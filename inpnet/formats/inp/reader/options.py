@@ -4,7 +4,15 @@ from collections.abc import Sequence
 
 from inpnet.formats.inp.context import ReadContext
 from inpnet.formats.inp.sections import DETAILS
-from inpnet.formats.inp.settings import INERT, SETTING_SECTIONS, SETTINGS, Setting, find_setting
+from inpnet.formats.inp.settings import (
+    INERT,
+    SETTING_SECTIONS,
+    SETTINGS,
+    Setting,
+    find_setting,
+    is_foreign,
+    is_old_backflow_key,
+)
 from inpnet.formats.inp.tokenizer import Rows
 from inpnet.model.options import least_pressure_range
 
@@ -25,6 +33,9 @@ def read_options(context: ReadContext) -> dict[str, Rows]:
                 leftovers[section].append(words, comment, line)
             elif setting := find_setting(section, words):
                 found.append((setting, setting.value_words(words), line))
+                context.suits_epanet &= not is_old_backflow_key(words)
+            elif is_foreign(section, words):
+                _foreign_line(context, section, words, line)
             else:
                 _other_line(context, section, words, line)
 
@@ -51,6 +62,16 @@ def _read_setting(context: ReadContext, setting: Setting, value: Sequence[str], 
         if not 1e-6 < value_read < 100:
             context.fault(line, f"{setting.label} must be above 0 and below 100.", word=value[0])
             setattr(options, setting.name, 1.0)
+
+
+def _foreign_line(context: ReadContext, section: str, words: list[str], line: int) -> None:
+    context.warn(line, f'"{" ".join(words)}" is not a setting of EPANET\'s, so it is ignored.')
+    # EPANET takes a start date for the time of day, which does no harm if that is given later.
+    later = (find_setting(section, row) for row, _, at in context.source.rows("TIMES") if at > line)
+    is_start_date = words[0].upper().startswith("STAR") and ":" in words[-1]
+    context.suits_epanet &= is_start_date and any(
+        it and it.name == "start_clocktime" for it in later
+    )
 
 
 def _other_line(context: ReadContext, section: str, words: list[str], line: int) -> None:

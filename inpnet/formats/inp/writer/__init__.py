@@ -24,6 +24,7 @@ from inpnet.formats.inp.source_map import InpSourceMap
 from inpnet.formats.inp.writer.epanet_check import bytes_suit_epanet, suits_epanet
 from inpnet.formats.inp.writer.full import compose
 from inpnet.formats.inp.writer.patch import patched
+from inpnet.formats.inp.writer.refusals import epanet_objections
 from inpnet.formats.inp.writer.sanitize import adapt
 from inpnet.formats.inp.writer.versions import for_version
 from inpnet.model.arrays import Columns
@@ -50,7 +51,12 @@ def write(network: Network, path: str, options: WriteOptions) -> list[str]:
             data, changes = _afresh(network, origin, as_read, longest)
             warnings += changes
     write_bytes(path, data)
-    return [*warnings, *hidden_from_epanet(network), *_values_left_out(network)]
+    return [
+        *warnings,
+        *hidden_from_epanet(network),
+        *epanet_objections(network),
+        *_values_left_out(network),
+    ]
 
 
 def _values_left_out(network: Network) -> Iterator[str]:

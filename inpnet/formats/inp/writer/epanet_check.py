@@ -5,7 +5,7 @@ from itertools import chain
 
 from inpnet.formats.files import DecodedText
 from inpnet.formats.inp.context import ReadContext
-from inpnet.formats.inp.sections import LONGEST_ID, LONGEST_LINE, TEXT_SECTIONS
+from inpnet.formats.inp.sections import LONGEST_ID, LONGEST_LINE, STEM, TEXT_SECTIONS
 from inpnet.formats.inp.settings import SETTING_SECTIONS, find_setting
 from inpnet.formats.inp.tokenizer import Dialect, Source, split_words
 from inpnet.model.numerals import is_number
@@ -14,8 +14,8 @@ from inpnet.model.schema import LINK_TABLES, NODE_TABLES
 _MAY_QUOTE = (*TEXT_SECTIONS, "LABELS", "TAGS", "OPTIONS")
 _REPORT_KEYS = "PAGE", "STATUS", "SUMM", "MESS", "ENER", "NODE", "LINK", "FILE"
 _REPORT_FIELDS = (
-    *("ELEV", "DEMAND", "HEAD", "PRESSURE", "QUAL", "LENGTH", "DIAM", "FLOW", "VELO", "STATE"),
-    *("SETTING", "REACT", "F-FACTOR"),
+    *("ELEVATION", "DEMAND", "HEAD", "PRESSURE", "QUALITY", "LENGTH", "DIAMETER", "FLOW"),
+    *("VELOCITY", "STATE", "SETTING", "REACTION", "F-FACTOR"),
 )
 # The words of each section's lines that may name a node, and those that may name a link.
 _NONE, _FIRST, _ENDS, _REST = slice(0), slice(1), slice(1, 3), slice(1, None)
@@ -53,8 +53,12 @@ def suits_epanet(context: ReadContext, encoding: str) -> bool:
 
 
 def usable_report_line(text: str, nodes: Container[str], links: Container[str]) -> str:
-    """Return a [REPORT] line less any IDs that are gone, or as a comment if it is unusable."""
+    """Return a [REPORT] line in full and less any IDs that are gone, or else as a comment."""
     key, *values = split_words(text.partition(";")[0]) or [""]
+    stem = key[:STEM].upper()
+    if len(stem) == STEM and not key.upper().startswith((*_REPORT_KEYS, *_REPORT_FIELDS)):
+        field = next((it for it in _REPORT_FIELDS if it.startswith(stem) and it != "STATE"), key)
+        key, text = field, text.replace(key, field, 1)
     if not values or not _is_report_setting(key.upper(), [value.upper() for value in values]):
         return f";{text}" if key else text
     known = {"NODE": nodes, "LINK": links}.get(key[:4].upper())

@@ -10,7 +10,7 @@ from itertools import chain, zip_longest
 
 from inpnet.formats.inp.reader.patterns_curves import description
 from inpnet.formats.inp.sections import DETAILS, ROWS, SECTIONS, TEXT_SECTIONS
-from inpnet.formats.inp.settings import SETTING_SECTIONS
+from inpnet.formats.inp.settings import SETTING_SECTIONS, is_foreign
 from inpnet.formats.inp.source_map import InpSourceMap
 from inpnet.formats.inp.writer.lines import Line, Records, Renderer, locate
 from inpnet.model.network import Network
@@ -31,6 +31,7 @@ _PROSE = (*TEXT_SECTIONS, *SETTING_SECTIONS, "CONTROLS", "RULES")
 _SERIES = "PATTERNS", "CURVES"
 # The network itself holds the comments that end these sections' lines.
 _OWN_COMMENTS = (*SECTIONS[: SECTIONS.index("VALVES") + 1], *TEXT_SECTIONS, "DEMANDS", "CONTROLS")
+_WITH_IDLE_LINES = "ROUGHNESS", "RULES", "REACTIONS", "TIMES"
 _WIDEST_COLUMN = 20
 
 
@@ -127,7 +128,7 @@ def _remarks(origin: InpSourceMap, as_read: Network, section: str) -> _Remarks:
     for block in blocks:
         header = source.lines[block.line - 1]
         remarks.heading += [header[header.index(";") :].rstrip()] if ";" in header else []
-    if not any(";" in block.body for block in blocks) and section != "ROUGHNESS":
+    if not any(";" in block.body for block in blocks) and section not in _WITH_IDLE_LINES:
         return remarks
 
     located = locate(origin, as_read, section)
@@ -140,7 +141,7 @@ def _remarks(origin: InpSourceMap, as_read: Network, section: str) -> _Remarks:
     waiting, is_top = remarks.heading, True
     for number, text in chain.from_iterable(block.numbered_lines() for block in blocks):
         head, semicolon, comment = text.strip().partition(";")
-        if section == "ROUGHNESS" and head:  # EPANET skips this section
+        if head and _has_no_effect(section, head, number in owners):
             waiting.append(f";{text.strip()}")
         elif not head:
             waiting += [f";{comment}"] if semicolon and number not in described else []
@@ -154,3 +155,12 @@ def _remarks(origin: InpSourceMap, as_read: Network, section: str) -> _Remarks:
                 remarks.beside[key, at] = comment.strip()
     remarks.below = [] if is_top else waiting
     return remarks
+
+
+def _has_no_effect(section: str, text: str, is_owned: bool) -> bool:
+    """Tell a line that the network does not hold, and that is kept as a comment."""
+    if section == "RULES":
+        return not is_owned
+    return section == "ROUGHNESS" or (
+        section in _WITH_IDLE_LINES and is_foreign(section, text.split())
+    )

@@ -16,15 +16,16 @@ from inpnet.formats.inp.reader.patterns_curves import kind_in_comment
 from inpnet.formats.inp.sections import DETAILS, PUMP_KEYWORDS, ROWS, TEXT_SECTIONS, Layout
 from inpnet.formats.inp.settings import SETTING_SECTIONS, SETTINGS, Setting
 from inpnet.formats.inp.source_map import InpSourceMap, subject_of
+from inpnet.formats.inp.writer.tank_limits import TankSizes, with_visible_limits
 from inpnet.model.arrays import Columns
 from inpnet.model.control_syntax import Scope, format_control, format_rule, starts_rule
 from inpnet.model.controls import Rule
 from inpnet.model.frames import unit_factors
 from inpnet.model.network import Network
-from inpnet.model.numerals import format_number
+from inpnet.model.numerals import format_converted, format_number
 from inpnet.model.options import least_pressure_range
 from inpnet.model.patterns_curves import CURVE_AXES
-from inpnet.model.schema import TABLES, Flag, Number, Reference
+from inpnet.model.schema import TABLES, Flag, Number, NumberByKind, Reference
 from inpnet.units import Quantity
 
 Line = tuple[tuple[str, ...], str]  # words and comment; a line of free text is one word
@@ -75,6 +76,7 @@ class Renderer:
         self.units = network.units
         self.columns = Columns(network)
         self.habits = habits or Habits()
+        self.is_afresh = habits is None
 
     def records(self, section: str) -> Records:
         """Return a section's lines under the keys that `subject_of` gives to a file's lines."""
@@ -99,9 +101,11 @@ class Renderer:
             return list(map(str, values))
         words = np.empty(len(values), object)
         kinds = self._values(table, "kind") if "kind" in TABLES[table].columns else None
+        has_unit = declared.quantity is not Quantity.NONE or isinstance(declared, NumberByKind)
+        formatter = format_converted if has_unit else format_number
         for rows, factor in unit_factors(declared, kinds, self.units):
             distinct, places = np.unique(values[rows], return_inverse=True)
-            formatted = [format_number(v, factor) if v == v else "" for v in distinct.tolist()]
+            formatted = [formatter(v, factor) if v == v else "" for v in distinct.tolist()]
             words[rows] = np.array(formatted, object)[places]
         return words.tolist()
 
@@ -134,7 +138,22 @@ class Renderer:
             )
             for *row, diameter, volume, curve, spills in self._rows("tanks")
         )
-        return self._elements("tanks", rows)
+        return self._elements("tanks", self._with_visible_limits(rows) if self.is_afresh else rows)
+
+    def _with_visible_limits(self, rows: Iterable[tuple[str, ...]]) -> Iterator[tuple[str, ...]]:
+        length, volume = map(self.units.factor, CURVE_AXES["VOLUME"])
+        columns = [self._values("tanks", name) for name in TankSizes._fields]
+        exact = np.transpose(columns) / [*[length] * 5, volume]
+        for (tank, *sizes, name, spills), values in zip(rows, exact.tolist(), strict=True):
+            points = None
+            if curve := self.network.curves.get(name):
+                points = (
+                    [float(format_converted(x, length)) for x in curve.x],
+                    [float(format_converted(y, volume)) for y in curve.y],
+                )
+            written = TankSizes(*map(float, sizes))
+            chosen = with_visible_limits(written, TankSizes(*values), points, self.units.is_us)
+            yield tank, *map(format_number, chosen), name, spills
 
     def _pipes(self) -> Iterator[tuple[str, Line]]:
         listed = self.habits.in_status
@@ -247,7 +266,7 @@ class Renderer:
             kinds = chain([] if is_evident else [curve.kind], repeat(""))
             x_factor, y_factor = map(self.units.factor, CURVE_AXES[curve.kind])
             for x, y, kind in zip(curve.x, curve.y, kinds, strict=False):
-                point = format_number(x, x_factor), format_number(y, y_factor)
+                point = format_converted(x, x_factor), format_converted(y, y_factor)
                 yield name, _line((name, *point, kind))
 
     def _controls(self) -> Iterator[tuple[Hashable, Line]]:
@@ -271,7 +290,7 @@ class Renderer:
     def _default(self, setting: Setting) -> list[str]:
         if setting.name == "required_pressure":
             least = self.network.options.minimum_pressure + least_pressure_range(self.units)
-            return [format_number(least, self.units.factor(Quantity.PRESSURE))]
+            return [format_converted(least, self.units.factor(Quantity.PRESSURE))]
         return setting.format(Network())
 
     def _options(self) -> Iterator[tuple[Hashable, Line]]:
@@ -307,7 +326,9 @@ _OWN_LINES: dict[str, Callable[[Renderer], Iterable[tuple[Hashable, Line]]]] = {
 def _line(words: tuple[str, ...], comment: str = "") -> Line:
     while words and not words[-1]:
         words = words[:-1]
-    return words, comment and comment.replace("\r", "").replace("\n", " ").strip()
+    return words, comment and comment.replace("\r\n", " ").replace("\r", " ").replace(
+        "\n", " "
+    ).strip()
 
 
 def locate(origin: InpSourceMap, as_read: Network, section: str) -> dict[Hashable, list[int]]:

@@ -15,7 +15,7 @@ from inpnet.formats.inp.tokenizer import WORD, Source
 from inpnet.formats.inp.writer.epanet_check import suits_epanet
 from inpnet.formats.inp.writer.lines import Line, Records, Renderer, habits_of, locate
 from inpnet.model.network import Network
-from inpnet.model.numerals import is_number
+from inpnet.model.numerals import CONVERSION_TOLERANCE, is_number
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, Table
 
 _DEFINING = SECTIONS[: SECTIONS.index("VALVES") + 1]
@@ -215,7 +215,7 @@ def _alike(one: str, other: str) -> bool:
     if one.upper() == other.upper():
         return True
     both_numbers = is_number(one) and is_number(other)
-    return both_numbers and math.isclose(float(one), float(other), rel_tol=1e-14)
+    return both_numbers and math.isclose(float(one), float(other), rel_tol=CONVERSION_TOLERANCE)
 
 
 def _agree(one: Records, other: Records) -> bool:

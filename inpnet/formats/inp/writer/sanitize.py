@@ -124,7 +124,8 @@ def _adapt_text(network: Network, room: int, warnings: list[str]) -> None:
     columns, report = Columns(network), free_text(network, "REPORT")
     network.report = [usable_report_line(line, columns.nodes, columns.links) for line in report]
     if refused := [old for old, new in zip(report, network.report, strict=True) if old != new]:
-        warnings.append(f"EPANET would refuse {name_some(refused)} in [REPORT], so it is cut.")
+        fate = f"written as {name_some(new for new in network.report if new not in report)}"
+        warnings.append(f"EPANET would refuse {name_some(refused)} in [REPORT], so it is {fate}.")
     network.report = [part for line in network.report for part in _report_lines(line, room)]
     if len(stray := network.vertices["link"][columns.positions("vertices", "link") < 0].unique()):
         warnings.append(f"the vertices of {name_some(stray)} are left out: there is no such link.")

@@ -188,7 +188,7 @@ def test_an_unknown_section_is_kept_and_questioned(read):
         ("[STATUS]\nP9 CLOSED", ['"P9" is not a link']),
         ("[CURVES]\nC 1", ["x and a y"]),
         ("[CONTROLS]\nLINK P1 OPEN IF NODE T ABOVE 1", ['"T" is not a node']),
-        ("[RULES]\nRULE 1", ["no action"]),
+        ("[RULES]\nRULE 1\nIF SYSTEM TIME > 1", ["no action"]),
         ("[OPTIONS]\nUnts LPS", ["Did you mean UNITS"]),
         ("[OPTIONS]\nSpecific Gravity 0", ["above 0"]),
         ("[TIMES]\nDuration 2 weeks", ['"weeks" is not a unit']),

@@ -172,13 +172,13 @@ def test_reordered_rows_stay_reordered(network, out):
     assert_same_model(inpnet.read(out), network)
 
 
-def test_full_precision_survives(network, out):
+def test_converted_numbers_keep_twelve_digits_and_others_keep_all(network, out):
     network.pipes["length"] *= np.random.default_rng(1).uniform(0.5, 2, len(network.pipes))
     network.junctions.loc["A", "x"] = 0.1 + 0.2
     inpnet.write(network, out)
     again = inpnet.read(out)
     assert again.pipes["length"].tolist() == pytest.approx(
-        network.pipes["length"].tolist(), rel=5e-16
+        network.pipes["length"].tolist(), rel=1e-12
     )
     assert again.junctions.at["A", "x"] == 0.1 + 0.2
 
