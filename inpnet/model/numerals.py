@@ -16,6 +16,7 @@ from inpnet.units import HOUR, clock
 
 CONVERSION_TOLERANCE = 1e-12  # relative
 
+_LARGEST = 1e300  # leaves room to convert it back
 _Numbers = TypeVar("_Numbers", float, NDArray[np.float64])
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
@@ -83,6 +84,8 @@ def format_converted(value: float, factor: float) -> str:
     ('46.353984', '328.083989501')
     """
     number = float(value) / factor + 0.0
+    if not abs(number) < _LARGEST:
+        raise InpnetError(f"The value {value:g} (in SI units) is too large to write. Correct it.")
     # Any shorter form that is near enough is also the nearest of 11 digits, less its zeros.
     for digits in (11, 12, 13):
         short = float(f"{number:.{digits}g}")

@@ -69,13 +69,24 @@ def mutate(path, how, seed):
     file.write_bytes(how(file.read_text(encoding="utf-8"), chance).encode())
 
 
+def is_written(network, path, **options):
+    """Only a number that would overflow may stop a valid network from being written."""
+    try:
+        inpnet.write(network, path, **options)
+    except inpnet.InpnetError as error:
+        if "too large" not in str(error):
+            raise
+    return path.exists()
+
+
 def assert_survives(network, out, **options):
     """Write a network if it is valid: EPANET must open the file, unless we said it would not."""
     if find_faults(network, solvable=False):
         return
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        inpnet.write(network, out, **options)
+        if not is_written(network, out, **options):
+            return
     said = " ".join(str(warning.message) for warning in caught)
     again = inpnet.read(out)
     assert find_faults(again, solvable=False) == []
@@ -123,6 +134,6 @@ def test_a_damaged_file_of_another_format(tmp_path, name, how, seed):
     except inpnet.InpnetError:
         return
     assert_survives(network, tmp_path / "out.inp")
-    if not find_faults(network, solvable=False):
-        inpnet.write(network, again := tmp_path / f"again-{name}")
+    again = tmp_path / f"again-{name}"
+    if not find_faults(network, solvable=False) and is_written(network, again):
         assert find_faults(inpnet.read(again), solvable=False) == []

@@ -90,7 +90,8 @@ def with_first_causes(context: ReadContext, read: Callable[[Source], ReadContext
     causes: list[Fault] = []
     if (plain := _broken_headers(context.source)).faults:
         context, causes = read(plain.mended()), plain.faults
-    fails = context.faults or find_undefined_nodes(context.network)
+    has_source = len(context.drafts["reservoirs"]) or len(context.drafts["tanks"])
+    fails = context.faults or not has_source or find_undefined_nodes(context.network)
     finders = _conflicts, _epanet_3_options, _doubtful_headers, _split_ids
     for find in finders if fails else [_misspelt_headers]:
         if (mending := find(context.source)).faults:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import chain, product
-from math import floor, log10, pi
+from math import floor, inf, log10, pi
 from typing import NamedTuple
 
 from inpnet.model.numerals import CONVERSION_TOLERANCE
@@ -36,22 +36,25 @@ def with_visible_limits(
 ) -> TankSizes:
     """Return the numbers as written or, if EPANET would miss a limit, the nearest that serve."""
     foot = 1.0 if is_us else FOOT
-    candidates = chain([written], _variants(written, exact, curve is not None))
+    candidates = chain([written], _variants(written, exact, curve))
     return next((tank for tank in candidates if _limits_are_seen(tank, curve, foot)), written)
 
 
-def _variants(tank: TankSizes, exact: TankSizes, has_curve: bool) -> Iterator[TankSizes]:
-    """Change the levels last, as controls may name them, and only inwards, to stay on the curve."""
-    diameters = [] if has_curve else _neighbours(exact.diameter)
+def _variants(tank: TankSizes, exact: TankSizes, curve: Points | None) -> Iterator[TankSizes]:
+    """Change the levels last, as controls may name them, and never to beyond the curve."""
+    diameters = [] if curve else _neighbours(exact.diameter)
     yield from (tank._replace(diameter=diameter) for diameter in diameters)
-    elevations = [tank.elevation, *_neighbours(exact.elevation)]
-    yield from (tank._replace(elevation=elevation) for elevation in elevations)
-    lows = [tank.min_level, *(it for it in _neighbours(exact.min_level) if it > tank.min_level)]
-    highs = [tank.max_level, *(it for it in _neighbours(exact.max_level) if it < tank.max_level)]
-    for elevation, low, high in product(elevations[:3], lows if has_curve else lows[:3], highs):
-        if low <= high:
-            initial = min(max(tank.initial_level, low), high)
-            yield TankSizes(elevation, initial, low, high, tank.diameter, tank.min_volume)
+    yield from (tank._replace(elevation=elevation) for elevation in _neighbours(exact.elevation))
+    first, last = (curve[0][0], curve[0][-1]) if curve else (0.0, inf)
+    lows = [tank.min_level, *(it for it in _neighbours(exact.min_level) if it >= first)]
+    highs = [tank.max_level, *(it for it in _neighbours(exact.max_level) if it <= last)]
+    for low, high in product(lows, highs):
+        # A tank that starts full or empty must still do so.
+        initial = {tank.min_level: low, tank.max_level: high}.get(
+            tank.initial_level, tank.initial_level
+        )
+        if low <= initial <= high:
+            yield tank._replace(initial_level=initial, min_level=low, max_level=high)
 
 
 def _neighbours(number: float) -> list[float]:
