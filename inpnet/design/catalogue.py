@@ -8,17 +8,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from inpnet.errors import InpnetError
+from inpnet.errors import InpnetError, warn_caller
+from inpnet.formats.tables.aliases import DIAMETER_WORDS, ROUGHNESS_WORDS, meaning_of
 from inpnet.formats.tables.csv import load_sheet
 from inpnet.formats.tables.fields import Fields
-from inpnet.formats.tables.headers import split_header, unit_factor
+from inpnet.formats.tables.headers import unit_factor
+from inpnet.formats.tables.remarks import without_remarks
+from inpnet.formats.tables.settings import formula_named
 from inpnet.units import Quantity, Units
 
 _NAMES = {
-    "diameter": "diameter diam dia d size pipesize pipediameter internaldiameter insidediameter "
-    "innerdiameter bore",
-    "cost": "cost unitcost price unitprice pipecost costperlength costperunitlength",
-    "roughness": "roughness c hwc cfactor hazenwilliams hazenwilliamsc roughnesscoefficient",
+    "diameter": DIAMETER_WORDS,
+    "cost": "cost unitcost price unitprice pipecost costperlength costperunitlength rate coste "
+    "costo precio custo preco cout prix kosten preis",
+    "roughness": f"{ROUGHNESS_WORDS} n",
 }
 _MEANINGS = {name: field for field, names in _NAMES.items() for name in names.split()}
 _COST_PER = re.compile(r"(.*?(?:cost|price))[\s_,]*([^\w\s(\[]?[\s_]*(?:/|per)[^()\[\]]+)", re.I)
@@ -46,7 +49,7 @@ CatalogueSource = str | os.PathLike[str] | pd.DataFrame | Catalogue
 
 
 def load_catalogue(source: CatalogueSource, units: Units | None = None) -> Catalogue:
-    """Read a CSV file with units in its header, or a table in which a bare header means SI.
+    """Read a file with units in its header, or a table in which a bare header means SI.
 
     `units` are the model's, which say what a roughness is: C, n or a height.
 
@@ -60,10 +63,12 @@ def load_catalogue(source: CatalogueSource, units: Units | None = None) -> Catal
     sheet.headers[:] = map(_bracketed, sheet.headers)
     if not len(sheet):
         raise InpnetError(f'{place} has no sizes. List them under "Diameter (mm),Cost ($/m)".')
-    fields = Fields(sheet, place, _MEANINGS, _NAMES)
+    fields = without_remarks(Fields(sheet, place, _MEANINGS, _NAMES))
     fields.require("diameter", "cost")
     fields.raise_faults()
-    return _catalogue(fields, units or Units(), bare_is_si=isinstance(source, pd.DataFrame))
+    catalogue = _catalogue(fields, units or Units(), bare_is_si=isinstance(source, pd.DataFrame))
+    warn_caller(fields.warnings(_NAMES))
+    return catalogue
 
 
 def _bracketed(header: str) -> str:
@@ -73,22 +78,19 @@ def _bracketed(header: str) -> str:
 
 
 def _is_known(header: str) -> bool:
-    return split_header(_bracketed(header))[0] in _MEANINGS
+    return meaning_of(_bracketed(header), _MEANINGS) is not None
 
 
 def _catalogue(fields: Fields, units: Units, *, bare_is_si: bool) -> Catalogue:
     for field, example in ("diameter", "Diameter (mm)"), ("cost", "Cost ($/m)"):
-        if not bare_is_si and not fields.unit(field):
+        if not bare_is_si and not all(fields.units(field)):
             fields.fault(None, field, "there is no unit.", f'Write it like "{example}".')
-
-    def measures(field: str, quantity: Quantity) -> NDArray[np.float64]:
-        if bare_is_si and not fields.unit(field):
-            return fields.numbers(field)
-        return fields.measures(field, quantity, units)
-
-    diameter = measures("diameter", Quantity.PIPE_DIAMETER)
+    if (formula := formula_named(fields.header("roughness"))) not in (None, units.headloss):
+        cause = f"this is a roughness for {formula}, and the model uses {units.headloss}."
+        fields.fault(None, "roughness", cause)
+    diameter = fields.measures("diameter", Quantity.PIPE_DIAMETER, units, bare_is_si=bare_is_si)
     cost = fields.numbers("cost") / _priced_length(fields)
-    roughness = measures("roughness", Quantity.ROUGHNESS)
+    roughness = fields.measures("roughness", Quantity.ROUGHNESS, units, bare_is_si=bare_is_si)
     fields.raise_faults()
     _check_rows(fields, diameter, cost, roughness, units)
     fields.raise_faults()

@@ -1,14 +1,14 @@
 """A table of what-if changes, checked against a model and applied to copies of it."""
 
 import os
-import warnings
 from collections.abc import Iterable
 from math import isfinite, isnan
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from inpnet.errors import InpnetError, InpnetWarning
+from inpnet.errors import InpnetError, warn_caller
+from inpnet.formats.tables.cells import same_ids
 from inpnet.formats.tables.csv import load_sheet
 from inpnet.formats.tables.fields import Fields
 from inpnet.formats.tables.headers import split_header
@@ -44,9 +44,9 @@ def load_changes(source: ChangeSource, network: Network, engine: Engine) -> dict
     """Return each scenario's changes in SI units, or raise the faults of the table."""
     fields = _fields(source)
     names, elements = fields.texts("scenario"), fields.texts("element")
+    elements = same_ids(elements, {*engine.elements.node_ids, *engine.elements.link_ids})
     attributes = fields.keywords("attribute", [*_QUANTITIES, *_LINK_ORDERS])
-    is_si = isinstance(source, pd.DataFrame) and not fields.unit("value")
-    values = _values(fields, attributes, elements, None if is_si else network)
+    values = _values(fields, attributes, elements, network, is_si=isinstance(source, pd.DataFrame))
     factors = fields.numbers("factor").tolist()
     fields.raise_faults()
     by_scenario: dict[str, list[Change]] = {}
@@ -61,6 +61,7 @@ def load_changes(source: ChangeSource, network: Network, engine: Engine) -> dict
         except InpnetError as error:
             fields.fault(row, "", str(error))
     fields.raise_faults()
+    warn_caller(fields.warnings(_COLUMNS))
     return by_scenario
 
 
@@ -97,27 +98,25 @@ def _fields(source: ChangeSource) -> Fields:
     fields = Fields(sheet, place, _COLUMNS, ("value", "factor"))
     fields.require("scenario", "attribute")
     fields.raise_faults()
-    for header in fields.unknown:
-        warnings.warn(f'{place}: the column "{header}" is ignored.', InpnetWarning, stacklevel=4)
     return fields
 
 
 def _values(
-    fields: Fields, attributes: list[str], elements: list[str], units_of: Network | None
+    fields: Fields, attributes: list[str], elements: list[str], network: Network, *, is_si: bool
 ) -> list[float | str | None]:
-    """Return each row's status or SI number. Numbers are in the units of a network, if given."""
+    """Return each row's status or SI number. A bare one is in the file's units, unless `is_si`."""
     values: list[float | str | None] = [text.upper() or None for text in fields.texts("value")]
     rows = [row for row, value in enumerate(values) if _is_number(attributes[row], value)]
-    if units_of is None:
-        numbers = fields.only(rows).numbers("value")
-    else:
-        kinds = units_of.valves["kind"].to_dict()
-        quantities = [
-            _QUANTITIES.get(attributes[row])
-            or VALVE_SETTING.quantity_for(kinds.get(elements[row], ""))
-            for row in rows
-        ]
-        numbers = fields.only(rows).measures("value", quantities, units_of.units)
+    valves = network.valves["kind"].to_dict()
+    kinds = [valves.get(elements[row], "") for row in rows]
+    quantities = [
+        _QUANTITIES.get(attributes[row]) or VALVE_SETTING.quantity_for(kind)
+        for row, kind in zip(rows, kinds, strict=True)
+    ]
+    percent = [kind == "PCV" for kind in kinds]
+    numbers = fields.only(rows).measures(
+        "value", quantities, network.units, percent=percent, bare_is_si=is_si
+    )
     for row, number in zip(rows, numbers.tolist(), strict=True):
         values[row] = number
     return values

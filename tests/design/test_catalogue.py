@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from inpnet import InpnetError
+from inpnet import InpnetError, InpnetWarning
 from inpnet.design.catalogue import load_catalogue
 from inpnet.units import Units
 
@@ -21,7 +21,8 @@ def load(tmp_path):
     [
         "Diameter (mm),Unit Cost (€/m)\n304.8,100\n152.4,50\n",
         "Diameter (inches),Unit-Cost ($/ft)\n6,15.24\n12,30.48\n",
-        "Price list\n\nSize [mm];Price [EUR per m];Supplier\n152,4;50,0;A\n304,8;100,0;B\n",
+        "Price list\n\nSize [mm];Price [EUR per m]\n152,4;50,0\n304,8;100,0\n",
+        "Diámetro,Precio\nmm,€/m\n152.4,50\n304.8,100\n",
         "diameter_in,cost_per_m\n6,50\n12,100\n",
         "Diameter mm,Cost $/m\n152.4,50\n304.8,100\n",
         "Diameter (cm),Cost ($/100 m)\n15.24,5000\n30.48,10000\n",
@@ -66,3 +67,18 @@ def test_roughness_is_converted_for_the_models_formula(load):
 def test_faults_are_placed(load, text, message):
     with pytest.raises(InpnetError, match=message):
         load(text)
+
+
+@pytest.mark.parametrize("bore", ["Internal diameter (mm)", "ID (mm)", "Innendurchmesser [mm]"])
+def test_the_bore_is_used_and_other_columns_are_reported(load, bore):
+    text = f"Diameter (mm),{bore},Cost ($/m),Roughness coeff.,Supplier\n110,96.8,$38,150,A\n"
+    with pytest.warns(InpnetWarning, match=r'ignored the column "Diameter \(mm\)", "Supplier"'):
+        catalogue = load(text)
+    values = [*catalogue.diameter, *catalogue.cost, *catalogue.roughness]
+    assert values == pytest.approx([0.0968, 38, 150])
+
+
+def test_a_catalogue_in_a_workbook(tmp_path):
+    table = pd.DataFrame({"Size": ['6"', "200 mm"], "Cost ($/m)": [50, 70]})
+    table.to_excel(tmp_path / "sizes.xlsx", index=False)
+    assert load_catalogue(tmp_path / "sizes.xlsx").diameter == pytest.approx([0.1524, 0.2])

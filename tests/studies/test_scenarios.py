@@ -151,3 +151,17 @@ def test_a_control_that_could_undo_a_change_is_pointed_out():
     link = network.controls[0].action.link
     with pytest.warns(inpnet.InpnetWarning, match=f'also act on "{link}"'):
         studies.scenarios(network, changes(("a", link, "status", "CLOSED", None)))
+
+
+@pytest.mark.parametrize(
+    "cells",
+    ["factor (%)\nup,A,demand,130", "factor\nup,A,demand,130%", "value\nup,A,demand,156 L/min"],
+)
+def test_changes_with_percentages_and_units(tmp_path, cells):
+    network = inpnet.Network()
+    network.add_reservoir("Lake", head=60)
+    network.add_junction("A", demand=0.002)
+    network.add_pipe("P1", "Lake", "A", length=100, diameter=0.2, roughness=120)
+    (path := tmp_path / "changes.csv").write_text(f"scenario,element,attribute,{cells}\n")
+    table = studies.scenarios(network, path, nodes=["A"], quantities=["demand"], workers=1)
+    assert table["max"].tolist() == pytest.approx([0.0026])

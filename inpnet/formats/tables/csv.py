@@ -5,6 +5,7 @@ import io
 import os
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -26,6 +27,7 @@ from inpnet.formats.tables.sheet import (
     sheet_of,
     sheet_under_header,
 )
+from inpnet.formats.tables.xlsx import read_table
 
 _SEPARATORS = ",;\t|"
 _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping zeros
@@ -39,17 +41,41 @@ def read_csv(
     """Return a file's table, and a warning if its encoding is a guess. `is_known` tells headers."""
     file = decode(read_bytes(path), str(path), encoding)
     separator = max(_SEPARATORS, key=lambda each: _headers_found(file.text, each, is_known))
-    rows: list[list[str]] = []
-    try:
-        for row in _rows(file.text, separator):
-            rows.append([_unguarded(cell) for cell in row])
-    except csv.Error as error:
-        raise InpnetError(
-            f"{path}, row {len(rows) + 1}: this is not CSV ({error}). Look for an unmatched quote."
-        ) from None
+    rows = _grid(file.text, separator, path)
+    notes = list(_swallowed_rows(rows, separator))
     sheet = sheet_under_header(rows, is_known, str(path))
     guess = f"{path} is not UTF-8, and was read as {file.encoding}."
-    return replace(sheet, file=str(path), commas_likely=separator == ";"), [guess] * file.guessed
+    return replace(sheet, file=str(path), separator=separator, notes=notes), [guess] * file.guessed
+
+
+def _grid(text: str, separator: str, path: Path) -> list[list[str]]:
+    """Parse the text. A lone quote is a ditto mark, if the rows come out more even that way."""
+    lone_quote = rf'(?<![^{separator}\r\n]) ?" ?(?![^{separator}\r\n])'
+    readings, failure = [], ""
+    for version in dict.fromkeys((text, re.sub(lone_quote, '""""', text))):
+        rows, widths = [], Counter[int]()
+        try:
+            for row in _rows(version, separator):
+                widths[len(row)] += any(row)
+                while row and not row[-1]:
+                    row.pop()
+                rows.append([_unguarded(cell) for cell in row])
+        except csv.Error as error:
+            failure = failure or f"row {len(rows) + 1}: this is not CSV ({error})"
+        else:
+            even = max(widths.values(), default=0)
+            readings.append(((even - widths.total(), even), rows))
+    if not readings:
+        raise InpnetError(f"{path}, {failure}. Look for an unmatched quote.")
+    return max(readings, key=lambda reading: reading[0])[1]
+
+
+def _swallowed_rows(rows: list[list[str]], separator: str) -> Iterator[str]:
+    """Tell of quoted cells with a line that has as many cells as a row."""
+    for number, row in enumerate(rows, 1):
+        lines = (line for cell in row if "\n" in cell for line in cell.split("\n")[1:])
+        if any(line.count(separator) >= max(len(row) - 1, 3) for line in lines):
+            yield f"a quoted cell in row {number} holds what looks like a row. Check its quotes."
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
@@ -171,13 +197,16 @@ def _write(path: Path, lines: Iterable[str]) -> None:
 
 
 def load_sheet(source: object, name: str, is_known: Callable[[str], bool]) -> tuple[Sheet, str]:
-    """Return a table given as a CSV file's path or as a DataFrame, and what to call it."""
+    """Return a table given as a CSV file, a workbook or a DataFrame, and what to call it."""
     if isinstance(source, pd.DataFrame):
         rows = source.astype(object).where(source.notna(), None).to_numpy().tolist()
         return sheet_of([str(header) for header in source.columns], rows), name
     if not isinstance(source, str | os.PathLike):
         kind = type(source).__name__
         raise InpnetError(f"{name} must be the path of a CSV file or a DataFrame, not {kind}.")
+    if Path(source).suffix.lower() == ".xlsx":
+        title, sheet = read_table(os.fspath(source), is_known)
+        return sheet, f'{source}, sheet "{title}"'
     sheet, messages = read_csv(Path(source), is_known)
     for message in messages:
         warnings.warn(message, InpnetWarning, stacklevel=4)

@@ -22,24 +22,22 @@ _GROUPING = {
 }
 
 
-def decimal_mark(cells: Iterable[Cell], *, commas_likely: bool = False) -> str:
-    """Return the mark that the cells show to be the decimal one, or "" if they do not.
-
-    With no sign of commas it is "?": 1.200 then has a decimal point, but 1,200 is in doubt.
-    """
-    marks, doubtful_comma = set[str](), False
+def marks_shown(cells: Iterable[Cell]) -> set[str]:
+    """Return the marks that some cell shows to be the decimal one."""
+    marks = set[str]()
     for word in {_tidied(cell) for cell in cells if isinstance(cell, str)}:
-        if _EITHER.fullmatch(word):
-            doubtful_comma |= "," in word
-        elif "." in word or "," in word:
+        if ("." in word or "," in word) and not _EITHER.fullmatch(word):
             marks.update(mark for mark in ".," if _NUMBER_FORMS[mark].fullmatch(word))
-    if len(marks) == 1:
-        return marks.pop()
-    return "" if marks or commas_likely or doubtful_comma else "?"
+    return marks
+
+
+def doubtful_mark(cell: Cell) -> str:
+    """Return the mark of a number like 1,200, which may be read in two ways, or else ""."""
+    return word[-4] if isinstance(cell, str) and _EITHER.fullmatch(word := _tidied(cell)) else ""
 
 
 def read_number(cell: str | float, mark: str) -> float:
-    """Read a cell, given its sheet's `decimal_mark`. Raises BadWordError.
+    """Read a cell, given its column's decimal mark if that is known. Raises BadWordError.
 
     >>> read_number("1.200,5", ""), read_number("1,200", "."), read_number("1,200", ",")
     (1200.5, 1200.0, 1.2)
@@ -47,7 +45,6 @@ def read_number(cell: str | float, mark: str) -> float:
     if not isinstance(cell, str):
         return float(cell)
     word = _tidied(cell)
-    mark = "." if mark == "?" and "," not in word else mark
     if mark not in _NUMBER_FORMS and _EITHER.fullmatch(word):
         whole, part = word[:-4], word[-3:]
         fraction = f"{whole}.{part}0"
@@ -58,7 +55,7 @@ def read_number(cell: str | float, mark: str) -> float:
             number = float(word.translate(_GROUPING[tried]))
             if isfinite(number):
                 return number
-    fix = "Write a plain number, with its unit in the header." if word[:1].isdigit() else ""
+    fix = "Write one number, and at most a unit after it." if word[:1].isdigit() else ""
     raise BadWordError(f'"{word}" is not a number.', fix)
 
 

@@ -1,28 +1,27 @@
 """Reading the network's tables, from a sheet each or from sheets of mixed nodes or links."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from math import isnan
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from inpnet.formats.tables.aliases import MIXED_SHEETS, RESISTANCE_UNIT
+from inpnet.errors import name_some
+from inpnet.formats.tables.aliases import KEYWORDS, MIXED_SHEETS
 from inpnet.formats.tables.fields import Fields
 from inpnet.formats.tables.headers import plain
 from inpnet.formats.tables.sheet import is_blank
+from inpnet.formats.tables.textbook import read_resistance
 from inpnet.model.frames import Values, build_frame
 from inpnet.model.schema import TABLES, Column, Flag, Keyword, Number, NumberByKind, Table
 from inpnet.units import Units
 
-_TYPES = {
-    "nodes": {"junction": "junctions", "node": "junctions", "demand": "junctions"}
-    | {"reservoir": "reservoirs", "source": "reservoirs", "tank": "tanks"},
-    "links": {"pipe": "pipes", "pump": "pumps", "valve": "valves"},
-}
 _FAMILIES = {"nodes": "nodes", "junctions": "nodes", "links": "links", "pipes": "links"}
-_OTHER_LINKS = "cv", "checkvalve", "prv", "psv", "pbv", "fcv", "tcv", "gpv", "pcv"
+_OTHER_LINKS = "cv", "prv", "psv", "pbv", "fcv", "tcv", "gpv", "pcv"
 _COORDINATES = "x", "y"  # in the map's own unit, whatever the header calls it
+_CLUES = {"max_level": "tanks", "kind": "valves", "curve": "pumps", "power": "pumps"}
 
 
 def split_by_table(name: str, fields: Fields) -> Iterator[tuple[Table, Fields]]:
@@ -31,21 +30,38 @@ def split_by_table(name: str, fields: Fields) -> Iterator[tuple[Table, Fields]]:
     if family is None or not (name in MIXED_SHEETS or "type" in fields or "head" in fields):
         yield TABLES[name], fields
         return
-    types = _TYPES[family]
-    words = set(map(plain, fields.texts("type"))) - {""}
-    if name == "pipes" and words and not words & {*types, *_OTHER_LINKS}:
-        fields.unknown.append(fields.header("type"))  # a material, most likely
-        yield TABLES[name], fields
-        return
-    tables = [types.get(word, "") for word in fields.keywords("type", list(types))]
-    clues = {"max_level": "tanks", "head": "reservoirs", "kind": "valves"}
-    for field, table_name in (clues | {"curve": "pumps", "power": "pumps"}).items():
+    tables = _stated_tables(fields, MIXED_SHEETS[family])
+    for field, table_name in _CLUES.items():
         for row, cell in enumerate(fields.cells(field)):
             tables[row] = tables[row] or ("" if is_blank(cell) else table_name)
+    if "head" in fields:
+        for row in np.flatnonzero(_has_fixed_head(fields, among_junctions=name == "junctions")):
+            tables[row] = tables[row] or "reservoirs"
     usual = MIXED_SHEETS[family][0].name
     for table in MIXED_SHEETS[family]:
         if rows := [row for row, each in enumerate(tables) if (each or usual) == table.name]:
             yield table, fields.only(rows)
+
+
+def _stated_tables(fields: Fields, tables: Sequence[Table]) -> list[str]:
+    names = {table.noun: table.name for table in tables}
+    words = {KEYWORDS.get(word, word) for word in map(plain, set(fields.texts("type")))} - {""}
+    if words and not words & {*names, *_OTHER_LINKS}:
+        fields.unknown.append(fields.header("type"))  # a material or a class of customer
+        return [""] * len(fields)
+    return [names.get(word, "") for word in fields.keywords("type", list(names))]
+
+
+def _has_fixed_head(fields: Fields, *, among_junctions: bool) -> NDArray[np.bool_]:
+    """Tell reservoirs by their heads. Beside a demand, a head is a result or a measurement."""
+    head, elevation, demand = map(fields.as_written, ("head", "elevation", "demand"))
+    given: NDArray[np.bool_] = ~np.isnan(head)
+    if among_junctions and given.all():
+        return ~given
+    if not among_junctions and not (given & (demand > 0)).any():
+        return given
+    is_surface = (head == elevation) & (not among_junctions) & ~(demand > 0)
+    return np.asarray(given & (is_surface | (np.isnan(elevation) & ~(demand >= 0))))
 
 
 def cells_without_a_place(table: Table, fields: Fields) -> list[str]:
@@ -112,12 +128,23 @@ def _column(table: Table, column: Column, fields: Fields, kinds: Values, units: 
     if column.name == "head" and (unset := np.flatnonzero(np.isnan(values))).size:
         values[unset] = fields.only(unset).measures("elevation", column.quantity, units)
     default = 0.0 if _is_zero_if_absent(table, column) else column.default
-    return values if default is None else np.where(np.isnan(values), default, values)
+    if default is None or isnan(default):
+        return values
+    if column.name in fields and (empty := np.flatnonzero(np.isnan(values))).size:
+        ids = name_some(fields.only(empty).texts(table.index or "junction"))
+        fix = f"--default {column.name}=VALUE sets the value."
+        fields.note(column.name, f"took {default:g} for the empty cell of {ids}. {fix}")
+    return np.where(np.isnan(values), default, values)
 
 
 def _numbers(column: Number, fields: Fields, kinds: Values, units: Units) -> NDArray[Any]:
-    if column.name in _COORDINATES or fields.unit(column.name) == RESISTANCE_UNIT:
-        return fields.numbers(column.name)
+    if column.name not in fields:
+        return np.full(len(fields), np.nan)
+    if column.name in _COORDINATES:
+        return fields.as_written(column.name)
+    if column.name == "resistance":
+        return read_resistance(fields, units)
     if isinstance(column, NumberByKind):
-        return fields.measures(column.name, [column.quantity_for(kind) for kind in kinds], units)
+        quantities = [column.quantity_for(kind) for kind in kinds]
+        return fields.measures(column.name, quantities, units, percent=[k == "PCV" for k in kinds])
     return fields.measures(column.name, column.quantity, units)

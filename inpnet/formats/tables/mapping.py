@@ -71,7 +71,8 @@ class ColumnMap:
         words = meanings(self._tables[table]) if taken else {}
         return [
             mapped.get(
-                at, f"{header} (unused)" if words.get(split_header(header)[0]) in taken else header
+                at,
+                f"{header} - overruled" if words.get(split_header(header)[0]) in taken else header,
             )
             for at, header in enumerate(headers)
         ]

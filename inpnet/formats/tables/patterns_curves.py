@@ -33,7 +33,9 @@ def read_curves(fields: Fields, network: Network) -> None:
             fields.fault(row, "kind", f'curve "{ids[row]}" began as a {curve.kind} curve.')
     curves = [network.curves[name] for name in ids]
     xs, ys = (
-        fields.measures(axis, [CURVE_AXES[c.kind][at] for c in curves], network.units).tolist()
+        fields.measures(
+            axis, [CURVE_AXES[c.kind][at] for c in curves], network.units, percent=True
+        ).tolist()
         for at, axis in enumerate("xy")
     )
     for curve, x, y in zip(curves, xs, ys, strict=True):

@@ -14,13 +14,26 @@ from inpnet.formats.tables.aliases import (
     VERSION_OPTION,
     sheet_name,
 )
+from inpnet.formats.tables.cells import same_ids
 from inpnet.formats.tables.fields import Fields
+from inpnet.formats.tables.headers import split_header
 from inpnet.formats.tables.mapping import defaults_by_table
+from inpnet.formats.tables.remarks import without_remarks
 from inpnet.formats.tables.sheet import Cell, Sheet, is_blank
+from inpnet.formats.tables.textbook import resistance_label, symbol_meanings
 from inpnet.model.arguments import hint_for
 from inpnet.model.network import Network
 from inpnet.model.options import Options, Times
-from inpnet.model.schema import TABLES, Number, Table
+from inpnet.model.schema import (
+    ENDS,
+    JUNCTIONS,
+    LINK_TABLES,
+    NODE_TABLES,
+    TABLES,
+    Number,
+    Reference,
+    Table,
+)
 
 _NUMERIC = {c.name for table in TABLES.values() for c in table if isinstance(c, Number)}
 _NUMERIC |= {"multiplier", "value"}
@@ -79,7 +92,9 @@ def from_sheets(
     if VERSION_OPTION in options:
         settings.check_version(options[VERSION_OPTION])
         for fields in (*given.values(), *options.values()):
-            fields.trims = False  # we wrote these, so every space is meant
+            fields.verbatim = True  # we wrote these, so every character is meant
+    else:
+        _drop_remarks(given)
     parts = _sort_rows(given, defaults_by_table(defaults))
     has_elements = any(len(given[name]) for name in (*TABLES, *MIXED_SHEETS))
     if not has_elements and VERSION_OPTION not in options:
@@ -95,6 +110,7 @@ def from_sheets(
         for fields in pieces:
             origin.note(table.name, fields)
     _read_the_rest(given, network, origin)
+    _match_references(network)
 
     warnings += _unused(given, parts)
     if units is None and "flow_units" not in options:
@@ -117,9 +133,43 @@ def _recognise(sheets: Mapping[str, Sheet], path: str) -> tuple[dict[str, Fields
         elif name in found:
             raise InpnetError(f"{found[name].place} and {place} both hold {name}. Rename one.")
         else:
-            found[name] = Fields(sheet, place, MEANINGS[name], _NUMERIC)
+            found[name] = _fields(name, sheet, place)
+    for fields in found.values():
+        fields.neighbours = list(found.values())
     absent = {name: Fields(Sheet([], []), path, {}, ()) for name in COLUMNS if name not in found}
     return found | absent, warnings
+
+
+def _fields(name: str, sheet: Sheet, place: str) -> Fields:
+    meanings = MEANINGS[name]
+    if name in ("pipes", "links"):
+        meanings = meanings | symbol_meanings(sheet, meanings)
+    fields = Fields(sheet, place, meanings, _NUMERIC)
+    fields.mappable = True
+    if split_header(fields.header("minor_loss"))[0] == "k":
+        fields.note("minor_loss", "took this for the minor-loss coefficient.")
+    return fields
+
+
+def _drop_remarks(given: dict[str, Fields]) -> None:
+    for name in ("links", *(table.name for table in LINK_TABLES)):
+        given[name] = without_remarks(given[name])
+    linked = {id for fields in given.values() for end in ENDS for id in fields.texts(end.name)}
+    for name in ("nodes", *(table.name for table in NODE_TABLES)):
+        given[name] = without_remarks(given[name], linked - {""})
+
+
+def _match_references(network: Network) -> None:
+    """Point references at their IDs, where a spreadsheet has written one of the two as 1.0."""
+    ids = {"patterns": set(network.patterns), "curves": set(network.curves)}
+    for name, tables in (MIXED_SHEETS | {"junctions": (JUNCTIONS,)}).items():
+        ids[name] = {id for table in tables for id in getattr(network, table.name).index}
+    for table in TABLES.values():
+        frame = getattr(network, table.name)
+        for column in (column for column in table if isinstance(column, Reference)):
+            names = frame[column.name].tolist()
+            if (matched := same_ids(names, ids[column.to])) != names:
+                frame.loc[:, column.name] = matched
 
 
 def _sort_rows(given: Mapping[str, Fields], defaults: Mapping[str, dict[str, Cell]]) -> Parts:
@@ -143,9 +193,7 @@ def _read_the_rest(given: Mapping[str, Fields], network: Network, origin: SheetS
 
 def _unused(given: Mapping[str, Fields], parts: Parts) -> Iterator[str]:
     for name, fields in given.items():
-        if fields.unknown:
-            hint = hint_for(fields.unknown, COLUMNS[name])
-            yield f"{fields.place}: ignored the column {name_some(fields.unknown)}.{hint}"
+        yield from fields.warnings(COLUMNS[name])
     for table, pieces in parts.items():
         for fields in pieces:
             if headers := elements.cells_without_a_place(table, fields):
@@ -156,10 +204,13 @@ def _assumed_units(parts: Parts, network: Network) -> Iterator[str]:
     units = network.units
     assumed: dict[str, dict[str, None]] = {}
     for table, pieces in parts.items():
-        measured = [c for c in table if isinstance(c, Number) and units.label(c.quantity)]
-        for fields, column in ((fields, column) for fields in pieces for column in measured):
-            if not fields.unit(column.name) and not all(map(is_blank, fields.cells(column.name))):
-                reading = f'"{fields.header(column.name)}" in {units.label(column.quantity)}'
-                assumed.setdefault(fields.place, {})[reading] = None
+        labels = {c.name: units.label(c.quantity) for c in table if isinstance(c, Number)}
+        labels |= {"resistance": resistance_label(units)}
+        for fields in pieces:
+            for name in (name for name, label in labels.items() if label and name in fields):
+                rows = zip(fields.cells(name), fields.units(name), strict=True)
+                if any(not unit and not is_blank(cell) for cell, unit in rows):
+                    reading = f'"{fields.header(name) or name}" in {labels[name]}'
+                    assumed.setdefault(fields.place, {})[reading] = None
     for place, readings in assumed.items():
         yield f"{place}: took {', '.join(readings)}. Put a unit in each header to be sure."

@@ -1,14 +1,20 @@
 """Reading options and times, and choosing units for sheets that come without options."""
 
 from collections.abc import Iterable
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from inpnet.errors import InpnetError
-from inpnet.formats.tables.aliases import FORMAT_VERSION, VERSION_OPTION
+from inpnet.formats.tables.aliases import (
+    FORMAT_VERSION,
+    HEIGHT_WORDS,
+    MANNING_WORDS,
+    VERSION_OPTION,
+)
 from inpnet.formats.tables.fields import Fields
-from inpnet.formats.tables.headers import FLOW_KEYWORDS, SECONDS, plain, plain_unit
+from inpnet.formats.tables.headers import SECONDS, flow_keyword, plain, plain_unit, split_header
 from inpnet.model.arguments import hint_for
 from inpnet.model.network import Network
 from inpnet.model.numerals import BadWordError, parse_hours
@@ -62,8 +68,12 @@ def read_times(rows: dict[str, Fields], network: Network) -> None:
 
 
 def implied_flow_units(sheets: Iterable[Fields]) -> str:
-    given = [plain_unit(fields.unit(field)) for fields in sheets for field in fields.names]
-    if flows := [FLOW_KEYWORDS[unit] for unit in given if unit in FLOW_KEYWORDS]:
+    sheets = list(sheets)
+    written = [fields.unit(field) for fields in sheets for field in fields.names]
+    for fields, field in product(sheets, ("demand", "length", "elevation", "head")):
+        written += dict.fromkeys(fields.units(field)) if field in fields else ()
+    given = [plain_unit(unit) for unit in written]
+    if flows := [keyword for unit in given if (keyword := flow_keyword(unit))]:
         return flows[0]
     return "GPM" if "ft" in given and "m" not in given else "LPS"
 
@@ -71,8 +81,10 @@ def implied_flow_units(sheets: Iterable[Fields]) -> str:
 def implied_headloss(sheets: Iterable[Fields]) -> str:
     """A roughness with a unit is a height. One without is C, if it can be."""
     for fields in sheets:
-        if unit := plain_unit(fields.unit("roughness")):
+        if unit := next(filter(None, map(plain_unit, fields.units("roughness"))), ""):
             return {"c": "H-W", "n": "C-M"}.get(unit, "D-W")
+        if formula := formula_named(fields.header("roughness")):
+            return formula
         known = len(fields.faults)
         roughness = fields.numbers("roughness")
         is_readable = len(fields.faults) == known
@@ -82,6 +94,14 @@ def implied_headloss(sheets: Iterable[Fields]) -> str:
             fix = 'Head the column "roughness [mm]" for a height, or "roughness [n]" for Manning.'
             fields.fault(int(low[0]), "roughness", cause, fix)
     return "H-W"
+
+
+def formula_named(header: str) -> str | None:
+    """Return the formula that a name such as "ks" or "Manning" gives a roughness, if not H-W."""
+    word = split_header(header)[0]
+    if word in HEIGHT_WORDS.split():
+        return "D-W"
+    return "C-M" if word in ("n", *MANNING_WORDS.split()) else None
 
 
 def _has_unit(column: Column) -> bool:
@@ -95,18 +115,19 @@ def _value(row: Fields, column: Column, default: Any, units: Units) -> Any:
         return row.flags("value", default)[0]
     if not isinstance(column, Number):
         return row.texts("value")[0]
-    number = float(row.measures("value", column.quantity, units)[0])
+    percent = column is option_columns(Options)["pump_efficiency"]
+    number = float(row.measures("value", column.quantity, units, percent=percent)[0])
     if number != number:
         return default
     return int(number) if isinstance(default, int) and number.is_integer() else number
 
 
 def _seconds(row: Fields) -> int:
-    text, unit = row.texts("value")[0], row.texts("value_unit")[0] or row.unit("value")
+    text, unit = row.texts("value")[0], row.units("value")[0]
     try:
         if ":" in text or (len(text.split()) == 2 and text[-1].isalpha()):
             return round(HOUR * parse_hours(text.split()))
-        number = float(row.numbers("value")[0])
+        number = float(row.as_written("value")[0])
         if plain_unit(unit) not in SECONDS and number:
             fix = 'Give s, min, h or d in the "value_unit" column, or write it like 6:30.'
             raise BadWordError(f"the time {text} has no known unit.", fix)

@@ -66,11 +66,6 @@ def test_a_roughness_height_means_darcy_weisbach(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (
-            "1.2,8,120\n1E5,007,NA,0.5",
-            '"1,200",8,120\n1E5,007,NA,5',
-            r'(?s)row 2, column "Length.*1200',
-        ),
         ("0.5", "0,5", "row 3: .* under no header"),
         ("0.5", "long", '"long" is not a number'),
         ("(km)", "(gpm)", '"gpm" is not a unit'),
@@ -85,6 +80,12 @@ def test_faults_name_their_place_and_cause(tmp_path, old, new, message):
     with pytest.raises(inpnet.InpnetError, match=message) as caught:
         inpnet.read(folder(tmp_path, pipes=PIPES.replace(old, new)))
     assert "pipes.csv" in str(caught.value)
+
+
+def test_a_mark_that_nothing_settles_is_an_error(tmp_path):
+    pipes = PIPES.replace("1.2", '"1,200"').replace("0.5", "5")
+    with pytest.raises(inpnet.InpnetError, match=r'(?s)row 2, column "Length.*1200'):
+        inpnet.read(folder(tmp_path, NODES.replace(".5", ""), pipes))
 
 
 def test_a_bad_value_is_placed_when_solving(tmp_path):
