@@ -23,6 +23,7 @@ MEASURES = [
     "quality",
     "resolve",
     "read",
+    "gis",
     "process",
     "first_use",
     "size",

@@ -4,10 +4,11 @@ from pathlib import Path
 
 from inpnet.formats import Outcome, ReadOptions, WriteOptions
 from inpnet.formats.gis.attributes import add_results
+from inpnet.formats.gis.classify import is_ours
 from inpnet.formats.gis.geojson import read_geojson, write_geojson
 from inpnet.formats.gis.geopackage import read_geopackage, write_geopackage
 from inpnet.formats.gis.layer import Dataset, all_points
-from inpnet.formats.gis.projection import in_model_crs, to_wgs84
+from inpnet.formats.gis.projection import in_model_crs, is_site_grid, settle_crs, to_wgs84
 from inpnet.formats.gis.reader import from_layers
 from inpnet.formats.gis.shapefile import read_shapefiles, write_shapefiles
 from inpnet.formats.gis.writer import to_layers, undrawn
@@ -24,13 +25,15 @@ def read(name: str, options: ReadOptions) -> Outcome:
         case _:
             dataset = read_geojson(name, options.encoding)
     crs = str(options.crs) if options.crs else None
+    if not is_ours(dataset.layers) and (dataset.crs or not crs):
+        settle_crs(dataset, name)
     if crs and not dataset.crs:
         dataset.warnings.append(
             f"{name} names no coordinate system, so it is taken to be in {crs}."
         )
     layers = in_model_crs(dataset, crs, name)
     crs = crs or dataset.model_crs or dataset.crs
-    outcome = from_layers(Dataset(layers, crs, warnings=dataset.warnings), name, options.units)
+    outcome = from_layers(Dataset(layers, crs, warnings=dataset.warnings), name, options)
     if isinstance(origin := outcome.network.origin, SheetSourceMap):
         origin.crs = crs
         origin.remember(outcome.network)
@@ -43,6 +46,7 @@ def write(network: Network, name: str, options: WriteOptions) -> list[str]:
     add_results(layers, network, options.results, options.time)
     suffix = Path(name).suffix.lower()
     if suffix == ".geojson":
+        crs = None if crs and is_site_grid(crs) else crs
         write_geojson(to_wgs84(layers, crs, name) if crs else Dataset(layers), name)
         consequence = "were not reprojected to the longitude and latitude that GeoJSON expects"
     else:

@@ -5,10 +5,11 @@ from typing import Any
 
 from inpnet.errors import InpnetError
 
-Point = tuple[float, float]
+Point = tuple[float, ...]  # x, y and any Z
 POINT, LINE = "Point", "LineString"
 VERSION = 1
 RESULT_PREFIX = "result_"
+_NO_HEIGHT = -999.0  # a Z this low stands for none
 
 
 @dataclass
@@ -19,6 +20,24 @@ class Layer:
     geometry: str | None  # POINT, LINE, or None for a plain table
     fields: dict[str, list[Any]]  # None is an empty cell
     shapes: list[list[Point]] = field(default_factory=list)
+    more_parts: dict[int, list[list[Point]]] = field(default_factory=dict)  # of lines, by row
+
+    def set_parts(self, features: list[list[list[Point]]], place: str) -> None:
+        """Take each feature's shape as a list of parts, which is how many programs save any."""
+        heights = {p[2] for parts in features for part in parts for p in part if len(p) > 2}
+        if heights and not any(z and z > _NO_HEIGHT for z in heights):  # a Z that was never set
+            features = [[[p[:2] for p in part] for part in parts] for parts in features]
+        for row, parts in enumerate(features):
+            parts = [
+                [p if p[2:] > (_NO_HEIGHT,) else p[:2] for p in part] for part in parts if part
+            ]
+            if self.geometry == POINT and len({part[0][:2] for part in parts}) > 1:
+                raise InpnetError(
+                    f"{place}, feature {row + 1} has separate parts. Split it into single parts."
+                )
+            self.shapes.append(parts[0] if parts else [])
+            if self.geometry == LINE and parts[1:]:
+                self.more_parts[row] = parts[1:]
 
     def __len__(self) -> int:
         return max(map(len, (self.shapes, *self.fields.values())))
@@ -35,7 +54,10 @@ class Dataset:
 
 
 def all_points(layers: list[Layer]) -> list[Point]:
-    return [point for layer in layers for shape in layer.shapes for point in shape]
+    """Return the x and y of every point."""
+    shapes = [shape for layer in layers for shape in layer.shapes]
+    shapes += [part for layer in layers for parts in layer.more_parts.values() for part in parts]
+    return [point[:2] for shape in shapes for point in shape]
 
 
 def plain_tables(saved: Any) -> list[Layer]:
@@ -54,13 +76,3 @@ def check_version(version: object, name: str) -> None:
             f"{name} has version {version} of inpnet's GIS layout, and this release reads "
             f"version {VERSION}. Upgrade inpnet."
         )
-
-
-def joined(parts: list[list[Point]], place: str) -> list[Point]:
-    """Make one shape of a multi-part one, which is how many programs save every shape."""
-    points: list[Point] = []
-    for part in filter(None, parts):
-        if points and points[-1] != part[0]:
-            raise InpnetError(f"{place} has separate parts. Split it into single parts.")
-        points += part[1:] if points else part
-    return points

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from inpnet.errors import InpnetError
 from inpnet.extras import require
-from inpnet.formats.gis.layer import LINE, POINT, Layer, Point, joined
+from inpnet.formats.gis.layer import LINE, POINT, Layer, Point
 from inpnet.formats.gis.paths import reachable
 from inpnet.formats.gis.projection import parse_crs
 from inpnet.model.schema import TABLES, Number
@@ -61,13 +61,17 @@ def read_layer(
 ) -> tuple[Layer | None, str | None]:
     """Return a layer and its coordinate system. A layer of polygons is None."""
     with reachable(path) as source:
-        about, _, encoded, columns = require("pyogrio", "gis").raw.read(
-            str(source), force_2d=True, datetime_as_string=True, **options
+        pyogrio = require("pyogrio", "gis")
+        about, keys, encoded, columns = pyogrio.raw.read(
+            str(source), return_fids=True, datetime_as_string=True, **options
         )
+        key = pyogrio.read_info(str(source), **options)["fid_column"] if len(keys) else ""
     fields = {
         str(field): [None if cell != cell else cell for cell in cells.tolist()]
         for field, cells in zip(about["fields"], columns, strict=True)
     }
+    if key and key != "fid":  # GDAL does not count a primary key among the fields
+        fields = {key: keys.tolist()} | fields
     if encoded is None:
         return Layer(name, None, fields), None
     shapely = require("shapely", "gis")
@@ -77,8 +81,9 @@ def read_layer(
         return None, None
     if len(dimensions) > 1:
         raise InpnetError(f"{place} mixes points and lines. Put them in separate layers.")
-    shapes = _decode_shapes(geometries, place)
-    return Layer(name, LINE if 1 in dimensions else POINT, fields, shapes), about["crs"]
+    layer = Layer(name, LINE if 1 in dimensions else POINT, fields)
+    layer.set_parts(_decode_shapes(geometries), place)
+    return layer, about["crs"]
 
 
 def _as_array(field: str, cells: list[Any]) -> NDArray[Any]:
@@ -102,15 +107,16 @@ def _encode_shapes(layer: Layer) -> NDArray[Any]:
     return shapely.to_wkb(geometries)
 
 
-def _decode_shapes(geometries: NDArray[Any], place: str) -> list[list[Point]]:
+def _decode_shapes(geometries: NDArray[Any]) -> list[list[list[Point]]]:
+    """Return the parts of each feature."""
     shapely = require("shapely", "gis")
     parts, owners = shapely.get_parts(geometries, return_index=True)
-    points, part_numbers = shapely.get_coordinates(parts, return_index=True)
+    points, part_numbers = shapely.get_coordinates(parts, include_z=True, return_index=True)
     lines: list[list[Point]] = [[] for _ in parts]
-    for number, (x, y) in zip(part_numbers.tolist(), points.tolist(), strict=True):
+    for number, x, y, z in zip(part_numbers.tolist(), *points.T.tolist(), strict=True):
         if isfinite(x) and isfinite(y):
-            lines[number].append((x, y))
-    shapes: list[list[Point]] = [[] for _ in geometries]
+            lines[number].append((x, y, z) if isfinite(z) else (x, y))
+    features: list[list[list[Point]]] = [[] for _ in geometries]
     for row, line in zip(owners.tolist(), lines, strict=True):
-        shapes[row] = joined([shapes[row], line], f"{place}, feature {row + 1}")
-    return shapes
+        features[row].append(line)
+    return features

@@ -1,15 +1,20 @@
 """Coordinate systems, by way of pyproj."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from math import dist
+from itertools import pairwise
+from math import cos, dist, radians
+from statistics import median
 from typing import Any
 
 from inpnet.errors import InpnetError
 from inpnet.extras import require
-from inpnet.formats.gis.layer import Dataset, Layer, Point, all_points
+from inpnet.formats.gis.layer import LINE, Dataset, Layer, Point, all_points
 
 WGS84 = "EPSG:4326"
 _WGS84_NAMES = WGS84, "OGC:CRS84", "URN:OGC:DEF:CRS:OGC:1.3:CRS84", "URN:OGC:DEF:CRS:EPSG::4326"
+_DEGREE = 111_195.0  # m of latitude
+_LONG_LINE = 0.2  # degrees, or 22 km: no network's usual line is longer
 
 
 def _is_wgs84(crs: str) -> bool:
@@ -28,6 +33,62 @@ def parse_crs(crs: str) -> Any:
 
 def could_be_degrees(layers: list[Layer]) -> bool:
     return all(abs(x) <= 180 and abs(y) <= 90 for x, y in all_points(layers))
+
+
+def seems_degrees(layers: list[Layer]) -> bool:
+    """Tell longitude and latitude from a small site grid, by how long the lines would be."""
+    lines = [shape for x in layers if x.geometry == LINE for shape in x.shapes if shape]
+    spans = [max(dist(line[0][:2], point[:2]) for point in line) for line in lines]
+    return could_be_degrees(layers) and median(spans or [0]) < _LONG_LINE
+
+
+def is_geographic(crs: str) -> bool:
+    return _is_wgs84(crs) or bool(parse_crs(crs).is_geographic)
+
+
+def is_site_grid(crs: str) -> bool:
+    """Tell whether a coordinate system has no known place on the earth."""
+    return not _is_wgs84(crs) and parse_crs(crs).geodetic_crs is None
+
+
+def settle_crs(dataset: Dataset, name: str) -> None:
+    """Judge by its coordinates a file from elsewhere that names no system, or a wrong one."""
+    if not all_points(dataset.layers):
+        return
+    if dataset.crs and is_geographic(dataset.crs):
+        if any(abs(x) > 400 or abs(y) > 100 for x, y in all_points(dataset.layers)):  # or grads
+            dataset.crs = None
+            dataset.warnings.append(
+                f"{name} is marked as longitude and latitude, but its coordinates are too large "
+                "for that. The mark is ignored."
+            )
+    elif not dataset.crs and seems_degrees(dataset.layers):
+        dataset.crs = WGS84
+        dataset.warnings.append(
+            f"{name} names no coordinate system, and is taken to be in longitude and latitude. "
+            "If it is not, give its crs."
+        )
+
+
+def metres_per_unit(points: list[Point], crs: str | None, name: str) -> tuple[float, float]:
+    """Return the ground covered by one unit of x and of y, in the middle of the map."""
+    if not crs or not points:
+        return 1.0, 1.0
+    x, y = (median(values) for values in zip(*points, strict=True))
+    if _is_wgs84(crs):  # which needs no extra
+        return _DEGREE * cos(radians(y)), _DEGREE
+    step = 1e-5 if is_geographic(crs) else 1.0
+    east, north = length_on_ground([[(x, y), (x + step, y)], [(x, y), (x, y + step)]], crs, name)
+    return east / step, north / step
+
+
+def heights_in_metres(layer: Layer, crs: str) -> Layer:
+    """Z is in the unit of the system's vertical axis, else in that of its grid, else in m."""
+    if _is_wgs84(crs) or not any(len(point) > 2 for shape in layer.shapes for point in shape):
+        return layer
+    axes = parse_crs(crs).axis_info
+    metres = 1.0 if len(axes) < 3 and is_geographic(crs) else axes[-1].unit_conversion_factor
+    return _mapped(layer, lambda point: (*point[:2], *(metres * z for z in point[2:])))
 
 
 def to_wgs84(layers: list[Layer], crs: str, name: str) -> Dataset:
@@ -66,10 +127,13 @@ def projection(points: list[Point], source: str, target: str, name: str) -> dict
 
 
 def moved(layers: list[Layer], moves: dict[Point, Point]) -> list[Layer]:
-    return [
-        replace(layer, shapes=[[moves[point] for point in shape] for shape in layer.shapes])
-        for layer in layers
-    ]
+    return [_mapped(layer, lambda point: moves[point[:2]] + point[2:]) for layer in layers]
+
+
+def _mapped(layer: Layer, move: Callable[[Point], Point]) -> Layer:
+    shapes = [[*map(move, shape)] for shape in layer.shapes]
+    more = {row: [[*map(move, p)] for p in parts] for row, parts in layer.more_parts.items()}
+    return replace(layer, shapes=shapes, more_parts=more)
 
 
 def add_layer(dataset: Dataset, layer: Layer | None, crs: str | None, place: str) -> None:
@@ -79,14 +143,17 @@ def add_layer(dataset: Dataset, layer: Layer | None, crs: str | None, place: str
         return
     if crs and "Undefined" not in crs:  # GeoPackage's name for having none
         dataset.crs = dataset.crs or crs
-        [layer] = moved([layer], projection(all_points([layer]), crs, dataset.crs, place))
+        layer = heights_in_metres(layer, crs)
+        if crs != dataset.crs:
+            [layer] = moved([layer], projection(all_points([layer]), crs, dataset.crs, place))
     dataset.layers.append(layer)
 
 
 def length_on_ground(lines: list[list[Point]], crs: str | None, name: str) -> list[float]:
     """Return lengths in m, or in the map's own unit if it has no coordinate system."""
-    if not crs:
-        return [sum(map(dist, line, line[1:])) for line in lines]
-    degrees = projection([point for line in lines for point in line], crs, WGS84, name)
+    if not crs or is_site_grid(crs):
+        metres = parse_crs(crs).axis_info[0].unit_conversion_factor if crs else 1.0
+        return [metres * sum(dist(a[:2], b[:2]) for a, b in pairwise(line)) for line in lines]
+    degrees = projection([point[:2] for line in lines for point in line], crs, WGS84, name)
     earth = require("pyproj", "gis").Geod(ellps="WGS84")
-    return [earth.line_length(*zip(*map(degrees.get, line), strict=True)) for line in lines]
+    return [earth.line_length(*zip(*(degrees[p[:2]] for p in line), strict=True)) for line in lines]

@@ -1,55 +1,58 @@
 """From layers to a network, whether we wrote them, a GIS edited them or they are from elsewhere."""
 
-import json
-from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 from inpnet.errors import InpnetError, name_some
-from inpnet.formats import Outcome
-from inpnet.formats.gis.layer import LINE, POINT, RESULT_PREFIX, Dataset, Layer, Point
-from inpnet.formats.gis.projection import length_on_ground
-from inpnet.formats.gis.topology import connect, field_for, fill, give_ids
-from inpnet.formats.tables.aliases import sheet_name
+from inpnet.formats import Outcome, ReadOptions
+from inpnet.formats.gis.classify import is_ours, merged, name_isolating_valves, sort_layers
+from inpnet.formats.gis.drawing import Plane
+from inpnet.formats.gis.fields import fill, texts
+from inpnet.formats.gis.layer import LINE, POINT, Dataset, Layer, Point, all_points
+from inpnet.formats.gis.projection import is_geographic, length_on_ground, metres_per_unit
+from inpnet.formats.gis.topology import Topology, connect, give_ids
+from inpnet.formats.tables.mapping import ColumnMap, defaults_by_table
 from inpnet.formats.tables.reader import from_sheets
-from inpnet.formats.tables.sheet import Cell, Sheet, cell_text
+from inpnet.formats.tables.sheet import Sheet, is_blank
 from inpnet.model.frames import build_frame
 from inpnet.model.network import Network
-from inpnet.model.schema import LINK_TABLES, NODE_TABLES, VERTICES
-from inpnet.units import Quantity
+from inpnet.model.schema import NODE_TABLES, VERTICES
+from inpnet.units import Quantity, Units
 
-_MIXED = {POINT: "nodes", LINE: "links"}
-_GEOMETRIES = dict.fromkeys(
-    ("nodes", "labels", *(table.name for table in NODE_TABLES)), POINT
-) | dict.fromkeys(("links", *(table.name for table in LINK_TABLES)), LINE)
-_BOOKKEEPING = "fid", "objectid", "shape_length", "shape_leng"  # which GIS programs add
+DEFAULT_SNAP = 0.1  # m: wider than a slip of the mouse, and narrower than a trench
+_STAND_IN = 1.0  # for a cell whose value is set once the network is in SI
 
 
-def from_layers(dataset: Dataset, name: str, units: str | None) -> Outcome:
-    layers, strangers = _sort(dataset.layers)
+def from_layers(dataset: Dataset, name: str, options: ReadOptions) -> Outcome:
+    columns = ColumnMap(options.columns)
+    layers, warnings = sort_layers(dataset.layers, columns)
+    columns.check_used(name)
     nodes = [x for x in layers.values() if x.geometry == POINT and x.name != "labels"]
     links = [layer for layer in layers.values() if layer.geometry == LINE]
     if not nodes and not links and "options" not in layers:
         raise InpnetError(f"{name} holds no points or lines.")
-    warnings = [f"ignored the layer {name_some(strangers)}."] if strangers else []
     warnings += [*give_ids(nodes, "N"), *give_ids(links, "L")]
-    ends, remarks = connect(nodes, links)
-    if len(ends):
-        layers["junctions"] = _merged([*filter(None, [layers.get("junctions")]), ends])
-    for layer in layers.values():
-        _make_room(layer)
+    units = _units_of(layers, name, options)
+    metre = 1.0 if dataset.crs else units.factor(Quantity.LENGTH)  # a bare map is in model units
+    plane = Plane(*(metre * m for m in metres_per_unit(all_points(links), dataset.crs, name)))
+    snap = DEFAULT_SNAP if options.snap is None else float(options.snap)
+    topology = connect(nodes, links, plane, snap, options.split_lines)
+    if len(topology.junctions):
+        layers["junctions"] = merged([*filter(None, [layers.get("junctions")]), topology.junctions])
+    heights, bores = _make_room(layers, topology, units, options)
 
-    sheets = {title: _sheet(layer, name) for title, layer in layers.items()}
-    outcome = from_sheets(sheets, name, units)
-    lines = {
-        cell_text(id).strip(): shape
-        for layer in links
-        for id, shape in zip(layer.fields[field_for(layer, "id")], layer.shapes, strict=True)
-        if shape
-    }
-    _add_vertices(outcome.network, lines)
-    warnings += remarks + _measure_pipes(outcome.network, lines, dataset.crs, name)
-    if "options" not in layers:
+    sheets = {title: _sheet(layer, name) for title, layer in layers.items() if len(layer)}
+    outcome = from_sheets(sheets, name, options.units, options.defaults)
+    network = outcome.network
+    lines = {id: s for x in links for id, s in zip(texts(x, "id"), x.shapes, strict=True) if s}
+    _add_vertices(network, lines)
+    _share_out(network, topology.shares)
+    warnings += topology.warnings
+    warnings += _measure_pipes(network, lines, dataset.crs, name)
+    warnings += _set_elevations(network, {id: metre * z for id, z in heights.items()})
+    _set_bores(network, bores)
+    _add_notes(network, topology.notes)
+    if not is_ours(dataset.layers):
         warnings.append(
             "it holds no options, so they have their defaults. Any patterns, curves and controls "
             "may be missing too."
@@ -58,81 +61,115 @@ def from_layers(dataset: Dataset, name: str, units: str | None) -> Outcome:
     return replace(outcome, warnings=warnings + outcome.warnings)
 
 
-def _sort(layers: list[Layer]) -> tuple[dict[str, Layer], list[str]]:
-    """Gather layers by the sheet that they make, and name those that are no part of the model."""
-    is_ours = any(layer.name == "options" for layer in layers)
-    groups, strangers = defaultdict(list), []
-    for layer in filter(len, layers):
-        title, geometry = sheet_name(layer.name), layer.geometry if any(layer.shapes) else None
-        if title is None and layer.name and (is_ours or not geometry):
-            strangers.append(layer.name)
-            continue
-        if title is None or (geometry and geometry != _GEOMETRIES.get(title, geometry)):
-            has_ends = field_for(replace(layer, name="links"), "start") in layer.fields
-            title = _MIXED[geometry or (LINE if has_ends else POINT)]
-        fields = {field: list(map(_cell, cells)) for field, cells in layer.fields.items()}
-        geometry = _GEOMETRIES.get(title)
-        if geometry and title != "labels":
-            fields = {field: cells for field, cells in fields.items() if _matters(field, cells)}
-        shapes = layer.shapes or [[] for _ in range(len(layer))]
-        groups[title].append(Layer(title, geometry, fields, shapes))
-    return {title: _merged(group) for title, group in groups.items()}, strangers
+def _units_of(layers: dict[str, Layer], name: str, options: ReadOptions) -> Units:
+    """Learn the model's units from its options and headers, by reading a row of each layer."""
+    sheets = {
+        title: _sheet(layer, name, None if title == "options" else 1)
+        for title, layer in layers.items()
+        if layer.geometry or title == "options"
+    }
+    return from_sheets(sheets, name, options.units).network.units
 
 
-def _cell(value: Any) -> Cell:
-    """Whole numbers become text, which keeps every digit of a long ID."""
-    if value is None or isinstance(value, str | float):
-        return value
-    return json.dumps(value, default=str)
+def _make_room(
+    layers: dict[str, Layer], topology: Topology, units: Units, options: ReadOptions
+) -> tuple[dict[str, float], dict[str, str]]:
+    """Add the fields that the drawing fills.
+
+    Return the Z of nodes that have no elevation, and the pipes of valves that have no diameter.
+    """
+    heights: dict[str, float] = {}
+    bores: dict[str, str] = {}
+    for layer in layers.values():
+        if layer.geometry == POINT:
+            for at, axis in enumerate("xy"):
+                cells = fill(layer, axis)
+                cells[:] = [s[0][at] if s else c for s, c in zip(layer.shapes, cells, strict=True)]
+            if layer.name != "labels":
+                heads = zip(texts(layer, "id"), texts(layer, "head"), strict=True)
+                known = {id for id, head in heads if head and layer.name != "junctions"}
+                ids = topology.heights.keys() - known
+                blank = _stand_in(layer, "elevation", units.label(Quantity.LENGTH), ids)
+                heights |= {id: topology.heights[id] for id in blank}
+        elif layer.name in ("pipes", "links") and any(layer.shapes):
+            fill(layer, "length")
+        elif layer.name == "valves" and "options" not in layers:
+            kind = defaults_by_table(options.defaults)["valves"].get("kind", "TCV")
+            name_isolating_valves(layer, str(kind))
+            unit = units.label(Quantity.PIPE_DIAMETER)
+            blank = _stand_in(layer, "diameter", unit, set(topology.hosts))
+            bores = {id: topology.hosts[id] for id in blank}
+    return heights, bores
 
 
-def _matters(field: str, cells: list[Cell]) -> bool:
-    """A GIS gives every feature of a GeoJSON file the fields of all the others, left empty."""
-    is_ours = field.startswith(RESULT_PREFIX) or field.lower() in _BOOKKEEPING
-    return not is_ours and any(cell is not None for cell in cells)
+def _stand_in(layer: Layer, column: str, unit: str, ids: set[str]) -> list[str]:
+    """Fill the empty cells of these features, and return those that had one."""
+    rows = {row: id for row, id in enumerate(texts(layer, "id")) if id in ids}
+    if layer.name == "reservoirs" and column == "elevation":
+        column = "elevation" if any(texts(layer, "elevation")) else "head"
+    cells = fill(layer, column, unit) if rows else []
+    rows = {row: id for row, id in rows.items() if is_blank(cells[row])}
+    for row in rows:
+        cells[row] = _STAND_IN
+    return list(rows.values())
 
 
-def _merged(layers: list[Layer]) -> Layer:
-    first, *others = layers
-    for other in others:
-        size = len(first)
-        for field in first.fields | other.fields:
-            cells = other.fields.get(field, [None] * len(other))
-            first.fields.setdefault(field_for(first, field), [None] * size)[size:] = cells
-        first.shapes = first.shapes + other.shapes
-    return first
-
-
-def _make_room(layer: Layer) -> None:
-    """Put points into the fields x and y, and let a pipe's length be left to its line."""
-    if layer.geometry == POINT:
-        for at, axis in enumerate("xy"):
-            cells = fill(layer, axis)
-            cells[:] = [s[0][at] if s else c for s, c in zip(layer.shapes, cells, strict=True)]
-    elif layer.name in ("pipes", "links") and any(layer.shapes):
-        fill(layer, "length")
-
-
-def _sheet(layer: Layer, name: str) -> Sheet:
-    return Sheet(list(layer.fields), list(layer.fields.values()), f'{name}, layer "{layer.name}"')
+def _sheet(layer: Layer, name: str, rows: int | None = None) -> Sheet:
+    columns = [cells[:rows] for cells in layer.fields.values()]
+    return Sheet(list(layer.fields), columns, f'{name}, layer "{layer.name}"')
 
 
 def _add_vertices(network: Network, lines: dict[str, list[Point]]) -> None:
-    rows = [row for row in network.vertices.to_numpy(object).tolist() if row[0] not in lines]
-    rows += [(id, *point) for id, line in lines.items() for point in line[1:-1]]
+    rows = [
+        row for row in network.vertices.to_numpy(object).tolist() if row[0].strip() not in lines
+    ]
+    rows += [(id, *point[:2]) for id, line in lines.items() for point in line[1:-1]]
     columns = {name: [row[at] for row in rows] for at, name in enumerate(VERTICES.columns)}
     network.vertices = build_frame(VERTICES, columns)
 
 
+def _share_out(network: Network, shares: dict[str, float]) -> None:
+    """The pieces of a pipe lose as much head as the whole did."""
+    if shares:
+        factors = [shares.get(id, 1.0) for id in network.pipes.index]
+        for column in "length", "minor_loss", "resistance":
+            network.pipes[column] = network.pipes[column] * factors
+
+
 def _measure_pipes(
     network: Network, lines: dict[str, list[Point]], crs: str | None, name: str
-) -> list[str]:
+) -> Iterator[str]:
     pipes = network.pipes
     unmeasured = pipes["length"].isna() & pipes["resistance"].isna() & pipes.index.isin(list(lines))
     if not (ids := pipes.index[unmeasured].tolist()):
-        return []
+        return
     factor = 1.0 if crs else network.units.factor(Quantity.LENGTH)
     lengths = length_on_ground([lines[id] for id in ids], crs, name)
     pipes.loc[unmeasured, "length"] = [factor * length for length in lengths]
     unit = "" if crs else f", taking the map to be in {network.units.label(Quantity.LENGTH)}"
-    return [f"measured pipes that have no length along their lines{unit}: {name_some(ids)}."]
+    unit = ", taking the map to be in degrees" if crs and is_geographic(crs) else unit
+    yield f"measured pipes that have no length along their lines{unit}: {name_some(ids)}."
+
+
+def _set_elevations(network: Network, heights: dict[str, float]) -> Iterator[str]:
+    for table in NODE_TABLES:
+        frame = getattr(network, table.name)
+        if ids := [id for id in frame.index.tolist() if id in heights]:
+            column = "head" if table.name == "reservoirs" else "elevation"
+            frame.loc[ids, column] = [heights[id] for id in ids]
+            yield f"took the {column} of {table.name} from Z: {name_some(ids)}."
+
+
+def _set_bores(network: Network, pipes: dict[str, str]) -> None:
+    if valves := [id for id in network.valves.index.tolist() if id in pipes]:
+        bores = network.pipes["diameter"].reindex([pipes[id] for id in valves])
+        network.valves.loc[valves, "diameter"] = bores.to_numpy()
+
+
+def _add_notes(network: Network, notes: dict[str, list[str]]) -> None:
+    for frame in (getattr(network, table.name) for table in NODE_TABLES if notes):
+        comments = zip(frame.index.tolist(), frame["comment"].tolist(), strict=True)
+        if len(frame):
+            frame["comment"] = [
+                ", ".join(filter(None, [own, *notes.get(id, ())])) for id, own in comments
+            ]

@@ -6,13 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from inpnet.errors import InpnetError
+from inpnet.errors import InpnetError, name_some
 from inpnet.formats.file_sets import FileSet, marker_in, replacing_together, require_finished
 from inpnet.formats.files import decode, read_bytes, writable_target
 from inpnet.formats.gis.layer import VERSION, Dataset, Layer, check_version, plain_tables
 from inpnet.formats.gis.ogr import blaming, read_layer, write_layer
 from inpnet.formats.gis.paths import scratch_folder, shapefile_parts
 from inpnet.formats.gis.projection import add_layer
+from inpnet.formats.gis.titles import companions, shapefiles_beside
 from inpnet.formats.tables.aliases import sheet_name
 from inpnet.json_text import to_json
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
@@ -102,20 +103,14 @@ def _as_stored(cell: Any) -> Any:
 def read_shapefiles(name: str, encoding: str | None) -> Dataset:
     _require_finished(Path(name))
     path, dataset = _main_path(Path(name)), Dataset([])
-    parts = {title: _layer_path(path, title) for title in _LAYERS}
-    if sheet_name(path.stem) and not _sidecar_path(path).exists():  # like nodes.shp and pipes.shp
-        others = sorted({path, *path.parent.glob(f"*{path.suffix}")})
-        parts = {part.stem: part for part in others if sheet_name(part.stem)}
-    for title, part in parts.items():
-        if part.exists() or part == Path(name):
-            if not read_bytes(part).startswith(_SIGNATURE):
-                raise InpnetError(f"{part} is not a shapefile.")
-            if not any(part.with_suffix(suffix).exists() for suffix in (".dbf", ".DBF")):
-                raise InpnetError(f"{part} has no .dbf file beside it, and so no attributes.")
-            with blaming(f"{part} cannot be read"):
-                add_layer(
-                    dataset, *read_layer(part, title, str(part), encoding=encoding), str(part)
-                )
+    parts = _layer_files(Path(name), path)
+    for part, title in parts.items():
+        if not read_bytes(part).startswith(_SIGNATURE):
+            raise InpnetError(f"{part} is not a shapefile.")
+        if not any(part.with_suffix(suffix).exists() for suffix in (".dbf", ".DBF")):
+            raise InpnetError(f"{part} has no .dbf file beside it, and so no attributes.")
+        with blaming(f"{part} cannot be read"):
+            add_layer(dataset, *read_layer(part, title, str(part), encoding=encoding), str(part))
     if (sidecar := _sidecar_path(path)).exists():
         text = decode(read_bytes(sidecar), str(sidecar)).text
         try:
@@ -125,7 +120,24 @@ def read_shapefiles(name: str, encoding: str | None) -> Dataset:
     else:
         for layer in dataset.layers:
             layer.fields = {_FULL_NAMES.get(k.lower(), k): v for k, v in layer.fields.items()}
+        if others := [file.name for file in shapefiles_beside(path) if file not in parts]:
+            dataset.warnings.append(
+                f"{name}: ignored the shapefiles {name_some(others, 20)}. To read one with it, "
+                "name them alike, as in town_pipes.shp and town_valves.shp."
+            )
     return dataset
+
+
+def _layer_files(given: Path, main: Path) -> dict[Path, str]:
+    """Return the shapefiles that make up the model, each with the name of its layer."""
+    files = {_layer_path(main, title): title for title in _LAYERS}
+    if not _sidecar_path(main).exists():
+        if sheet_name(main.stem):  # like nodes.shp and pipes.shp
+            files = {f: f.stem for f in shapefiles_beside(main) if sheet_name(f.stem)}
+        files |= {file: file.stem for file in companions(given)}
+    found = {file: title for file, title in files.items() if file.exists()}
+    is_found = given.exists() and any(map(given.samefile, found))
+    return found if is_found else found | {given: given.stem}
 
 
 def _main_path(path: Path) -> Path:

@@ -1,35 +1,37 @@
-"""Giving drawn features what a network needs: IDs, and a node at each end of each line."""
+"""Giving drawn features what a network needs: IDs, and a node at each end of each link."""
 
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from itertools import count
-from typing import Any
-
-import numpy as np
 
 from inpnet.errors import name_some
-from inpnet.formats.gis.layer import POINT, Layer, Point
-from inpnet.formats.tables.aliases import MEANINGS
-from inpnet.formats.tables.headers import plain, split_header
+from inpnet.formats.gis.classify import node_tables
+from inpnet.formats.gis.devices import place_devices
+from inpnet.formats.gis.drawing import Drawing, Foot, Joint, Line, Plane
+from inpnet.formats.gis.features import draw_links
+from inpnet.formats.gis.fields import fill, texts
+from inpnet.formats.gis.findings import Findings
+from inpnet.formats.gis.layer import POINT, Layer
+from inpnet.formats.gis.snapping import snap_ends
+from inpnet.formats.gis.tees import split_at_tees
 from inpnet.formats.tables.sheet import cell_text, is_blank
 
-_REACH = 1e-5  # how far a line's end may miss its node, as a share of the map's size
 
+@dataclass
+class Topology:
+    """What the drawing adds to the layers' fields."""
 
-def field_for(layer: Layer, column: str) -> str:
-    """Return the field that holds a column, under whatever name, or else the column's name."""
-    words = {field: split_header(field)[0] for field in layer.fields}
-    exact = (field for field, word in words.items() if word == plain(column))
-    meant = (field for field, word in words.items() if MEANINGS[layer.name].get(word) == column)
-    return next(exact, None) or next(meant, column)
-
-
-def fill(layer: Layer, column: str) -> list[Any]:
-    """Return a column's cells, to be filled in. It is added if the layer lacks it."""
-    return layer.fields.setdefault(field_for(layer, column), [None] * len(layer))
+    junctions: Layer  # that had to be added
+    warnings: list[str]
+    heights: dict[str, float] = field(default_factory=dict)  # Z of nodes
+    shares: dict[str, float] = field(default_factory=dict)  # of each piece of a pipe in the whole
+    hosts: dict[str, str] = field(default_factory=dict)  # the pipe that each device was put on
+    notes: dict[str, list[str]] = field(default_factory=dict)  # by node
 
 
 def give_ids(layers: list[Layer], prefix: str) -> Iterator[str]:
-    fresh, given = _unused_ids(layers, prefix), []
+    fresh, given = _unused(_ids(layers), prefix), []
     for ids in [fill(layer, "id") for layer in layers]:
         for row in [row for row, id in enumerate(ids) if is_blank(id)]:
             ids[row] = next(fresh)
@@ -38,63 +40,103 @@ def give_ids(layers: list[Layer], prefix: str) -> Iterator[str]:
         yield f"features with no ID were named {name_some(given)}."
 
 
-def connect(nodes: list[Layer], links: list[Layer]) -> tuple[Layer, list[str]]:
-    """Fill in the ends that links do not name. Return the junctions that this takes, and warnings.
+def connect(
+    nodes: list[Layer], links: list[Layer], plane: Plane, reach: float, split_lines: bool
+) -> Topology:
+    """Rewrite the layers of links so that each row is one link, and names its ends.
 
     An end that is named stands, since moving a point in a GIS leaves its lines behind.
     """
-    places = {
-        cell_text(id): shape[0]
+    tables = {id: t for x in nodes for id, t in zip(texts(x, "id"), node_tables(x), strict=True)}
+    sources = {id for id, table in tables.items() if table != "junctions"}
+    joints = [
+        Joint(shape[0] if shape else (), id, is_given=True)
         for layer in nodes
-        for id, shape in zip(fill(layer, "id"), layer.shapes, strict=True)
-        if shape
-    }
-    occupied = set(places.values())
-    unnamed: list[tuple[list[Any], int, Point]] = []
-    astray: dict[str, None] = {}
+        for id, shape in zip(texts(layer, "id"), layer.shapes, strict=True)
+    ]
+    # Where a tank and a fitting are drawn at one place, the lines are meant for the tank.
+    drawing = Drawing(plane, reach, sorted(joints, key=lambda joint: joint.id not in sources))
+    devices = draw_links(drawing, links, adds_named="junctions" not in tables.values())
+    snap_ends(drawing)
+    _open_rings(drawing)
+    tees = split_at_tees(drawing) if split_lines else {}
+    place_devices(drawing, devices, {id for id in sources if tables[id] == "reservoirs"})
+    topology = _describe(drawing, _ids(nodes), _ids(links), tees, sources)
+    topology.hosts = {device.link.id: device.pipe.id for device in devices if device.pipe}
     for layer in links:
-        ids, starts, ends = (fill(layer, column) for column in ("id", "start", "end"))
-        for row, line in enumerate(layer.shapes):
-            start, end = places.get(cell_text(starts[row])), places.get(cell_text(ends[row]))
-            if not line or (line[0], line[-1]) == (start, end):
-                continue
-            if line[0] == end or line[-1] == start:
-                line.reverse()
-            for cells, point, place in ((starts, line[0], start), (ends, line[-1], end)):
-                if is_blank(cells[row]):
-                    unnamed.append((cells, row, point))
-                elif point != place and point in occupied:
-                    astray[cell_text(ids[row])] = None
-
-    found = _nearest(places, [point for *_, point in unnamed])
-    fresh = _unused_ids(nodes, "N")
-    added = {point: next(fresh) for point, id in found.items() if id is None}
-    for cells, row, point in unnamed:
-        cells[row] = found[point] or added[point]
-    warnings = []
-    if added:
-        warnings.append(
-            f"added junctions where lines end at no point: {name_some(added.values())}."
-        )
-    if astray:
-        warnings.append(
-            f"lines are drawn to other nodes than their start and end: {name_some(astray)}. "
-            "Empty those fields to go by the drawing."
-        )
-    return Layer("junctions", POINT, {"id": list(added.values())}, [[p] for p in added]), warnings
+        _rewrite(layer, [line for line in drawing.lines if line.layer is layer])
+    return topology
 
 
-def _nearest(places: dict[str, Point], points: list[Point]) -> dict[Point, str | None]:
-    if not places or not points:
-        return dict.fromkeys(points)
-    from scipy.spatial import KDTree  # slow to import, and seldom needed
+def _open_rings(drawing: Drawing) -> None:
+    """A ring's ends were kept apart, as a link needs two nodes. Join them, and halve the ring."""
+    cuts, merged = {}, {}
+    for line in drawing.lines:
+        if line.is_pipe and len(line.points) > 3:
+            length = drawing.plane.length(line.points)
+            gap = drawing.plane.distance(line.points[0], line.points[-1])
+            kept, other = sorted(line.ends, key=lambda joint: not joint.id)
+            if gap <= drawing.reach < length / 4 and not other.id:
+                merged[other], cuts[line] = kept, [(length / 2, Joint(()))]
+    for line in drawing.lines if merged else ():
+        line.ends = [merged.get(joint, joint) for joint in line.ends]
+    drawing.split(cuts)
 
-    ids, positions = [*places, None], list(places.values())
-    reach = _REACH * np.ptp(positions + points, axis=0).max()
-    _, rows = KDTree(positions).query(points, distance_upper_bound=reach or np.inf)
-    return {point: ids[row] for point, row in zip(points, rows, strict=True)}
+
+def _describe(
+    drawing: Drawing,
+    node_ids: set[str],
+    link_ids: set[str],
+    tees: dict[Joint, Foot],
+    sources: set[str],
+) -> Topology:
+    """Name the new nodes and links, and say what was done."""
+    joints = [joint for joint in drawing.meetings() if joint]
+    added = [joint for joint in joints if not joint.is_given]
+    fresh = _unused(node_ids | {joint.id for joint in added}, "N")
+    for joint in added:
+        joint.id = joint.id or next(fresh)
+    _name_pieces(drawing.lines, link_ids)
+    findings, ids = Findings(drawing), [joint.id for joint in added]
+    if ids:
+        findings.warnings.append(f"added junctions where lines end at no point: {name_some(ids)}.")
+    findings.note_joins(joints, tees)
+    if any(joint.is_inferred for joint in joints):
+        findings.note_gaps(sources)
+    return Topology(
+        Layer("junctions", POINT, {"id": ids}, [[joint.point] for joint in added]),
+        drawing.warnings + findings.warnings,
+        heights={joint.id: joint.point[2] for joint in joints if len(joint.point) > 2},
+        shares={line.id: line.share for line in drawing.lines if line.share != 1},
+        notes=findings.notes,
+    )
 
 
-def _unused_ids(layers: list[Layer], prefix: str) -> Iterator[str]:
-    taken = {id for layer in layers for id in fill(layer, "id")}
+def _name_pieces(lines: list[Line], taken: set[str]) -> None:
+    """The first piece of "Main" keeps its name, and the others are "Main_2" and so on."""
+    numbers: Counter[str] = Counter()
+    for line in (line for line in lines if not line.id):
+        whole = cell_text(fill(line.layer, "id")[line.row]).strip()
+        while not line.id or line.id in taken:
+            numbers[whole] += 1
+            line.id = f"{whole}_{numbers[whole] + 1}"
+
+
+def _rewrite(layer: Layer, lines: list[Line]) -> None:
+    """Give the layer a row for each line. A cell that says the same is left as it was typed."""
+    rows = [line.row for line in lines]
+    layer.fields = {name: [cells[row] for row in rows] for name, cells in layer.fields.items()}
+    layer.shapes, layer.more_parts = [line.points for line in lines], {}
+    starts, ends = ([x.ends[side].id if x.ends[side] else "" for x in lines] for side in (0, 1))
+    for column, names in ("id", [line.id for line in lines]), ("start", starts), ("end", ends):
+        cells = fill(layer, column)
+        pairs = zip(cells, names, strict=True)
+        cells[:] = [cell if cell_text(cell).strip() == name else name for cell, name in pairs]
+
+
+def _ids(layers: list[Layer]) -> set[str]:
+    return {id for layer in layers for id in texts(layer, "id")}
+
+
+def _unused(taken: set[str], prefix: str) -> Iterator[str]:
     return (id for number in count(1) if (id := f"{prefix}{number}") not in taken)

@@ -43,6 +43,10 @@ def undrawn(layers: list[Layer]) -> Iterator[str]:
     )
     if ids := [id for id, shape in shapes if not shape]:
         yield f"nodes with no coordinates are kept, but not drawn: {name_some(ids)}."
+    links = {id for layer in layers if layer.geometry == LINE for id in layer.fields["id"]}
+    routes = (id for layer in layers if layer.name == "vertices" for id in layer.fields["link"])
+    if ids := [id for id in dict.fromkeys(routes) if id not in links]:
+        yield f"the vertices of {name_some(ids)} are kept, but not drawn: there is no such link."
 
 
 def _points(name: str, fields: dict[str, list[Any]]) -> Layer:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import fields
 
-from inpnet.errors import InpnetError
+from inpnet.errors import InpnetError, name_some
 from inpnet.formats import WriteOptions
 from inpnet.formats.files import write_bytes
 from inpnet.formats.inp.context import ReadContext
@@ -46,6 +46,7 @@ def write(network: Network, path: str, options: WriteOptions) -> list[str]:
         keeps_units = as_read is not None and as_read.units.flow == network.units.flow
         if origin and context and keeps_units and version == "2.3":
             data = _patch(network, origin, context)
+            warnings += _routes_lost(network, context.network) if data else []
         if data is None:
             longest = LONGEST_LINE_20 if version == "2.0" else LONGEST_LINE
             data, changes = _afresh(network, origin, as_read, longest)
@@ -73,6 +74,18 @@ def _values_left_out(network: Network) -> Iterator[str]:
         for option in fields(given := getattr(network, group)):
             if option.name not in held and getattr(given, option.name) != option.default:
                 yield f"an .inp file has no place for {group}.{option.name}."
+
+
+def _routes_lost(network: Network, as_read: Network) -> list[str]:
+    """Vertices go quietly with a link that was removed, but not with one that may be renamed."""
+    columns = Columns(network)
+    stray = network.vertices["link"][columns.positions("vertices", "link") < 0].unique()
+    if not len(stray) or set(columns.links) <= set(Columns(as_read).links):
+        return []
+    return [
+        f"the vertices of {name_some(stray)} are left out: there is no such link. "
+        "If it was renamed, rename it in network.vertices too."
+    ]
 
 
 def _patch(network: Network, origin: InpSourceMap, context: ReadContext) -> bytes | None:
