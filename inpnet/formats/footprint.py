@@ -7,6 +7,7 @@ from pathlib import Path
 
 from inpnet.formats import format_to_read, format_to_write
 from inpnet.formats.gis.paths import SHAPEFILE_PARTS, database_logs
+from inpnet.formats.gis.titles import split_title
 from inpnet.formats.tables.aliases import COLUMNS, MIXED_SHEETS, sheet_name
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
 
@@ -58,7 +59,9 @@ def _is_named_as_part(name: str, model: Path) -> bool:
         if file.name.endswith(_SIDECAR):
             file = Path(file.name.removesuffix(_SIDECAR) + ".shp")
         is_of_set = _set_names(file.stem) & _set_names(model.stem.lower())
-        return file.suffix in SHAPEFILE_PARTS and bool(is_of_set)
+        table, prefix = split_title(Path(name).stem)
+        is_companion = table is not None and prefix == split_title(model.stem)[1]
+        return file.suffix in SHAPEFILE_PARTS and (bool(is_of_set) or is_companion)
     if format_to_read(str(model)).reader == "tables" and model.suffix.lower() != ".xlsx":
         return file.suffix in (".csv", ".tsv") and sheet_name(file.stem) is not None
     return False

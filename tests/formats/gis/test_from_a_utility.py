@@ -10,7 +10,7 @@ import shapely
 import inpnet
 from tests.formats.gis.utility import at, draw_messily, line, point, save
 
-pytestmark = pytest.mark.filterwarnings("ignore::inpnet.InpnetWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::inpnet.InpnetWarning", "ignore:'crs' was not")
 BORE = {"diameter": 150.0, "roughness": 120.0}
 ELBOW = line((0, 0), (500, 0)), line((500, 0), (500, 400))
 
@@ -245,8 +245,8 @@ def test_the_lost_route_of_a_renamed_pipe_is_told(tmp_path, suffix):
 def test_a_real_model_drawn_messily_gives_the_same_heads(tmp_path):
     wntr = pytest.importorskip("wntr")
     original = inpnet.read(Path(wntr.__file__).parent / "library/networks/ky4.inp")
-    original.patterns.clear()  # which layers do not hold
-    original.junctions["pattern"] = ""
+    original.patterns["flat"] = [1.0]  # since layers hold no patterns
+    original.junctions["pattern"] = "flat"
     draw_messily(original, tmp_path)
     network, _ = read(tmp_path / "Water_Mains.shp", split_lines=True, columns={"HW": "roughness"})
     expected, heads = (inpnet.solve(each).nodes["head"] for each in (original, network))

@@ -61,7 +61,7 @@ def draw_messily(network, path, seed=0):
             routes[id].reverse()
     bare = set(network.junctions.query("demand == 0").index)
     for node in sorted(bare - {*outlets, *outlets.values()}):
-        _run_through(node, pipes, routes)
+        pipes = _run_through(node, pipes, routes)
 
     shapes = [_scrambled(routes[id], random) for id in pipes.index]
     fields = {"len_m": pipes["length"], "diam_mm": 1000 * pipes["diameter"]}
@@ -96,8 +96,8 @@ def _run_through(node, pipes, routes):
                 pipes.loc[a, "length"] += pipes.length[b]
                 pipes.loc[a, "end"] = pipes.end[b]
                 routes[a] += routes.pop(b)[1:]
-                pipes.drop(b, inplace=True)
-                return
+                return pipes.drop(b)
+    return pipes
 
 
 def _scrambled(route, random):
