@@ -68,7 +68,7 @@ class Findings:
         from scipy.sparse.csgraph import connected_components
 
         lines = [line for line in self._drawing.lines if None not in line.ends]
-        joints = [joint for joint in joints if joint]
+        joints = [joint for joint in joints if joint]  # a link with no shape may lack an end
         numbers = {joint: number for number, joint in enumerate(joints)}
         pairs = np.array([numbers[j] for line in lines for j in line.ends], np.int32).reshape(-1, 2)
         graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(joints),) * 2)
@@ -89,7 +89,7 @@ class Findings:
             nearest.setdefault(parts[joint], (joint, ""))
         largest_first = sorted(nearest.items(), key=lambda pair: -sizes[pair[0]])
         self._add(
-            f"{len(cut_off)} nodes are disconnected from {rest}, in parts that come nearest",
+            f"parts of the network are disconnected from {rest}",
             {j: f"disconnected part of {sizes[part]}{gap}" for part, (j, gap) in largest_first},
         )
 

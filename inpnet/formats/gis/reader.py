@@ -7,6 +7,7 @@ from inpnet.errors import InpnetError, name_some
 from inpnet.formats import Outcome, ReadOptions
 from inpnet.formats.gis.classify import is_ours, merged, name_isolating_valves, sort_layers
 from inpnet.formats.gis.drawing import Plane
+from inpnet.formats.gis.elevations import device_elevations, interpolate_elevations, set_elevations
 from inpnet.formats.gis.fields import fill, texts
 from inpnet.formats.gis.layer import LINE, POINT, Dataset, Layer, Point, all_points
 from inpnet.formats.gis.projection import is_geographic, length_on_ground, metres_per_unit
@@ -37,9 +38,12 @@ def from_layers(dataset: Dataset, name: str, options: ReadOptions) -> Outcome:
     plane = Plane(*(metre * m for m in metres_per_unit(all_points(links), dataset.crs, name)))
     snap = DEFAULT_SNAP if options.snap is None else float(options.snap)
     topology = connect(nodes, links, plane, snap, options.split_lines)
-    if len(topology.junctions):
-        layers["junctions"] = merged([*filter(None, [layers.get("junctions")]), topology.junctions])
+    topology.heights = {id: metre * z for id, z in topology.heights.items()}
+    for layer in (layer for layer in links if layer.name in ("pumps", "valves")):
+        topology.heights |= device_elevations(layer, units)
+    unlevelled = _add_junctions(layers, topology, options)
     heights, bores = _make_room(layers, topology, units, options)
+    levelled = _levelled(layers, unlevelled, units)
 
     sheets = {title: _sheet(layer, name) for title, layer in layers.items() if len(layer)}
     outcome = from_sheets(sheets, name, options.units, options.defaults)
@@ -49,7 +53,9 @@ def from_layers(dataset: Dataset, name: str, options: ReadOptions) -> Outcome:
     _share_out(network, topology.shares)
     warnings += topology.warnings
     warnings += _measure_pipes(network, lines, dataset.crs, name)
-    warnings += _set_elevations(network, {id: metre * z for id, z in heights.items()})
+    warnings += set_elevations(network, heights)
+    if unlevelled and not outcome.faults:
+        warnings += interpolate_elevations(network, unlevelled, levelled)
     _set_bores(network, bores)
     _add_notes(network, topology.notes)
     if not is_ours(dataset.layers):
@@ -69,6 +75,26 @@ def _units_of(layers: dict[str, Layer], name: str, options: ReadOptions) -> Unit
         if layer.geometry or title == "options"
     }
     return from_sheets(sheets, name, options.units).network.units
+
+
+def _add_junctions(layers: dict[str, Layer], topology: Topology, options: ReadOptions) -> list[str]:
+    """Add the junctions that the drawing needs, and return those with no elevation."""
+    ids = texts(topology.junctions, "id")
+    if ids:
+        layers["junctions"] = merged([*filter(None, [layers.get("junctions")]), topology.junctions])
+    has_default = "elevation" in defaults_by_table(options.defaults)["junctions"]
+    return [] if has_default else [id for id in ids if id not in topology.heights]
+
+
+def _levelled(layers: dict[str, Layer], unlevelled: list[str], units: Units) -> set[str]:
+    """Return the nodes that have an elevation, and make room for those of the others."""
+    nodes = [x for x in layers.values() if x.geometry == POINT and x.name != "labels"]
+    ids = {
+        id for x in nodes for id, z in zip(texts(x, "id"), texts(x, "elevation"), strict=True) if z
+    }
+    if unlevelled:
+        _stand_in(layers["junctions"], "elevation", units.label(Quantity.LENGTH), set(unlevelled))
+    return ids
 
 
 def _make_room(
@@ -149,15 +175,6 @@ def _measure_pipes(
     unit = "" if crs else f", taking the map to be in {network.units.label(Quantity.LENGTH)}"
     unit = ", taking the map to be in degrees" if crs and is_geographic(crs) else unit
     yield f"measured pipes that have no length along their lines{unit}: {name_some(ids)}."
-
-
-def _set_elevations(network: Network, heights: dict[str, float]) -> Iterator[str]:
-    for table in NODE_TABLES:
-        frame = getattr(network, table.name)
-        if ids := [id for id in frame.index.tolist() if id in heights]:
-            column = "head" if table.name == "reservoirs" else "elevation"
-            frame.loc[ids, column] = [heights[id] for id in ids]
-            yield f"took the {column} of {table.name} from Z: {name_some(ids)}."
 
 
 def _set_bores(network: Network, pipes: dict[str, str]) -> None:

@@ -148,6 +148,15 @@ def test_a_valve_among_the_nodes_that_lines_name_as_their_end(gpkg):
     assert inpnet.solve(read(gpkg)[0]).nodes["head"]["A"] == pytest.approx(25, abs=1e-3)
 
 
+@pytest.mark.parametrize(("fields", "level"), [({}, 14), ({"elev_ft": 100.0}, 30.48)])
+def test_a_pressure_valve_stands_at_the_level_of_its_pipe(gpkg, fields, level):
+    save(gpkg, "junctions", [point(500, 0), point(500, 400)], id=["A", "B"], elevation=[10.0, 26])
+    mains(gpkg, *ELBOW)
+    save(gpkg, "valves", [point(500, 100)], type="PRV", setting=20.0, **fields)
+    network, _ = read(gpkg, defaults={"demand": 0.01})
+    assert inpnet.solve(network).nodes["head"]["B"] == pytest.approx(level + 20, abs=1e-3)
+
+
 def test_a_valve_on_no_pipe_is_told(gpkg):
     mains(gpkg, *ELBOW)
     save(gpkg, "valves", [point(200, 3)], id="V")
@@ -225,7 +234,7 @@ def test_properties_of_the_wrong_type(tmp_path, properties):
 def test_a_value_too_large_for_the_files_units_is_refused(tmp_path, suffix):
     network = inpnet.Network()
     network.add_reservoir("Lake", head=-1e308, x=0, y=0)
-    with pytest.raises(inpnet.InpnetError, match="Lake"):
+    with pytest.raises(inpnet.InpnetError, match="too large"):
         inpnet.write(network, tmp_path / f"town{suffix}", units="GPM")
     assert not list(tmp_path.iterdir())
 
@@ -245,7 +254,7 @@ def test_the_lost_route_of_a_renamed_pipe_is_told(tmp_path, suffix):
 def test_a_real_model_drawn_messily_gives_the_same_heads(tmp_path):
     wntr = pytest.importorskip("wntr")
     original = inpnet.read(Path(wntr.__file__).parent / "library/networks/ky4.inp")
-    original.patterns["flat"] = [1.0]  # since layers hold no patterns
+    original.add_pattern("flat", [1.0])  # since layers hold no patterns
     original.junctions["pattern"] = "flat"
     draw_messily(original, tmp_path)
     network, _ = read(tmp_path / "Water_Mains.shp", split_lines=True, columns={"HW": "roughness"})
