@@ -182,7 +182,7 @@ def _drop_false_friends(layer: Layer) -> Iterator[str]:
             layer.fields[field] = [None if cell in others else cell for cell in cells]
             if not any(layer.fields[field]):
                 del layer.fields[field]
-            yield f'ignored {name_some(others)} in the column "{field}", which names no kind of element.'
+            yield f'ignored {name_some(others)} in the column "{field}".'
 
 
 def _choose_node_ids(sheets: dict[str, Layer]) -> Iterator[str]:

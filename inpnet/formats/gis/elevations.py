@@ -40,7 +40,7 @@ def set_elevations(network: Network, heights: dict[str, float]) -> Iterator[str]
         if ids := [id for id in frame.index.tolist() if id in heights]:
             column = "head" if table.name == "reservoirs" else "elevation"
             frame.loc[ids, column] = [heights[id] for id in ids]
-            yield f"took the {column} of {table.name} from the points and lines drawn there: {name_some(ids)}."
+            yield f"took the {column} of {table.name} from the drawing: {name_some(ids)}."
 
 
 def interpolate_elevations(

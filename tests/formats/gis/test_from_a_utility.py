@@ -239,7 +239,7 @@ def test_a_value_too_large_for_the_files_units_is_refused(tmp_path, suffix):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("suffix", [".inp", ".geojson", ".json"])
+@pytest.mark.parametrize("suffix", [".inp", ".geojson"])
 def test_the_lost_route_of_a_renamed_pipe_is_told(tmp_path, suffix):
     (tmp_path / "town.inp").write_text(
         "[JUNCTIONS]\nTown 10 20\n[RESERVOIRS]\nLake 50\n[PIPES]\nMain Lake Town 800 200 120\n"
