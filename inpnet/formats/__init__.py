@@ -244,6 +244,7 @@ def write(
     >>> again.options.flow_units, float(again.reservoirs.loc["Lake", "head"].round(9))
     ('GPM', 50.0)
     """
+    from inpnet.formats.extremes import check_range, check_scaling
     from inpnet.model.change_units import in_units
     from inpnet.model.network import require_network
     from inpnet.model.validation import validate
@@ -258,7 +259,9 @@ def write(
     units = _choice(units, FLOW_UNITS, "a flow unit")
     pressure_units = _choice(pressure_units, PRESSURE_UNITS, "a pressure unit")
     validate(network, solvable=False)
+    check_scaling(network.options)
     network, changes = in_units(network, units, pressure_units)
+    check_range(network)
     warnings = import_module(f"{__name__}.{kind.writer}").write(network, name, options)
     warnings += columns_left_out(network, kind.noun)
     warn_caller(f"{name}: {warning}" for warning in changes + warnings)
@@ -303,4 +306,7 @@ def _choice(given: object, choices: Collection[str], noun: str) -> str | None:
 def _name(path: str | os.PathLike[str]) -> str:
     if not isinstance(path, str | os.PathLike):
         raise InpnetError(f"Expected the path of a file, not {type(path).__name__}.")
-    return os.fspath(path)
+    name = os.fsdecode(path)
+    if not name or "\0" in name:
+        raise InpnetError(f"{name!r} is not a name that a file can have.")
+    return name

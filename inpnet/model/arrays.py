@@ -21,6 +21,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import infer_dtype
 
+from inpnet.model.arguments import saturated
 from inpnet.model.network import Network
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Column, Reference, Text
 
@@ -188,7 +189,10 @@ def _convert(cells: NDArray[Any], column: Column) -> tuple[NDArray[Any], list[in
     fits = np.array([isinstance(cell, cell_types) for cell in cells])
     if column.dtype is bool:  # enlarging a table can turn its flags into numbers
         fits |= [isinstance(cell, Real) and cell in (0, 1) for cell in cells]
-    values = np.where(fits & ~missing, cells, empty).astype(column.dtype)
+    cells = np.where(fits & ~missing, cells, empty)
+    if column.dtype is float:  # an integer may be too large for one
+        cells = np.array([saturated(cell) for cell in cells])
+    values = cells.astype(column.dtype)
     return values, np.flatnonzero(~fits & ~missing).tolist()
 
 

@@ -1,0 +1,95 @@
+"""Refusing numbers that a valid network can hold, but that would not be read back from a file."""
+
+from collections.abc import Iterator
+from math import isfinite
+
+import numpy as np
+
+from inpnet.errors import Fault, InpnetError, ModelError
+from inpnet.model.control_syntax import Scope
+from inpnet.model.controls import Action
+from inpnet.model.network import Network
+from inpnet.model.options import Options, option_columns
+from inpnet.model.patterns_curves import CURVE_AXES
+from inpnet.model.schema import TABLES, Number, NumberByKind
+from inpnet.model.validation.context import CheckContext
+
+_LEAST_SCALING, _MOST_SCALING = 0.001, 50
+_FIX = "Check the value and its unit."
+
+
+def check_scaling(options: Options) -> None:
+    """Keep the options on which units depend within what every reader takes."""
+    for name in "specific_gravity", "emitter_exponent":
+        if not _LEAST_SCALING <= (value := getattr(options, name)) <= _MOST_SCALING:
+            raise InpnetError(
+                f"options.{name} is {float(value):g}, but a file can hold only "
+                f"{_LEAST_SCALING:g} to {_MOST_SCALING:g}. {_FIX}"
+            )
+
+
+def check_range(network: Network) -> None:
+    """Raise a ModelError that lists each number that overflows in the file's units."""
+    context = CheckContext(network)
+    _check_tables(context)
+    faults = context.findings + [
+        Fault(f"{owner} has the value {value:g}, which {_flaw(value)}.", _FIX)
+        for owner, value, factor in _other_numbers(network)
+        if isfinite(value) and not isfinite(float(value) / factor)
+    ]
+    if faults:
+        raise ModelError(faults)
+
+
+def _flaw(value: float) -> str:
+    return f"is too {'large' if abs(value) > 1 else 'small'} to write in the file's units"
+
+
+def _check_tables(context: CheckContext) -> None:
+    units = context.network.units
+    for table in TABLES.values():
+        for column in table:
+            if not isinstance(column, Number):
+                continue
+            values = context.columns(table.name, column.name)
+            if isinstance(column, NumberByKind):
+                quantities = list(map(column.quantity_for, context.columns(table.name, "kind")))
+            else:
+                quantities = [column.quantity]
+            with np.errstate(all="ignore"):
+                written = values / np.array([units.factor(each) for each in quantities])
+            vanishes = (written == 0) & (values != 0) & (column.above == 0)
+            for row in context.rows(np.isinf(written) | vanishes):
+                value, noun = values[row], column.name.replace("_", " ")
+                predicate = f"has {noun} {value:g}, which {_flaw(value)}."
+                context.report_row(table.name, row, column.name, predicate, _FIX)
+
+
+def _other_numbers(network: Network) -> Iterator[tuple[str, float, float]]:
+    """Yield the owner, SI value and unit factor of each converted number outside the tables."""
+    factor = network.units.factor
+    for name, column in option_columns(Options).items():
+        if isinstance(column, Number):
+            yield f"options.{name}", getattr(network.options, name), factor(column.quantity)
+    for name, curve in network.curves.items():
+        for values, axis in zip((curve.x, curve.y), CURVE_AXES[curve.kind], strict=True):
+            yield f'curve "{name}"', max(values, key=abs, default=0.0), factor(axis)
+    scope = Scope(network)
+    for number, control in enumerate(network.controls, 1):
+        if control.node:
+            yield f"control {number}", control.value, scope.threshold_factor(control.node)
+        yield from _settings(f"control {number}", (control.action,), scope)
+    for rule in network.rules:
+        owner = f'rule "{rule.label}"'
+        for premise in rule.premises:
+            if not isinstance(premise.value, str):
+                yield owner, premise.value, scope.premise_factor(premise.attribute, premise.id)
+        yield from _settings(owner, (*rule.then, *rule.otherwise), scope)
+
+
+def _settings(
+    owner: str, actions: tuple[Action, ...], scope: Scope
+) -> Iterator[tuple[str, float, float]]:
+    for action in actions:
+        if not isinstance(action.value, str):
+            yield owner, action.value, scope.setting_factor(action.link)
