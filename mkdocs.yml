@@ -75,6 +75,7 @@ nav:
       - tables.md
       - gis.md
       - wntr.md
+      - overwriting.md
       - equivalent-pipes.md
       - skeletonization.md
       - sizing.md

@@ -244,7 +244,7 @@ def write(
     >>> again.options.flow_units, float(again.reservoirs.loc["Lake", "head"].round(9))
     ('GPM', 50.0)
     """
-    from inpnet.formats.extremes import check_range, check_scaling
+    from inpnet.formats.extremes import check_options, check_values
     from inpnet.model.change_units import in_units
     from inpnet.model.network import require_network
     from inpnet.model.validation import validate
@@ -259,9 +259,9 @@ def write(
     units = _choice(units, FLOW_UNITS, "a flow unit")
     pressure_units = _choice(pressure_units, PRESSURE_UNITS, "a pressure unit")
     validate(network, solvable=False)
-    check_scaling(network.options)
+    check_options(network.options)
     network, changes = in_units(network, units, pressure_units)
-    check_range(network)
+    check_values(network)
     warnings = import_module(f"{__name__}.{kind.writer}").write(network, name, options)
     warnings += columns_left_out(network, kind.noun)
     warn_caller(f"{name}: {warning}" for warning in changes + warnings)

@@ -1,9 +1,10 @@
-"""Refusing numbers that a valid network can hold, but that would not be read back from a file."""
+"""Refusing values that a valid network can hold, but that would not be read back from a file."""
 
 from collections.abc import Iterator
 from math import isfinite
 
 import numpy as np
+from pandas.api.types import infer_dtype, is_hashable
 
 from inpnet.errors import Fault, InpnetError, ModelError
 from inpnet.model.control_syntax import Scope
@@ -11,15 +12,24 @@ from inpnet.model.controls import Action
 from inpnet.model.network import Network
 from inpnet.model.options import Options, option_columns
 from inpnet.model.patterns_curves import CURVE_AXES
-from inpnet.model.schema import TABLES, Number, NumberByKind
+from inpnet.model.schema import TABLES, Number, NumberByKind, Text
 from inpnet.model.validation.context import CheckContext
 
 _LEAST_SCALING, _MOST_SCALING = 0.001, 50
+# Formats scale some options by factors of their own, all well inside the room that this leaves.
+_LARGEST_OPTION = 1e290
 _FIX = "Check the value and its unit."
 
 
-def check_scaling(options: Options) -> None:
-    """Keep the options on which units depend within what every reader takes."""
+def check_options(options: Options) -> None:
+    """Keep options within what every reader takes. Units cannot be converted until they are."""
+    for name, column in option_columns(Options).items():
+        if isinstance(column, Number) and (value := getattr(options, name)):
+            least = 1 / _LARGEST_OPTION if column.above == 0 else 0
+            if least and isinstance(getattr(Options(), name), int):
+                least = 1  # a count is written as a whole number
+            if not least <= abs(value) <= _LARGEST_OPTION:
+                raise InpnetError(f"options.{name} is {value}, which {_flaw(value)}. {_FIX}")
     for name in "specific_gravity", "emitter_exponent":
         if not _LEAST_SCALING <= (value := getattr(options, name)) <= _MOST_SCALING:
             raise InpnetError(
@@ -28,10 +38,11 @@ def check_scaling(options: Options) -> None:
             )
 
 
-def check_range(network: Network) -> None:
-    """Raise a ModelError that lists each number that overflows in the file's units."""
+def check_values(network: Network) -> None:
+    """Raise a ModelError that lists the values that no file in these units can hold."""
     context = CheckContext(network)
-    _check_tables(context)
+    _check_numbers(context)
+    _check_notes(context)
     faults = context.findings + [
         Fault(f"{owner} has the value {value:g}, which {_flaw(value)}.", _FIX)
         for owner, value, factor in _other_numbers(network)
@@ -45,7 +56,18 @@ def _flaw(value: float) -> str:
     return f"is too {'large' if abs(value) > 1 else 'small'} to write in the file's units"
 
 
-def _check_tables(context: CheckContext) -> None:
+def _check_notes(context: CheckContext) -> None:
+    """A note may be any single value, such as a year, but not a list of them."""
+    for table in TABLES.values():
+        for column in (column for column in table if isinstance(column, Text)):
+            cells = getattr(context.network, table.name)[column.name]
+            if infer_dtype(cells).startswith("mixed"):
+                for row in context.rows(~cells.map(is_hashable).to_numpy(bool)):
+                    predicate = f"has {column.name} {cells.iloc[row]!r}, which is not text."
+                    context.report_row(table.name, row, column.name, predicate)
+
+
+def _check_numbers(context: CheckContext) -> None:
     units = context.network.units
     for table in TABLES.values():
         for column in table:
@@ -66,11 +88,8 @@ def _check_tables(context: CheckContext) -> None:
 
 
 def _other_numbers(network: Network) -> Iterator[tuple[str, float, float]]:
-    """Yield the owner, SI value and unit factor of each converted number outside the tables."""
+    """Yield the owner, SI value and unit factor of each converted number of curves and controls."""
     factor = network.units.factor
-    for name, column in option_columns(Options).items():
-        if isinstance(column, Number):
-            yield f"options.{name}", getattr(network.options, name), factor(column.quantity)
     for name, curve in network.curves.items():
         for values, axis in zip((curve.x, curve.y), CURVE_AXES[curve.kind], strict=True):
             yield f'curve "{name}"', max(values, key=abs, default=0.0), factor(axis)

@@ -32,6 +32,7 @@ _SIGNATURES = {
 _PADDING = "\0\x1a"
 _PROJECT_TAG = b"<EPANET2>"  # a .net file opens with it, as a counted string of bytes or UTF-16
 _SAMPLE = 4096
+_CONTROL = r"[\x00-\x08\x0e-\x1f]"
 # What other code pages look like when read as Windows-1252: signs that Western text seldom has,
 # a sign inside a word, three accents in a row, or a second byte that passes for a space.
 _NOT_WESTERN = re.compile(
@@ -156,7 +157,21 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _is_mostly_control(sample: str) -> bool:
-    return len(re.findall(r"[\x00-\x08\x0e-\x1f]", sample)) > 0.05 * len(sample)
+    return len(re.findall(_CONTROL, sample)) > 0.05 * len(sample)
+
+
+def require_text(text: str, name: str | os.PathLike[str]) -> None:
+    """Refuse to write text that `decode` would take for a binary file."""
+    if "\0" in text:
+        at = text.index("\0")
+    elif _is_mostly_control(text[:_SAMPLE]):
+        at = next(re.finditer(_CONTROL, text)).start()
+    else:
+        return
+    raise InpnetError(
+        f"{name} cannot hold the control characters in {text[max(at - 30, 0) : at + 10]!r}. "
+        "Remove them from the model."
+    )
 
 
 @contextmanager

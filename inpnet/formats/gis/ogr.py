@@ -94,6 +94,8 @@ def _as_array(field: str, cells: list[Any]) -> NDArray[Any]:
         isinstance(cell, Real) and not isinstance(cell, bool) for cell in given
     ):
         return np.array(cells, float)
+    if cut := [cell for cell in given if "\0" in str(cell)]:  # where GDAL would end it
+        raise InpnetError(f"A GIS file cannot hold the NUL character in {field} {cut[0]!r}.")
     return np.array([None if cell is None else str(cell) for cell in cells], object)
 
 

@@ -18,7 +18,7 @@ import pandas as pd
 
 from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.formats.file_sets import marker_in, replacing_together, require_finished
-from inpnet.formats.files import decode, read_bytes, replacing
+from inpnet.formats.files import decode, read_bytes, replacing, require_text
 from inpnet.formats.tables.aliases import sheet_name
 from inpnet.formats.tables.sheet import (
     HEADER_DEPTH,
@@ -128,7 +128,7 @@ def read_folder(
 
 def write_folder(path: Path, sheets: Mapping[str, Sheet]) -> None:
     """Write even the empty sheets, so that no table of an earlier model is left behind."""
-    files = {f"{name}.csv": _lines(sheet) for name, sheet in sheets.items()}
+    files = {f"{name}.csv": [_text(sheet, path / f"{name}.csv")] for name, sheet in sheets.items()}
     present = _csv_files(path) if path.is_dir() else []
     if rivals := [f.name for f in present if sheet_name(f.stem) and f.name not in files]:
         raise InpnetError(
@@ -146,9 +146,13 @@ def _csv_files(folder: Path) -> list[Path]:
     return [f for f in files if f.suffix.lower() in (".csv", ".tsv") and f.name[0] not in ".~"]
 
 
-def _lines(sheet: Sheet) -> Iterator[str]:
-    yield csv_line(sheet.headers)
-    yield from (csv_line(row, exact=True) for row in sheet.rows())
+def _text(sheet: Sheet, path: Path) -> str:
+    """Format a model's table, which must be fit to read back."""
+    lines = [csv_line(sheet.headers), *(csv_line(row, exact=True) for row in sheet.rows())]
+    if max(map(len, lines)) > (limit := csv.field_size_limit()):
+        raise InpnetError(f"{path} would have a row longer than the limit of {limit:,} characters.")
+    require_text(text := "".join(lines), path)
+    return text
 
 
 def csv_line(cells: Iterable[Any], *, exact: bool = False) -> str:

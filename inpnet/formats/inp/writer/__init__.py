@@ -8,7 +8,7 @@ from dataclasses import fields
 
 from inpnet.errors import InpnetError, name_some
 from inpnet.formats import WriteOptions
-from inpnet.formats.files import write_bytes
+from inpnet.formats.files import require_text, write_bytes
 from inpnet.formats.inp.context import ReadContext
 from inpnet.formats.inp.extension import (
     EXTENSION_COLUMNS,
@@ -51,6 +51,7 @@ def write(network: Network, path: str, options: WriteOptions) -> list[str]:
             longest = LONGEST_LINE_20 if version == "2.0" else LONGEST_LINE
             data, changes = _afresh(network, origin, as_read, longest)
             warnings += changes
+    require_text(data.decode(errors="replace"), path)
     write_bytes(path, data)
     return [
         *warnings,
