@@ -30,7 +30,7 @@ def _report_dry(context: CheckContext, junctions: np.ndarray) -> None:
     if context.columns("junctions", "demand")[junctions[0]] == 0:  # it is in a later category
         is_own = context.columns("extra_demands", "junction") == names[0]
         row = np.argmax(is_own & (context.columns("extra_demands", "demand") != 0))
-        place = "extra_demands", context.network.extra_demands.index[row]
+        place = "extra_demands", context.network.extra_demands.index[int(row)]
     context.report(
         *place,
         "demand",

@@ -49,7 +49,7 @@ _EPANET_3_NAMES = {
 }
 _CONFLICT = re.compile(r"^<{7}(?!<).*$(?:\n(?!<{7}).*)*?\n>{7}.*$|^(?:<{7}|>{7})(?: .*|\r)?$", re.M)
 _OTHER_SIDE = re.compile(r"^[=|]{7}", re.M)
-_NOT_A_LETTER = re.compile("[^A-Za-z]")
+_PUNCTUATION = re.compile(r"[\W_]")
 _HEADER = re.compile(r"\[([A-Za-z]+)\]")
 _DATA_SECTIONS = [section for section in SECTIONS if section not in ("TITLE", "END")]
 _LONGEST_HEADER = 80
@@ -146,7 +146,7 @@ def _mend_headers(source: Source, meant: dict[int, str]) -> _Mending:
 
 
 def _spelt(text: str) -> str:
-    return _NOT_A_LETTER.sub("", text.partition(";")[0]).upper()
+    return _PUNCTUATION.sub("", text.partition(";")[0]).upper()
 
 
 def _unknown_headers(source: Source) -> Iterator[tuple[int, str]]:
@@ -158,9 +158,7 @@ def _unknown_headers(source: Source) -> Iterator[tuple[int, str]]:
 
 def _broken_headers(source: Source) -> _Mending:
     """Find the headers that have all their letters, such as "[PIPE S]" and "PIPES]"."""
-    meant = {
-        line: _spelt(name) for line, name in _unknown_headers(source) if not re.search(r"\d", name)
-    }
+    meant = {line: _spelt(name) for line, name in _unknown_headers(source)}
     for block in (source.preamble, *source.blocks):
         if "]" in block.body and (block.section or block is source.preamble):
             heads = ((at, line.partition(";")[0].strip()) for at, line in block.numbered_lines())

@@ -20,7 +20,8 @@ _SHAPES = sorted(product(range(1, _MOST_WORDS + 1), repeat=3), key=sum)
 
 def find_split_ids(source: Source) -> tuple[dict[str, int], dict[int, str]]:
     """Return the line that defines each such ID, and the lines that name one with it in quotes."""
-    nodes, found = _possible_nodes(source.rows("JUNCTIONS", "RESERVOIRS", "TANKS")), {}
+    nodes = _possible_nodes(source.rows("JUNCTIONS", "RESERVOIRS", "TANKS"))
+    found: dict[str, int] = {}
     shared = _shared_first_words(source.rows(*_LINKS))
     for section in _LINKS:
         for words, _, line in source.rows(section):
