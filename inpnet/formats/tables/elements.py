@@ -35,7 +35,8 @@ def split_by_table(name: str, fields: Fields) -> Iterator[tuple[Table, Fields]]:
         for row, cell in enumerate(fields.cells(field)):
             tables[row] = tables[row] or ("" if is_blank(cell) else table_name)
     if "head" in fields:
-        for row in np.flatnonzero(_has_fixed_head(fields, among_junctions=name == "junctions")):
+        is_fixed = _has_fixed_head(fields, among_junctions=name == "junctions")
+        for row in np.flatnonzero(is_fixed).tolist():
             tables[row] = tables[row] or "reservoirs"
     usual = MIXED_SHEETS[family][0].name
     for table in MIXED_SHEETS[family]:

@@ -17,6 +17,7 @@ from inpnet.units import (
     Units,
 )
 
+LONGEST_HEADER = 200  # longer text has no unit, and would be slow to search for one
 _BRACKETED = re.compile(r"([^\[(]*)[\[(](.*)[\])]\s*", re.DOTALL)
 _TWICE_BRACKETED = re.compile(r"([^\[(]*[\[(][^\[(]*[\])]\s*)[\[(]([^\[(]*)[\])]\s*")
 _SIGNED = re.compile(r"""(.*\w)\s*(["”″%])""", re.DOTALL)
@@ -114,6 +115,8 @@ def split_header(header: str) -> tuple[str, str]:
     """
     header = header.replace("（", "(").replace("）", ")").replace("#", "no").replace("°", "o")
     header = header.strip().rstrip(":*")
+    if len(header) > LONGEST_HEADER:
+        return plain(header), ""
     if match := _TWICE_BRACKETED.fullmatch(header) or _BRACKETED.fullmatch(header):
         return plain(match[1]), match[2].strip()
     if (match := _SUFFIXED.fullmatch(header.strip())) and plain_unit(match[2]) in _UNITS:

@@ -155,8 +155,9 @@ def _drop_remarks(given: dict[str, Fields]) -> None:
     for name in ("links", *(table.name for table in LINK_TABLES)):
         given[name] = without_remarks(given[name])
     linked = {id for fields in given.values() for end in ENDS for id in fields.texts(end.name)}
+    linked.discard("")
     for name in ("nodes", *(table.name for table in NODE_TABLES)):
-        given[name] = without_remarks(given[name], linked - {""})
+        given[name] = without_remarks(given[name], linked)
 
 
 def _match_references(network: Network) -> None:

@@ -23,7 +23,8 @@ def without_remarks(fields: Fields, linked: Collection[str] = ()) -> Fields:
         if not (ids[row] in linked or (starts[row] and ends[row])):
             cells = [column[at] for column in fields.sheet.columns if not is_blank(column[at])]
             label = cell_text(cells[0]).strip() if cells else ""
-            if _SUMMARY.fullmatch(label[:80]) or (len(cells) == 1 and " " in label):
+            is_prose = len(cells) == 1 and (" " in label or not any(map(str.isalnum, label)))
+            if is_prose or _SUMMARY.fullmatch(label[:80]):
                 dropped.append(label)
                 continue
         kept.append(row)

@@ -6,7 +6,13 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from inpnet.errors import InpnetError, name_some
-from inpnet.formats.tables.headers import is_unit, plain_unit, split_header, with_unit
+from inpnet.formats.tables.headers import (
+    LONGEST_HEADER,
+    is_unit,
+    plain_unit,
+    split_header,
+    with_unit,
+)
 
 Cell = str | float | None
 HEADER_DEPTH = 30  # how far down a header is looked for
@@ -53,7 +59,7 @@ def _known_headers(row: Sequence[Cell], is_known: Callable[[str], bool]) -> int:
     """Among numbers, a letter such as A or D is likelier an ID than a header."""
     texts = [text for cell in row if (text := cell_text(cell).strip())]
     shortest = 2 if any(text[0].isdigit() for text in texts) else 1
-    return sum(len(text) >= shortest and is_known(text) for text in texts)
+    return sum(shortest <= len(text) <= LONGEST_HEADER and is_known(text) for text in texts)
 
 
 def sheet_under_header(
