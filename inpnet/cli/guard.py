@@ -22,7 +22,9 @@ def check_output(
     if output is None:
         return
     try:
-        _protect(output, [output, *writes(output)], flag, model, tables)
+        # The name itself comes first, since `writes` may refuse its suffix.
+        _protect(output, [output], flag, model, tables)
+        _protect(output, list(writes(output)), flag, model, tables)
         _check_place(output, flag, suffixes)
     except OSError as error:
         raise bad_usage(f"{output} cannot be written: {error.strerror}.", flag) from None

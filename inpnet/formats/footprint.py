@@ -1,7 +1,6 @@
 """Which files a model's name stands for, since a folder or a shapefile is several."""
 
 import os
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -54,23 +53,22 @@ def is_same_file(one: Path, other: Path) -> bool:
 
 
 def _is_named_as_part(name: str, model: Path) -> bool:
-    file = Path(name.lower())
+    file = Path(name)
+    suffix = file.suffix.lower()
     if model.suffix.lower() == ".shp":
-        if file.name.endswith(_SIDECAR):
-            file = Path(file.name.removesuffix(_SIDECAR) + ".shp")
-        is_of_set = _set_names(file.stem) & _set_names(model.stem.lower())
-        table, prefix = split_title(Path(name).stem)
-        is_companion = table is not None and prefix == split_title(model.stem)[1]
-        return file.suffix in SHAPEFILE_PARTS and (bool(is_of_set) or is_companion)
+        if name.lower().endswith(_SIDECAR):
+            return bool(_set_names(name[: -len(_SIDECAR)]) & _set_names(model.stem))
+        return suffix in SHAPEFILE_PARTS and bool(_set_names(file.stem) & _set_names(model.stem))
     if format_to_read(str(model)).reader == "tables" and model.suffix.lower() != ".xlsx":
-        return file.suffix in (".csv", ".tsv") and sheet_name(file.stem) is not None
+        return suffix in (".csv", ".tsv") and sheet_name(file.stem) is not None
     return False
 
 
 def _set_names(stem: str) -> set[str]:
     """Name the sets that a shapefile may be in: town_tanks is a layer of town, or a set."""
-    prefixes = (stem[:at] for at in range(len(stem)) if sheet_name(stem[at:]))
-    return {stem, *(re.sub(r"[\W_]+$", "", prefix) for prefix in prefixes)}
+    names = {stem.casefold(), split_title(stem)[1]}
+    prefix, _, layer = stem.casefold().rpartition("_")
+    return names | {prefix} if sheet_name(layer) else names
 
 
 def _real(path: Path) -> Path:

@@ -79,6 +79,13 @@ def test_no_command_changes_an_input(inpnet, inputs, command):
     assert contents(inputs) == before
 
 
+def test_shapefiles_that_are_read_together_are_guarded_together(tmp_path):
+    for name in "wMain_2020.shp", "wValves_2020.shp":
+        (tmp_path / name).touch()
+    with pytest.raises(typer.BadParameter, match="part of the model"):
+        check_model_output(tmp_path / "wValves_2020.shp", "OUT", model=tmp_path / "wMain_2020.shp")
+
+
 def test_a_folder_of_tables_does_not_replace_a_catalogue(inputs):
     with pytest.raises(typer.BadParameter, match="overwrite the catalogue"):
         check_model_output(Path("out"), "--output", catalogue=Path("out/pumps.csv"))
