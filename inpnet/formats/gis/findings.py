@@ -8,7 +8,7 @@ import numpy as np
 
 from inpnet.errors import InpnetError
 from inpnet.formats.gis.drawing import Drawing, Foot, Joint, LineIndex
-from inpnet.formats.gis.tees import beside_pipes, is_tee
+from inpnet.formats.gis.tees import beside_pipes, clearance, is_tee
 
 _SHOWN = 3
 _NOISE = 1e-4  # m: a narrower gap comes of rounding
@@ -27,9 +27,14 @@ class Findings:
             f"snapped line ends within {self._drawing.reach:.3g} m of each other",
             {joint: f"snapped {joint.gap:.2g} m" for joint in snapped},
         )
+        meetings = self._drawing.meetings() if tees else {}
+        splits = {joint: f"split {self._name(foot)}" for joint, foot in tees.items() if joint.id}
+        crosses = {j: f"{note} at a cross" for j, note in splits.items() if len(meetings[j]) > 3}
+        self._add("split pipes", {j: note for j, note in splits.items() if j not in crosses})
         self._add(
-            "split pipes",
-            {joint: f"split {self._name(foot)}" for joint, foot in tees.items() if joint.id},
+            "split pipes where several lines meet on them",
+            crosses,
+            "Check that these join, and do not pass over each other.",
         )
 
     def note_gaps(self, sources: Collection[str]) -> None:
@@ -44,9 +49,14 @@ class Findings:
         with suppress(InpnetError):  # GeoJSON is read without shapely too
             near = beside_pipes(self._drawing, suspects, self._drawing.reach + _NEAR_MISS)
         tees = {joint: foot for joint, foot in near.items() if is_tee(self._drawing, foot)}
+        clear = {j: clearance(self._drawing, meetings[j], foot) for j, foot in tees.items()}
+        self._add(
+            "lines meet over or under another pipe, and are not joined to it",
+            {j: f"clears {self._name(tees[j])} by {gap:.2g} m" for j, gap in clear.items() if gap},
+        )
         self._add(
             "nodes lie on a pipe that does not end there, and are not joined to it",
-            {joint: f"lies on {self._name(foot)}" for joint, foot in tees.items()},
+            {j: f"lies on {self._name(foot)}" for j, foot in tees.items() if not clear[j]},
             "To join them, give split_lines (--split-lines).",
         )
         misses = {

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from inpnet.formats.gis.drawing import Drawing, Foot, Joint, Line, LineIndex
 
+_CLEAR = 1.0  # m between the levels of pipes that cross without joining
 _SHORTEST = 1e-3  # m, of the pipe between two nodes that lie at one place
 
 
@@ -23,12 +24,23 @@ def is_tee(drawing: Drawing, foot: Foot) -> bool:
     return foot.gap <= drawing.reach < min(foot.along, foot.left)
 
 
+def clearance(drawing: Drawing, ends: list[tuple[Line, int]], foot: Foot) -> float:
+    """Return how far [m] lines that meet pass over or under a pipe, or 0 if they may join it."""
+    if len(ends) < 2:
+        return 0.0
+    level = next(drawing.plane.cut(foot.line.points, [foot.along]))[-1][2:]
+    tips = [z for line, side in ends if line.points for z in line.points[-side][2:]]
+    gaps = [abs(z - own) for own in tips for z in level]
+    return min(gaps) if gaps and min(gaps) > max(_CLEAR, drawing.reach) else 0.0
+
+
 def split_at_tees(drawing: Drawing) -> dict[Joint, Foot]:
     """Split each pipe where a line ends on it or a node lies on it, and return those places."""
-    near = beside_pipes(drawing, list(drawing.meetings()), drawing.reach)
+    meetings = drawing.meetings()
+    near = beside_pipes(drawing, list(meetings), drawing.reach)
     tees, cuts = {}, defaultdict(list)
     for joint, foot in near.items():
-        if is_tee(drawing, foot):
+        if is_tee(drawing, foot) and not clearance(drawing, meetings[joint], foot):
             tees[joint] = foot
             cuts[foot.line].append((foot.along, joint))
     _merge_crosses(drawing, cuts)

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from math import inf
 from typing import Any
 
-from inpnet.errors import name_some
+from inpnet.errors import InpnetError, name_some
 from inpnet.formats.gis.layer import LINE, POINT, Layer, Point
 from inpnet.formats.tables.writer import to_sheets
 from inpnet.model.network import Network
@@ -17,6 +18,8 @@ def to_layers(network: Network) -> list[Layer]:
         name: dict(zip(sheet.headers, sheet.columns, strict=True))
         for name, sheet in to_sheets(network).items()
     }
+    for name, fields in sheets.items():
+        _refuse_overflow(name, fields)
     layers = [_points(table.name, sheets.pop(table.name)) for table in NODE_TABLES]
     places = {
         id: shape[0]
@@ -47,6 +50,15 @@ def undrawn(layers: list[Layer]) -> Iterator[str]:
     routes = (id for layer in layers if layer.name == "vertices" for id in layer.fields["link"])
     if ids := [id for id in dict.fromkeys(routes) if id not in links]:
         yield f"the vertices of {name_some(ids)} are kept, but not drawn: there is no such link."
+
+
+def _refuse_overflow(table: str, fields: dict[str, list[Any]]) -> None:
+    """A change of units may take a number past the largest, and it would be read as empty."""
+    for field, cells in fields.items():
+        if inf in cells or -inf in cells:
+            rows = zip(next(iter(fields.values())), cells, strict=True)
+            ids = name_some(id for id, cell in rows if cell in (inf, -inf))
+            raise InpnetError(f'In {table}, "{field}" of {ids} is too large to write. Correct it.')
 
 
 def _points(name: str, fields: dict[str, list[Any]]) -> Layer:

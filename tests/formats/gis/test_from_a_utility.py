@@ -94,6 +94,15 @@ def test_lines_that_only_cross_are_not_joined(gpkg):
     assert len(read(gpkg, split_lines=True)[0].pipes) == 2
 
 
+@pytest.mark.parametrize(("z", "pipes", "word"), [(10.3, 4, "at a cross"), (13, 3, "by 3 m")])
+def test_z_tells_a_cross_from_a_bridge(gpkg, z, pipes, word):
+    halves = line((100, -50, z), (100, 0, z)), line((100, 0, z), (100, 50, z))
+    mains(gpkg, line((0, 0, 10), (500, 0, 10)), *halves)
+    network, said = read(gpkg, split_lines=True)
+    assert len(network.pipes) == pipes
+    assert word in said
+
+
 def test_parts_merge_in_any_order_and_direction(gpkg):
     parts = line((300, 0), (500, 0)), line((300.01, 0), (200, 0)), line((0, 0), (200, 0))
     mains(gpkg, shapely.MultiLineString(parts))
