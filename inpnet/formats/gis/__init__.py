@@ -12,10 +12,12 @@ from inpnet.formats.gis.projection import in_model_crs, is_site_grid, settle_crs
 from inpnet.formats.gis.reader import from_layers
 from inpnet.formats.gis.shapefile import read_shapefiles, write_shapefiles
 from inpnet.formats.gis.writer import to_layers, undrawn
+from inpnet.formats.inp.reader import collector_paused
 from inpnet.formats.tables.reader import SheetSourceMap
 from inpnet.model.network import Network
 
 
+@collector_paused()
 def read(name: str, options: ReadOptions) -> Outcome:
     match Path(name).suffix.lower():
         case ".gpkg":

@@ -20,7 +20,7 @@ _SHORTEST = 0.01  # m, also taken for the length of a pump or valve
 
 def device_elevations(layer: Layer, units: Units) -> dict[str, float]:
     """Take a layer of pumps' or valves' elevations [m] out of it, by the nodes at their ends."""
-    found = {}
+    found: dict[str, float] = {}
     for field in list(layer.fields):
         word, unit = split_header(field)
         factor = unit_factor(unit, Quantity.LENGTH, units)

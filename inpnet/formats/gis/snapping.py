@@ -21,7 +21,8 @@ def snap_ends(drawing: Drawing) -> None:
     nodes = [node for node in drawing.nodes if node.point]
     points = [node.point for node in nodes] + [line.points[-side] for line, side in loose]
     # No two nodes may become one, and nor may the two ends of a line.
-    rivals: list[set[object]] = [{"node"} for _ in nodes] + [{line} for line, _ in loose]
+    rivals: list[set[object]] = [{"node"} for _ in nodes]
+    rivals += [{line} for line, _ in loose]
     numbers = {node: number for number, node in enumerate(nodes)}
     for line, side in loose:
         if (other := numbers.get(line.ends[1 - side])) is not None:

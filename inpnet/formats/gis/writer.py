@@ -27,7 +27,7 @@ def to_layers(network: Network) -> list[Layer]:
         for id, shape in zip(layer.fields["id"], layer.shapes, strict=True)
         if shape
     }
-    bends = defaultdict(list)
+    bends: dict[str, list[Point]] = defaultdict(list)
     for link, x, y in zip(*sheets["vertices"].values(), strict=True):
         bends[link].append((x, y))
     layers += [_lines(t.name, sheets.pop(t.name), places, bends) for t in LINK_TABLES]
@@ -63,7 +63,9 @@ def _refuse_overflow(table: str, fields: dict[str, list[Any]]) -> None:
 
 def _points(name: str, fields: dict[str, list[Any]]) -> Layer:
     xs, ys = fields.pop("x"), fields.pop("y")
-    shapes = [[] if None in point else [point] for point in zip(xs, ys, strict=True)]
+    shapes: list[list[Point]] = [
+        [] if None in point else [point] for point in zip(xs, ys, strict=True)
+    ]
     for axis, values in (("x", xs), ("y", ys)):
         lone = [None if shape else value for shape, value in zip(shapes, values, strict=True)]
         if any(value is not None for value in lone):

@@ -265,6 +265,7 @@ def test_a_real_model_drawn_messily_gives_the_same_heads(tmp_path):
     original = inpnet.read(Path(wntr.__file__).parent / "library/networks/ky4.inp")
     original.add_pattern("flat", [1.0])  # since layers hold no patterns
     original.junctions["pattern"] = "flat"
+    original.junctions.loc["J-198", "x"] += 5  # a dead end that ky4 draws on another pipe
     draw_messily(original, tmp_path)
     network, _ = read(tmp_path / "Water_Mains.shp", split_lines=True, columns={"HW": "roughness"})
     expected, heads = (inpnet.solve(each).nodes["head"] for each in (original, network))
