@@ -3,17 +3,17 @@
 from typing import Any
 
 from inpnet.formats.gis.layer import Layer
-from inpnet.formats.tables.aliases import MEANINGS
-from inpnet.formats.tables.headers import plain, split_header, with_unit
+from inpnet.formats.tables.aliases import MEANINGS, meaning_of
+from inpnet.formats.tables.headers import plain, with_unit
 from inpnet.formats.tables.sheet import cell_text
 
 
 def fields_meaning(layer: Layer, column: str) -> list[str]:
-    """Return the fields that may hold a column, starting with any that has its very name."""
-    words = {field: split_header(field)[0] for field in layer.fields}
-    exact = [field for field, word in words.items() if word == plain(column)]
-    meant = [field for field, word in words.items() if MEANINGS[layer.name].get(word) == column]
-    return list(dict.fromkeys(exact + meant))
+    """Return the fields that may hold a column, starting with the one that is read."""
+    meanings = MEANINGS[layer.name] | {plain(column): column}
+    meant = {field: meaning_of(field, meanings) for field in layer.fields}
+    ranks = {field: each[1] for field, each in meant.items() if each and each[0] == column}
+    return sorted(ranks, key=ranks.__getitem__)
 
 
 def field_for(layer: Layer, column: str) -> str:
