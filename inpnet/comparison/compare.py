@@ -1,6 +1,7 @@
 """Cross-checking a model against another program, or against another model."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -14,7 +15,7 @@ from inpnet.comparison.references import (
     names_files,
     run_reference,
 )
-from inpnet.comparison.tolerances import Answer, Tolerances, agree, gaps
+from inpnet.comparison.tolerances import Answer, Tolerances, agree, gaps, history
 from inpnet.errors import InpnetError
 from inpnet.formats import read
 from inpnet.formats.inp.writer.versions import InexpressibleError
@@ -50,6 +51,15 @@ class Comparison:
         How the comparison was made, and what is known of why the results differ.
     changes : list of Difference
         How the inputs of two models differ. Empty for a cross-check.
+    verdict : str
+        For a cross-check: "agree", "drift", "different-model", "reference-wrong", "inpnet-wrong"
+        or "undecided". Two models either "agree" or are a "different-model".
+    culprits : list of str
+        The IDs of the elements that explain a difference, the strongest first.
+    summary : str
+        The verdict in a sentence, with the size of the difference and what explains it.
+    history : DataFrame
+        By report time [s], the largest difference in ``head`` [m] and in ``flow`` [m³/s].
     """
 
     first: str
@@ -59,17 +69,25 @@ class Comparison:
     differences: pd.DataFrame  # a row each for head, pressure and flow
     notes: list[str]
     changes: list[Difference] = field(default_factory=list)  # between two models' inputs
+    verdict: str = "undecided"
+    culprits: list[str] = field(default_factory=list)
+    summary: str = ""
+    history: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def compare(
     model: Model,
     other: Model | None = None,
     *,
-    reference: str | None = None,
+    reference: str | os.PathLike[str] | None = None,
     duration: float | None = None,
     head_tolerance: float = 0.01,
     flow_tolerance: float = 1e-4,
     relative_flow_tolerance: float = 1e-3,
+    relative_head_tolerance: float = 1e-4,
+    accept_drift: bool = False,
+    time_limit: float | None = 600,
+    progress: Callable[[float], None] | None = None,
 ) -> Comparison:
     """Compare a model's hydraulics with a reference program's, or with another model's.
 
@@ -89,6 +107,15 @@ def compare(
         Largest difference allowed in a flow [m³/s], before the relative tolerance is added.
     relative_flow_tolerance : float, default 1e-3
         Further difference allowed in a flow, as a fraction of it.
+    relative_head_tolerance : float, default 1e-4
+        Difference allowed in a head or pressure as a fraction of the pressure there, where that
+        is more than `head_tolerance` allows. See the manual for how it is applied.
+    accept_drift : bool, default False
+        Whether the verdict "drift" passes too.
+    time_limit : float or None, default 600
+        How long each run of the reference may take [s].
+    progress : callable, optional
+        Called now and then with the fraction of its run that the reference has done.
 
     Returns
     -------
@@ -115,9 +142,11 @@ def compare(
     >>> compare(network, network.copy()).passed
     True
     """
-    tolerances = Tolerances(head_tolerance, flow_tolerance, relative_flow_tolerance)
+    tolerances = Tolerances(
+        head_tolerance, flow_tolerance, relative_flow_tolerance, relative_head_tolerance
+    )
     if other is None:
-        program = choose_reference(reference or "epanet-2.2")
+        program = choose_reference(os.fspath(reference or "epanet-2.2"))
         return _CrossCheck(_network(model), program, duration, tolerances).run()
     if reference is not None:
         raise InpnetError("Give either a second model or a reference, not both.")
@@ -185,7 +214,17 @@ class _CrossCheck:
         self.notes += diagnosis.cut_off_nodes(self.ours, "inpnet")
         if not passed:
             self._explain(theirs, table)
-        return Comparison("inpnet", self.reference.name, passed, self.tolerances, table, self.notes)
+        return Comparison(
+            "inpnet",
+            self.reference.name,
+            passed,
+            self.tolerances,
+            table,
+            self.notes,
+            verdict="agree" if passed else "undecided",
+            summary="The results agree." if passed else "The results differ.",
+            history=history(self.ours, theirs),
+        )
 
     def _agrees(self, theirs: Answer) -> bool:
         """The reference must have a value wherever we do."""

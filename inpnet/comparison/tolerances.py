@@ -31,6 +31,7 @@ class Tolerances:
     head: float  # m, for pressure too
     flow: float  # m³/s, to which a share of the flow is added
     relative_flow: float
+    relative_head: float = 0.0
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -64,3 +65,12 @@ def gaps(first: Answer, second: Answer, tolerances: Tolerances) -> pd.DataFrame:
 
 def agree(table: pd.DataFrame) -> bool:
     return not table.empty and not table["beyond"].any()
+
+
+def history(first: Answer, second: Answer) -> pd.DataFrame:
+    """The largest difference in head and in flow, at each time that both sides report."""
+    largest = {}
+    for quantity in "head", "flow":
+        one, other = getattr(first, quantity).align(getattr(second, quantity), join="inner")
+        largest[quantity] = (one - other).abs().max(axis=1)
+    return pd.DataFrame(largest).rename_axis("time")
