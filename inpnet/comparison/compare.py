@@ -86,7 +86,7 @@ def compare(
     relative_head_tolerance: float = 1e-4,
     accept_drift: bool = False,
     time_limit: float | None = 600,
-    progress: Callable[[float], None] | None = None,
+    progress: Callable[[int, int], object] | None = None,
 ) -> Comparison:
     """Compare a model's hydraulics with a reference program's, or with another model's.
 
@@ -114,7 +114,7 @@ def compare(
     time_limit : float or None, default 600
         How long each run of the reference may take [s].
     progress : callable, optional
-        Called now and then with the fraction of its run that the reference has done.
+        Called now and then as ``progress(done, total)``, in seconds that the reference simulated.
 
     Returns
     -------
