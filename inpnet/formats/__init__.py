@@ -260,6 +260,7 @@ def write(
     pressure_units = _choice(pressure_units, PRESSURE_UNITS, "a pressure unit")
     validate(network, solvable=False)
     check_options(network.options)
+    check_options(replace(network.options, flow_units=units or network.options.flow_units))
     network, changes = in_units(network, units, pressure_units)
     check_values(network)
     warnings = import_module(f"{__name__}.{kind.writer}").write(network, name, options)

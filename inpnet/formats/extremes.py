@@ -1,7 +1,8 @@
 """Refusing values that a valid network can hold, but that would not be read back from a file."""
 
 from collections.abc import Iterator
-from math import isfinite
+from math import inf, isfinite
+from sys import float_info
 
 import numpy as np
 from pandas.api.types import infer_dtype, is_hashable
@@ -13,9 +14,10 @@ from inpnet.model.network import Network
 from inpnet.model.options import Options, option_columns
 from inpnet.model.patterns_curves import CURVE_AXES
 from inpnet.model.schema import TABLES, Number, NumberByKind, Text
-from inpnet.model.validation.context import CheckContext
+from inpnet.model.validation.context import CheckContext, within
+from inpnet.units import Quantity, Units
 
-_LEAST_SCALING, _MOST_SCALING = 0.001, 50
+SCALING_OPTIONS = "specific_gravity", "emitter_exponent"  # units are converted by these
 # Formats scale some options by factors of their own, all well inside the room that this leaves.
 _LARGEST_OPTION = 1e290
 _FIX = "Check the value and its unit."
@@ -30,12 +32,31 @@ def check_options(options: Options) -> None:
                 least = 1  # a count is written as a whole number
             if not least <= abs(value) <= _LARGEST_OPTION:
                 raise InpnetError(f"options.{name} is {value}, which {_flaw(value)}. {_FIX}")
-    for name in "specific_gravity", "emitter_exponent":
-        if not _LEAST_SCALING <= (value := getattr(options, name)) <= _MOST_SCALING:
-            raise InpnetError(
-                f"options.{name} is {float(value):g}, but a file can hold only "
-                f"{_LEAST_SCALING:g} to {_MOST_SCALING:g}. {_FIX}"
-            )
+    if not _is_convertible(options):
+        given = " and ".join(f"options.{name} {getattr(options, name)}" for name in SCALING_OPTIONS)
+        raise InpnetError(f"{options.flow_units} cannot be converted with {given}. {_FIX}")
+
+
+def scaling_flaw(options: Options, name: str) -> str:
+    """Say what one of the SCALING_OPTIONS must be, if units cannot be converted with it.
+
+    Readers ask as they set it, since validation would come too late.
+    """
+    column, value = option_columns(Options)[name], getattr(options, name)
+    assert isinstance(column, Number)
+    if not within(value, column):
+        most = f" and at most {column.at_most:g}" if column.at_most < inf else ""
+        return f"must be above {column.above:g}{most}"
+    return "" if _is_convertible(options) else "is too extreme for units to be converted"
+
+
+def _is_convertible(options: Options) -> bool:
+    gravity, exponent = float(options.specific_gravity), float(options.emitter_exponent)
+    units = Units(options.flow_units, options.pressure_units, options.headloss, gravity, exponent)
+    try:
+        return all(float_info.min <= units.factor(each) < inf for each in Quantity)
+    except ArithmeticError:
+        return False
 
 
 def check_values(network: Network) -> None:
@@ -88,8 +109,11 @@ def _check_numbers(context: CheckContext) -> None:
 
 
 def _other_numbers(network: Network) -> Iterator[tuple[str, float, float]]:
-    """Yield the owner, SI value and unit factor of each converted number of curves and controls."""
+    """Yield the owner, SI value and unit factor of each converted number outside the tables."""
     factor = network.units.factor
+    for name, column in option_columns(Options).items():
+        if isinstance(column, Number):
+            yield f"options.{name}", getattr(network.options, name), factor(column.quantity)
     for name, curve in network.curves.items():
         for values, axis in zip((curve.x, curve.y), CURVE_AXES[curve.kind], strict=True):
             yield f'curve "{name}"', max(values, key=abs, default=0.0), factor(axis)

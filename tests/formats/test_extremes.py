@@ -40,11 +40,33 @@ def test_cells(network, tmp_path, name, column, value, message):
 
 @pytest.mark.parametrize(
     ("option", "value"),
-    [("viscosity", 1e308), ("least_slope", 5e-324), ("trials", 0.5), ("specific_gravity", 1e30)],
+    [("viscosity", 1e308), ("least_slope", 5e-324), ("trials", 0.5), ("specific_gravity", 1e300)],
 )
 def test_options(network, tmp_path, option, value):
     setattr(network.options, option, value)
     assert_refused(network, tmp_path / "out.inp", option)
+
+
+@pytest.mark.parametrize("name", ["out.inp", "out.json", "out.geojson", "out"])
+@pytest.mark.parametrize(("gravity", "exponent"), [(99, 0.5), (1, 100), (1e-5, 1e-5), (1e30, 1)])
+def test_every_format_takes_the_same_scaling(network, tmp_path, name, gravity, exponent):
+    network.options.specific_gravity, network.options.emitter_exponent = gravity, exponent
+    inpnet.write(network, tmp_path / name, units="GPM")
+    options = read_quietly(tmp_path / name).options
+    assert (options.specific_gravity, options.emitter_exponent) == (gravity, exponent)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_scaling_that_overflows(network, tmp_path, name):
+    network.options.flow_units = "LPS"
+    network.options.specific_gravity, network.options.emitter_exponent = 1e30, 100
+    assert_refused(network, tmp_path / name, "emitter_exponent")
+
+
+def test_a_simple_control_cannot_make_a_link_active(network, tmp_path):
+    control = network.controls[0]
+    network.controls[0] = replace(control, action=replace(control.action, value="ACTIVE"))
+    assert_refused(network, tmp_path / "out.inp", "only a rule")
 
 
 def test_a_control(network, tmp_path):

@@ -23,10 +23,12 @@ _GEOMETRIES = dict.fromkeys(
 _BOOKKEEPING = "fid", "ogc_fid", "objectid", "shape_length", "shape_leng"  # which a GIS adds
 _VALVE_KINDS = "prv", "psv", "pbv", "fcv", "tcv", "gpv", "pcv"
 _ISOLATING = "", "gate", "butterfly", "ball", "plug", "sluice", "isolation", "isolating", "line"
+_CHECKING = "cv", "check", "swingcheck", "nonreturn", "nrv", "reflux"
 _NODE_TYPES = dict.fromkeys(("junction", "node", "demand"), "junctions")
 _NODE_TYPES |= {"reservoir": "reservoirs", "source": "reservoirs", "tank": "tanks"}
 _LINK_TYPES = {"pipe": "pipes", "pump": "pumps", "valve": "valves"}
 _DEVICE_TYPES = {"pump": "pumps"} | dict.fromkeys(("valve", *_VALVE_KINDS), "valves")
+_DEVICE_TYPES |= {word + noun: "valves" for word in _CHECKING for noun in ("", "valve")}
 
 
 def is_ours(layers: list[Layer]) -> bool:
@@ -47,6 +49,9 @@ def sort_layers(layers: list[Layer], columns: ColumnMap) -> tuple[dict[str, Laye
             continue
         if is_unknown:
             warnings.append(f'read the layer "{layer.name}" as {title}.')
+        if title == "valves" and any(f"{word}valve" in plain(layer.name) for word in _CHECKING):
+            kinds = fill(tidy, "kind")
+            kinds[:] = [kind or "check" for kind in kinds]
         for part in _take_out_devices(tidy, layer, columns):
             if part.geometry and part.name != "labels":
                 place = f'layer "{layer.name or part.name}"'
@@ -87,6 +92,11 @@ def link_tables(layer: Layer) -> list[str]:
 def is_one_way(layer: Layer, row: int, table: str) -> bool:
     kinds = layer.fields.get(field_for(layer, "kind"))
     return table == "pumps" or bool(kinds and plain(cell_text(kinds[row])) in _VALVE_KINDS[:4])
+
+
+def is_check_valve(layer: Layer, row: int) -> bool:
+    kinds = layer.fields.get(field_for(layer, "kind"))
+    return bool(kinds and plain(cell_text(kinds[row])).removesuffix("valve") in _CHECKING)
 
 
 def name_isolating_valves(layer: Layer, kind_if_blank: str) -> None:

@@ -17,6 +17,7 @@ class Device:
     point: Point
     is_pump: bool
     is_one_way: bool
+    is_check: bool  # which EPANET holds as a pipe's status, and not as a link
     pipe: Line | None = None  # that it was put on
 
 
@@ -51,6 +52,27 @@ def place_devices(drawing: Drawing, devices: list[Device], reservoirs: Collectio
         drawing.warnings.append(
             f"the drawing does not show which pipes enter and leave {name_some(doubtful)}. "
             "Check their start and end, or move each a little way along its own pipe."
+        )
+
+
+def place_check_valves(drawing: Drawing, valves: list[Device]) -> None:
+    """Find the pipe, or the piece of one, that each makes one-way."""
+    if not valves or not (feet := _find_feet(drawing, valves)):
+        return
+    drawing.warnings.append(
+        "check valves drawn as points gave their pipes the status CV, so these flow only the way "
+        f"that they are drawn: {name_some([valve.link.id for valve in feet])}."
+    )
+    meetings = drawing.meetings()
+    if doubtful := [
+        valve.link.id
+        for valve, foot in feet.items()
+        if min(foot.along, foot.left) <= drawing.reach
+        and len(meetings[foot.line.ends[foot.left < foot.along]]) > 1
+    ]:
+        drawing.warnings.append(
+            f"the drawing does not show which pipe holds {name_some(doubtful)}. "
+            "Move each a little way along its own pipe."
         )
 
 

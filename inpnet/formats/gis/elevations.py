@@ -25,7 +25,8 @@ def device_elevations(layer: Layer, units: Units) -> dict[str, float]:
         word, unit = split_header(field)
         factor = unit_factor(unit, Quantity.LENGTH, units)
         if MEANINGS["junctions"].get(word) == "elevation" and factor:
-            with suppress(ValueError):  # the field then stays, and is reported as ignored
+            # A field that cannot be read stays, and is reported as ignored.
+            with suppress(ValueError, FloatingPointError), np.errstate(over="raise"):
                 levels = (factor * np.array(layer.fields[field], float)).tolist()
                 for end in "start", "end":
                     pairs = zip(texts(layer, end), levels, strict=True)

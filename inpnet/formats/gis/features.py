@@ -1,7 +1,7 @@
 """From the rows of layers to lines, each in one part and with the ends that it names."""
 
 from inpnet.errors import name_some
-from inpnet.formats.gis.classify import is_one_way, link_tables
+from inpnet.formats.gis.classify import is_check_valve, is_one_way, link_tables
 from inpnet.formats.gis.devices import Device
 from inpnet.formats.gis.drawing import Drawing, Joint, Line
 from inpnet.formats.gis.fields import texts
@@ -26,7 +26,7 @@ def draw_links(drawing: Drawing, links: list[Layer], adds_named: bool) -> list[D
         )
     ]
     devices = [
-        Device(line, line.points[0], table == "pumps", is_one_way(line.layer, line.row, table))
+        _device(line, table)
         for line, table in features
         if len(line.points) == 1 and not all(line.ends) and not line.is_pipe
     ]
@@ -49,8 +49,14 @@ def draw_links(drawing: Drawing, links: list[Layer], adds_named: bool) -> list[D
          "Empty those fields to go by the drawing."),
     ):  # fmt: skip
         drawing.warnings += [text.format(name_some(ids))] if ids else []
-    _rename_namesakes(drawing, devices)
+    _rename_namesakes(drawing, [device for device in devices if not device.is_check])
     return devices
+
+
+def _device(line: Line, table: str) -> Device:
+    is_check = table == "valves" and is_check_valve(line.layer, line.row)
+    one_way = is_one_way(line.layer, line.row, table)
+    return Device(line, line.points[0], table == "pumps", one_way, is_check)
 
 
 def _is_speck(pieces: list[Line]) -> bool:

@@ -57,6 +57,7 @@ def from_layers(dataset: Dataset, name: str, options: ReadOptions) -> Outcome:
     if unlevelled and not outcome.faults:
         warnings += interpolate_elevations(network, unlevelled, levelled)
     _set_bores(network, bores)
+    _set_statuses(network, topology.statuses)
     _add_notes(network, topology.notes)
     if not is_ours(dataset.layers):
         warnings.append(
@@ -181,6 +182,12 @@ def _set_bores(network: Network, pipes: dict[str, str]) -> None:
     if valves := [id for id in network.valves.index.tolist() if id in pipes]:
         bores = network.pipes["diameter"].reindex([pipes[id] for id in valves])
         network.valves.loc[valves, "diameter"] = bores.to_numpy()
+
+
+def _set_statuses(network: Network, statuses: dict[str, str]) -> None:
+    pipes = network.pipes
+    if ids := [id for id in pipes.index[pipes["status"] != "CLOSED"] if id in statuses]:
+        pipes.loc[ids, "status"] = [statuses[id] for id in ids]
 
 
 def _add_notes(network: Network, notes: dict[str, list[str]]) -> None:

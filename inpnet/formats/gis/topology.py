@@ -7,14 +7,16 @@ from itertools import count
 
 from inpnet.errors import name_some
 from inpnet.formats.gis.classify import node_tables
-from inpnet.formats.gis.devices import place_devices
+from inpnet.formats.gis.devices import Device, place_check_valves, place_devices
 from inpnet.formats.gis.drawing import Drawing, Foot, Joint, Line, Plane
 from inpnet.formats.gis.features import draw_links
-from inpnet.formats.gis.fields import fill, texts
+from inpnet.formats.gis.fields import field_for, fill, texts
 from inpnet.formats.gis.findings import Findings
 from inpnet.formats.gis.layer import POINT, Layer
 from inpnet.formats.gis.snapping import snap_ends
 from inpnet.formats.gis.tees import split_at_tees
+from inpnet.formats.tables.aliases import KEYWORDS
+from inpnet.formats.tables.headers import plain
 from inpnet.formats.tables.sheet import cell_text, is_blank
 
 
@@ -27,6 +29,7 @@ class Topology:
     heights: dict[str, float] = field(default_factory=dict)  # Z of nodes
     shares: dict[str, float] = field(default_factory=dict)  # of each piece of a pipe in the whole
     hosts: dict[str, str] = field(default_factory=dict)  # the pipe that each device was put on
+    statuses: dict[str, str] = field(default_factory=dict)  # of pipes that hold a check valve
     notes: dict[str, list[str]] = field(default_factory=dict)  # by node
 
 
@@ -60,12 +63,26 @@ def connect(
     snap_ends(drawing)
     _open_rings(drawing)
     tees = split_at_tees(drawing) if split_lines else {}
+    checks = [device for device in devices if device.is_check]
+    devices = [device for device in devices if not device.is_check]
     place_devices(drawing, devices, {id for id in sources if tables[id] == "reservoirs"})
+    place_check_valves(drawing, checks)
     topology = _describe(drawing, _ids(nodes), _ids(links), tees, sources)
     topology.hosts = {device.link.id: device.pipe.id for device in devices if device.pipe}
+    topology.statuses = _statuses(checks)
     for layer in links:
         _rewrite(layer, [line for line in drawing.lines if line.layer is layer])
     return topology
+
+
+def _statuses(checks: list[Device]) -> dict[str, str]:
+    statuses: dict[str, str] = {}
+    for valve in checks:
+        cells = valve.link.layer.fields.get(field_for(valve.link.layer, "status"))
+        word = plain(cell_text(cells[valve.link.row])) if cells else ""
+        if valve.pipe and statuses.get(valve.pipe.id) != "CLOSED":
+            statuses[valve.pipe.id] = "CLOSED" if KEYWORDS.get(word, word) == "closed" else "CV"
+    return statuses
 
 
 def _open_rings(drawing: Drawing) -> None:

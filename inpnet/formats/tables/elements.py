@@ -135,6 +135,9 @@ def _column(table: Table, column: Column, fields: Fields, kinds: Values, units: 
         ids = name_some(fields.only(empty).texts(table.index or "junction"))
         fix = f"--default {column.name}=VALUE sets the value."
         fields.note(column.name, f"took {default:g} for the empty cell of {ids}. {fix}")
+    elif column.name == "elevation" and column.name not in fields:
+        fix = "--column HEADER=elevation names one, and --default elevation=VALUE sets the value."
+        fields.note("", f"there is no elevation column, so its junctions are at {default:g}. {fix}")
     return np.where(np.isnan(values), default, values)
 
 

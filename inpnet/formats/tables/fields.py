@@ -227,11 +227,15 @@ class Fields:
                 groups.setdefault((unit, quantities[row]), []).append(row)
         for (unit, measured), rows in groups.items():
             if (factor := unit_factor(unit, measured, units)) is not None:
-                values[rows] = to_si(values[rows], factor)
+                with np.errstate(over="ignore"):
+                    values[rows] = to_si(values[rows], factor)
             else:
                 label = units.label(measured)
                 fix = f'Use a unit such as "{label}".' if label else "It takes no unit here."
                 self.fault(rows[0], field, f'"{unit}" is not a unit for this {field}.', fix)
+        for row in np.flatnonzero(np.isinf(values)).tolist():
+            self.fault(row, field, "the number is too large.", "Check the value and its unit.")
+            values[row] = 1.0
         return values
 
     def _how_to_supply(self, field: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from inpnet.errors import InpnetError
+from inpnet.formats.extremes import SCALING_OPTIONS, scaling_flaw
 from inpnet.formats.tables.aliases import (
     FORMAT_VERSION,
     HEIGHT_WORDS,
@@ -22,7 +23,6 @@ from inpnet.model.options import Options, Times, option_columns
 from inpnet.model.schema import Column, Flag, Keyword, Number
 from inpnet.units import HOUR, Quantity, Units
 
-_SCALING = "specific_gravity", "emitter_exponent"  # units divide by these, or their powers
 _SMOOTHEST_C = 10  # a Hazen-Williams C below this is surely a height or a Manning's n
 
 
@@ -52,10 +52,10 @@ def read_options(rows: dict[str, Fields], network: Network) -> None:
     columns = option_columns(Options)
     for name in sorted(rows.keys() & columns.keys(), key=lambda n: (_has_unit(columns[n]), n)):
         value = _value(rows[name], columns[name], getattr(network.options, name), network.units)
-        if name in _SCALING and not 1e-3 <= value <= 50:
-            rows[name].fault(0, "value", f"{name} must be from 0.001 to 50.")
-        else:
-            setattr(network.options, name, value)
+        setattr(network.options, name, value)
+        if name in SCALING_OPTIONS and (flaw := scaling_flaw(network.options, name)):
+            rows[name].fault(0, "value", f"{name} {flaw}.")
+            setattr(network.options, name, 1.0)
 
 
 def read_times(rows: dict[str, Fields], network: Network) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from inpnet.formats.extremes import SCALING_OPTIONS, scaling_flaw
 from inpnet.formats.wntr.entries import Entry, LayoutError
 from inpnet.formats.wntr.fields import (
     COLUMNS,
@@ -94,9 +95,11 @@ def _read_options(groups: Entry, records: Record) -> Scales:
     for name, fields in OPTIONS.items():  # the scales depend on these
         _fill(options, groups.child(name), (f for f in fields if not f.scale), columns, unscaled)
     hydraulic = groups.child("hydraulic")
-    for key, most in (("specific_gravity", 100), ("emitter_exponent", 10)):
-        if not 1 / most**2 <= options[key] <= most:
-            raise hydraulic.wrong(key, f"from {1 / most**2:g} to {most}")
+    so_far = Options(flow_units=options["flow_units"])
+    for key in SCALING_OPTIONS:
+        setattr(so_far, key, options[key])
+        if flaw := scaling_flaw(so_far, key):
+            raise LayoutError(f'"{key}" of {hydraulic.place} is {options[key]:g}, but {flaw}.')
     kilopascals = hydraulic.text("inpfile_pressure_units", "").upper() == "KPA"
     options["pressure_units"] = "KPA" if kilopascals else ""
     scales = scales_for(options, kilopascals=kilopascals)

@@ -4,6 +4,9 @@ Where wntr's label and its use of a number differ, the use counts: that is, what
 EpanetSimulator, which runs EPANET 2.2, makes of the number.
 """
 
+from math import log10
+
+from inpnet.errors import InpnetError
 from inpnet.formats.wntr.records import Record
 from inpnet.units import (
     CHLORINE_DIFFUSIVITY,
@@ -18,6 +21,7 @@ from inpnet.units import (
 
 Scales = dict[str, float]
 
+_MOST_DIGITS = 300  # of a scale that a float holds with room to spare
 _LITRES = 1000  # in a cubic metre
 _WNTR_HORSEPOWER = 745.699872  # W
 
@@ -32,6 +36,11 @@ def scales_for(options: Record, *, kilopascals: bool = False) -> Scales:
         pressure /= PRESSURE_UNITS["KPA"][0]
     # It converts an emitter from psi as if its exponent were always 0.5.
     psi = PRESSURE_UNITS["PSI"][0] if units.is_us else 1.0
+    if abs(log10(psi / pressure) * options["emitter_exponent"]) > _MOST_DIGITS:
+        raise InpnetError(
+            "wntr's emitters cannot be converted with so extreme a specific_gravity and "
+            "emitter_exponent. Check both values."
+        )
     emitter = (psi / pressure) ** options["emitter_exponent"] / psi**0.5
     mass = 1e-9 if "ug" in options["chemical_units"].lower() else 1e-6
     quality = {"CHEMICAL": mass * _LITRES, "AGE": HOUR}.get(options["quality"], 1)

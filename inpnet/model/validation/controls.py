@@ -22,7 +22,7 @@ def check_controls(context: CheckContext) -> None:
         return
     checker = _Checker(context)
     for control in network.controls:
-        for flaw in (checker.action(control.action), checker.trigger(control)):
+        for flaw in (checker.simple_action(control.action), checker.trigger(control)):
             if flaw:
                 context.report("controls", control, flaw[0], f"a control {flaw[1]}.", flaw[2])
     for rule in network.rules:
@@ -68,6 +68,12 @@ class _Checker:
             return self._unknown("link", "acts on", link, "links")
         kind = "CV" if link in self.check_valves else self.valves.get(link, "")
         return action_flaw(link, kind, value, _STATUSES)
+
+    def simple_action(self, action: Action) -> _Flaw | None:
+        if (flaw := self.action(action)) or action.value != "ACTIVE":
+            return flaw
+        fix = "Give the valve's setting instead."
+        return "value", f'makes "{action.link}" ACTIVE, which only a rule can do', fix
 
     def trigger(self, control: Control) -> _Flaw | None:
         if control.trigger not in _TRIGGERS:

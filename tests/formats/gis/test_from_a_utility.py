@@ -271,3 +271,27 @@ def test_a_real_model_drawn_messily_gives_the_same_heads(tmp_path):
     expected, heads = (inpnet.solve(each).nodes["head"] for each in (original, network))
     served = original.junctions.query("demand > 0").index
     assert heads[served].to_numpy() == pytest.approx(expected[served].to_numpy(), abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("layer", "fields", "status"),
+    [
+        ("valves", {"type": "Non-return"}, "CV"),
+        ("junctions", {"type": "Check valve"}, "CV"),
+        ("Check_Valves", {}, "CV"),
+        ("valves", {"type": "check", "status": "Closed"}, "CLOSED"),
+    ],
+)
+def test_a_check_valve_makes_its_piece_of_pipe_one_way(gpkg, layer, fields, status):
+    mains(gpkg, line((0, 0), (500, 0)), line((100, 0), (100, 50)))
+    save(gpkg, layer, [point(300, 0)], id="v", **fields)
+    network, said = read(gpkg, split_lines=True)
+    assert network.pipes["status"].to_dict() == {"p": "OPEN", "q": "OPEN", "p_2": status}
+    assert network.valves.empty
+    assert "check valves drawn as points" in said
+
+
+def test_a_number_that_overflows_in_si_is_a_fault(gpkg):
+    mains(gpkg, *ELBOW, length_km=1e308)
+    with pytest.raises(inpnet.InpnetError, match=r'"length_km": the number is too large'):
+        read(gpkg)

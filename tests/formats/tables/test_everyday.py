@@ -279,3 +279,10 @@ def test_a_mapped_header_overrules_a_known_one(read):
 def test_errors_lead_to_the_mapping(read, options, message):
     with pytest.raises(InpnetError, match=message):
         read(pipes=ODD_PIPES, **options)
+
+
+def test_no_elevation_column_is_announced(tmp_path):
+    (tmp_path / "nodes.csv").write_text("Name,Head (m)\nLake,60\nA,\nB,\n")
+    (tmp_path / "pipes.csv").write_text(PIPES)
+    assert "no elevation column, so its junctions are at 0" in heard(tmp_path)[1]
+    assert "elevation" not in heard(tmp_path, defaults={"elevation": "5 m"})[1]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from inpnet.formats.extremes import SCALING_OPTIONS, scaling_flaw
 from inpnet.formats.inp.context import ReadContext
 from inpnet.formats.inp.sections import DETAILS
 from inpnet.formats.inp.settings import (
@@ -56,12 +57,9 @@ def _read_setting(context: ReadContext, setting: Setting, value: Sequence[str], 
     setting.read(value, context.network)
     context.option_lines[setting.name] = line
     context.suits_epanet &= not setting.epanet_refuses(value)
-    if setting.name in ("specific_gravity", "emitter_exponent"):
-        # Validation would be too late for these: no unit can be converted without them.
-        value_read = getattr(options, setting.name)
-        if not 1e-6 < value_read < 100:
-            context.fault(line, f"{setting.label} must be above 0 and below 100.", word=value[0])
-            setattr(options, setting.name, 1.0)
+    if setting.name in SCALING_OPTIONS and (flaw := scaling_flaw(options, setting.name)):
+        context.fault(line, f"{setting.label} {flaw}.", word=value[0])
+        setattr(options, setting.name, 1.0)
 
 
 def _foreign_line(context: ReadContext, section: str, words: list[str], line: int) -> None:
