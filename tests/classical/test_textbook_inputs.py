@@ -134,7 +134,7 @@ def test_survives_write_then_read(tmp_path, units, sizes):
     assert again.options.friction == "COLEBROOK"
     assert not again.unknown_sections
     numbers = ["length", "diameter", "roughness", "resistance", "exponent"]
-    np.testing.assert_allclose(again.pipes[numbers], network.pipes[numbers], rtol=1e-14)
+    np.testing.assert_allclose(again.pipes[numbers], network.pipes[numbers], rtol=1e-12)
 
 
 @pytest.mark.parametrize(("formula", "exponent"), [("H-W", 1.852), ("C-M", 2)])

@@ -32,13 +32,17 @@ def find_amendments(true: Record, seen: Record) -> list[Record]:
     return amendments
 
 
-def amend(records: Record, amendments: list[Record]) -> None:
+def amend(records: Record, amendments: list[Record]) -> list[str]:
+    """Apply those that still hold, and return the IDs that they name but the layout lacks."""
+    paths = (amendment["at"] for amendment in amendments)
+    gone = [path[1] for path in paths if len(path) == 2 and path[1] not in records[path[0]]]
     for amendment in amendments:
         target = records
         for key in amendment["at"]:
             target = target.get(key, {})
         if all(target.get(key) == value for key, value in amendment["if"].items()):
             target.update(amendment["set"])
+    return list(dict.fromkeys(gone))
 
 
 def _compare(path: list[str], true: Record, seen: Record) -> Iterator[Record]:

@@ -8,7 +8,7 @@ from inpnet.formats.fallbacks import NOT_IN_A_WNTR_WORD, find_renames, rename
 from inpnet.formats.wntr.amendments import amend, find_amendments, merge, pair_up
 from inpnet.formats.wntr.disputes import disputed_rules
 from inpnet.formats.wntr.entries import Entry, LayoutError
-from inpnet.formats.wntr.fields import EXTRA_KEY
+from inpnet.formats.wntr.fields import EXTRA_KEY, LINK_TYPES
 from inpnet.formats.wntr.reader import from_layout
 from inpnet.formats.wntr.records import Record, to_network, to_records
 from inpnet.formats.wntr.substitutes import restore_pcvs, substitute
@@ -39,6 +39,11 @@ def to_document(original: Network) -> tuple[Record, list[str]]:
         for space, ids in renames.items()
         if ids
     ]
+    if stray := [id for id in true["vertices"] if not any(id in true[t] for t in LINK_TYPES)]:
+        warnings.append(
+            f"the vertices of {name_some(stray)} are kept, but wntr will not see them: there is no "
+            "such link. If it was renamed, rename it in network.vertices too."
+        )
     return layout | {EXTRA_KEY: extra}, warnings
 
 
@@ -55,19 +60,23 @@ def from_document(document: Any, name: str) -> Outcome:
             network = to_network(records)
             warnings += disputed_rules(records["rules"])
         else:
-            network = _amended(records, holder.child(EXTRA_KEY))
+            network = _amended(records, holder.child(EXTRA_KEY), warnings)
     except LayoutError as error:
         raise InpnetError(f"{name}: {error}") from None
     return Outcome(network, [], [f"{name}: {it}" for it in warnings])
 
 
-def _amended(records: Record, extra: Entry) -> Network:
+def _amended(records: Record, extra: Entry, warnings: list[str]) -> Network:
     remedy = f'Remove "{EXTRA_KEY}" to read only what wntr sees.'
     if (version := extra.number("version")) > _VERSION:
         raise LayoutError(f"this is version {version:g} of the format. Upgrade inpnet. {remedy}")
     try:
         restore_pcvs(records, extra.values["pcvs"])
-        amend(records, extra.values["amendments"])
+        if gone := amend(records, extra.values["amendments"]):
+            warnings.append(
+                f"{name_some(gone)} must have been renamed or removed, so what is kept for them "
+                f'under "{EXTRA_KEY}" is left out.'
+            )
         for part in ("controls", "rules"):
             if pairs := extra.values[part]:
                 records[part] = merge(records[part], pairs)

@@ -91,6 +91,23 @@ def test_edits_win_over_the_extra_key(tmp_path):
     assert network.times.quality_step == 60
 
 
+def test_vertices_left_under_an_old_name_are_warned_of(tmp_path):
+    network = beyond_wntr()
+    network.vertices.loc[0] = "Old", 1.0, 2.0
+    with pytest.warns(inpnet.InpnetWarning, match='vertices of "Old"'):
+        inpnet.write(network, tmp_path / "model.json")
+
+
+def test_what_a_link_loses_by_a_new_name_is_warned_of(tmp_path):
+    path = tmp_path / "model.json"
+    inpnet.write(beyond_wntr(), path)
+    document = json.loads(path.read_text("utf-8"))
+    link(document, "K")["name"] = "Trunk"
+    path.write_text(json.dumps(document))
+    with pytest.warns(inpnet.InpnetWarning, match='"K" must have been renamed'):
+        inpnet.read(path)
+
+
 def test_controls_can_be_edited_added_and_removed(tmp_path):
     def after(edit):
         controls = edited(tmp_path, lambda document: edit(document["controls"])).controls
