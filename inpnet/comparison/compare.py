@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from inpnet.comparison import diagnosis
+from inpnet.comparison.effects import Effects
 from inpnet.comparison.references import (
     Reference,
     ReferenceFailedError,
@@ -22,7 +23,7 @@ from inpnet.formats.inp.writer.versions import InexpressibleError
 from inpnet.model.differences import Difference
 from inpnet.model.network import Network
 from inpnet.simulation.run import simulate_quietly
-from inpnet.units import Quantity, clock
+from inpnet.units import Quantity, Units, clock
 
 Model = Network | str | os.PathLike[str]
 
@@ -59,6 +60,11 @@ class Comparison:
         The verdict in a sentence, with the size of the difference and what explains it.
     history : DataFrame
         By report time [s], the largest difference in ``head`` [m] and in ``flow`` [m³/s].
+    effects : Effects or None
+        For two models, tables of what the change does to ``pressure``, ``flow``, ``tanks`` and
+        ``energy``. None for a cross-check.
+    units : Units
+        The units of the first model's file, which plots use.
     """
 
     first: str
@@ -72,6 +78,8 @@ class Comparison:
     culprits: list[str] = field(default_factory=list)
     summary: str = ""
     history: pd.DataFrame = field(default_factory=pd.DataFrame)
+    effects: Effects | None = None
+    units: Units = field(default_factory=lambda: Units("LPS"), repr=False)
 
 
 def compare(
@@ -84,6 +92,7 @@ def compare(
     flow_tolerance: float = 1e-4,
     relative_flow_tolerance: float = 1e-3,
     relative_head_tolerance: float = 1e-4,
+    min_pressure: float | None = None,
     accept_drift: bool = False,
     time_limit: float | None = 600,
     progress: Callable[[int, int], object] | None = None,
@@ -109,6 +118,8 @@ def compare(
     relative_head_tolerance : float, default 1e-4
         Difference allowed in a head or pressure as a fraction of the pressure there, where that
         is more than `head_tolerance` allows. See the manual for how it is applied.
+    min_pressure : float, optional
+        For two models: the pressure that customers need [m]. By default, 0.
     accept_drift : bool, default False
         Whether the verdict "drift" passes too.
     time_limit : float or None, default 600
@@ -145,13 +156,19 @@ def compare(
         head_tolerance, flow_tolerance, relative_flow_tolerance, relative_head_tolerance
     )
     if other is None:
+        if min_pressure is not None:
+            raise InpnetError('"min_pressure" needs a second model to compare with.')
         program = choose_reference(os.fspath(reference or "epanet-2.2"))
-        return _CrossCheck(_network(model), program, duration, tolerances).run()
+        network = _network(model)
+        checked = _CrossCheck(network, program, duration, tolerances).run()
+        return replace(checked, units=network.units)
     if reference is not None:
         raise InpnetError("Give either a second model or a reference, not both.")
     from inpnet.comparison.two_models import compare_models
 
-    return compare_models(_network(model), _network(other), duration, tolerances)
+    return compare_models(
+        _network(model), _network(other), duration, tolerances, min_pressure, progress
+    )
 
 
 def _network(model: Model) -> Network:

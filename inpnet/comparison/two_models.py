@@ -1,35 +1,77 @@
 """Comparing two models: how their inputs differ, and what that does to the results."""
 
+from collections.abc import Callable, Iterator
+
 from inpnet.comparison import diagnosis
 from inpnet.comparison.compare import Comparison
-from inpnet.comparison.tolerances import Answer, Tolerances, agree, gaps
+from inpnet.comparison.effects import find_effects
+from inpnet.comparison.effects_summary import describe
+from inpnet.comparison.tolerances import Answer, Tolerances, agree, gaps, history
+from inpnet.model.arguments import require_number
 from inpnet.model.change_units import in_units
 from inpnet.model.differences import Difference, differences
 from inpnet.model.network import Network
+from inpnet.results.results import Results
 from inpnet.simulation.run import simulate_quietly
+from inpnet.units import clock
+
+_NAMES = "the first", "the second"
 
 
 def compare_models(
-    first: Network, second: Network, duration: float | None, tolerances: Tolerances
+    first: Network,
+    second: Network,
+    duration: float | None,
+    tolerances: Tolerances,
+    min_pressure: float | None = None,
+    progress: Callable[[int, int], object] | None = None,
 ) -> Comparison:
-    names = "the first", "the second"
-    results = simulate_quietly(first, duration)
-    one, other = Answer.of(results), Answer.of(simulate_quietly(second, duration))
+    limit = 0.0 if min_pressure is None else require_number(min_pressure, "min_pressure")
+    before = simulate_quietly(first, duration, progress=progress)
+    after = simulate_quietly(second, duration, progress=progress)
+    one, other = Answer.of(before), Answer.of(after)
     table = gaps(one, other, tolerances)
-    notes = [
-        *diagnosis.unmatched(one, other, names),
-        *diagnosis.first_status_difference(results, other, names),
-        *diagnosis.cut_off_nodes(one, names[0]),
-        *diagnosis.cut_off_nodes(other, names[1]),
-    ]
     dry, other_dry = one.head.isna().align(other.head.isna(), join="inner")
-    first_path, second_path = (
-        network.origin.path if network.origin else name
-        for network, name in zip((first, second), names, strict=True)
-    )
     passed = agree(table) and dry.equals(other_dry)
     changes = _changes(first, second)
-    return Comparison(first_path, second_path, passed, tolerances, table, notes, changes)
+    effects = find_effects((first, second), (before, after), limit, tolerances)
+    if not len(dry):
+        sentences = ["The models share no report time, so their results cannot be compared."]
+    else:
+        sentences = list(describe(effects, first.units, tolerances, passed))
+    notes = [
+        *diagnosis.unmatched(one, other, _NAMES),
+        *diagnosis.first_status_difference(before, other, _NAMES),
+        *diagnosis.cut_off_nodes(one, _NAMES[0]),
+        *diagnosis.cut_off_nodes(other, _NAMES[1]),
+        *_unbalanced(before, _NAMES[0]),
+        *_unbalanced(after, _NAMES[1]),
+    ]
+    return Comparison(
+        first.origin.path if first.origin else _NAMES[0],
+        second.origin.path if second.origin else _NAMES[1],
+        passed,
+        tolerances,
+        table,
+        notes,
+        changes,
+        verdict="agree" if passed else "different-model",
+        culprits=[] if passed else _changed_ids(changes),
+        summary="\n".join(sentences),
+        history=history(one, other),
+        effects=effects,
+        units=first.units,
+    )
+
+
+def _unbalanced(results: Results, name: str) -> Iterator[str]:
+    periods = results.periods
+    if len(times := periods.index[~periods["converged"]]):
+        yield f"Do not rely on {name} from {clock(times[0])}, when it went on unbalanced."
+
+
+def _changed_ids(changes: list[Difference]) -> list[str]:
+    return list(dict.fromkeys(it.id for it in changes if it.id and not it.cosmetic))
 
 
 def _changes(first: Network, second: Network) -> list[Difference]:

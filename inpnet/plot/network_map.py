@@ -36,6 +36,7 @@ def network(
     time: float | None = None,
     node_range: tuple[float, float] | None = None,
     link_range: tuple[float, float] | None = None,
+    diverging: bool = False,
     labels: bool | Iterable[str] = False,
     ax: Axes | None = None,
 ) -> Axes:
@@ -61,6 +62,8 @@ def network(
         least and greatest values.
     link_range : tuple of float, optional
         Likewise for links.
+    diverging : bool, default False
+        True to draw changes: red below zero and blue above, on a scale that is centred on zero.
     labels : bool or iterable of str, default False
         True to name every node, or the IDs of the nodes to name.
     ax : matplotlib.axes.Axes, optional
@@ -89,8 +92,12 @@ def network(
     paths = link_paths(network, positions)
 
     ax = style.axes(ax, (8, 6.5))
-    link_colours = _colours(ax, len(paths), link_values, style.SCALE_OF_LINKS, link_range)
-    node_colours = _colours(ax, len(positions), node_values, style.SCALE_OF_NODES, node_range)
+    link_colours = _colours(
+        ax, len(paths), link_values, style.SCALE_OF_LINKS, link_range, diverging
+    )
+    node_colours = _colours(
+        ax, len(positions), node_values, style.SCALE_OF_NODES, node_range, diverging
+    )
     scale = float(np.clip(20 / np.sqrt(len(positions)), 0.2, 2.0))  # finer as the map fills
     lines = require("matplotlib.collections", "plot").LineCollection(
         paths, colors=link_colours, linewidths=scale + 0.5 * (links is not None), gid="links"
@@ -117,6 +124,7 @@ def _colours(
     shown: tuple[pd.Series[Any], str] | None,
     scale: str,
     limits: tuple[float, float] | None,
+    diverging: bool = False,
 ) -> Floats:
     """Return each element's colour, grey if it has no value, and draw the key."""
     mpl, cm = require("matplotlib", "plot"), require("matplotlib.cm", "plot")
@@ -128,6 +136,9 @@ def _colours(
         numbers = np.ma.masked_invalid(values.to_numpy(float, na_value=np.nan))
         # The palest end of each scale is left out, since it cannot be seen on white.
         colours, norm = mpl.colormaps[scale](np.linspace(0, 0.92, 256)), _norm(mpl, limits)
+        if diverging:
+            colours = mpl.colormaps[style.DIVERGING_SCALE](np.linspace(0, 1, 255))
+            norm = _centred_norm(mpl, limits, numbers)
     else:
         names, numbers = _categories(values, title)
         colours = style.COLOURS[: len(names)]
@@ -165,6 +176,14 @@ def _norm(mpl: Any, limits: tuple[float, float] | None) -> Any:
     if np.shape(limits) != (2,) or not limits[0] < limits[1]:
         raise InpnetError(f"A range must be (low, high), not {limits!r}.")
     return mpl.colors.Normalize(*limits)
+
+
+def _centred_norm(mpl: Any, limits: tuple[float, float] | None, numbers: Any) -> Any:
+    reach = np.abs(numbers.filled(0)).max(initial=0) or 1.0
+    low, high = (-reach, reach) if limits is None else limits
+    if not low < 0 < high:
+        raise InpnetError(f"A diverging range must have zero inside it, unlike {limits!r}.")
+    return mpl.colors.TwoSlopeNorm(0, low, high)
 
 
 def _halfway(path: Floats) -> Floats:

@@ -97,7 +97,7 @@ def by_element(
         title += f" {when(values)}"
     else:
         values, title = _input(network, among, wanted)
-    if len(strangers := values.index.difference(ids, sort=False)):
+    if len(strangers := values.dropna().index.difference(ids, sort=False)):
         names = name_some([repr(name) for name in strangers])
         raise InpnetError(f"These are not the IDs of {among} in this network: {names}.")
     if values.index.has_duplicates:

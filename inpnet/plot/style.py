@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
 SCALE_OF_NODES, SCALE_OF_LINKS = "viridis", "plasma"
+DIVERGING_SCALE = "coolwarm_r"  # red for a loss, blue for a gain, and a middle that shows on white
 GREY = "#999999"
 _DASHES = "-", "--", ":", "-."
 _LONGEST_LEGEND = len(COLOURS) * len(_DASHES)

@@ -3,68 +3,121 @@
 from __future__ import annotations
 
 from collections import Counter
-from math import isnan
+from math import floor, inf, isnan, log10
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from inpnet.cli import terminal
 from inpnet.cli.views.table import for_json, json_row, show_columns, show_heading, unit_labels
+from inpnet.comparison.effects_summary import figure
+from inpnet.extras import require
 from inpnet.model.differences import Difference
-from inpnet.model.network import Network
 from inpnet.model.patterns_curves import Curve, Pattern
 from inpnet.model.result_schema import QUANTITIES, in_file_units
 from inpnet.units import Quantity, Units, clock
 
 if TYPE_CHECKING:
     from inpnet.comparison.compare import Comparison
+    from inpnet.comparison.effects import Effects
     from inpnet.comparison.methods import Attempt
 
 _CHANGES_SHOWN = 12  # of each table
 _VERDICTS = {True: "agrees", False: "DISAGREES", None: "converged"}
 
 
-def show_comparison(
-    comparison: Comparison, network: Network, as_json: bool, of_models: bool
-) -> None:
-    units = network.units
-    rows = _rows(comparison, units)
-    changes = [_change(change, units) for change in comparison.changes]
+def show_comparison(comparison: Comparison, as_json: bool) -> None:
     if as_json:
-        document = {name: getattr(comparison, name) for name in ("first", "second", "passed")}
-        document |= {
-            "units": unit_labels(units, Quantity.LENGTH, Quantity.PRESSURE, Quantity.FLOW),
-            "tolerances": _tolerances(comparison, units),
-            "differences": [json_row(row) for row in rows],
-            "notes": comparison.notes,
-        }
-        terminal.say_json(document | ({"changes": changes} if of_models else {}))
-        return
-    terminal.say(f"{comparison.first} against {comparison.second}", style="bold")
-    if of_models:
-        _show_changes(changes)
-    if rows:
-        _show_differences(
-            rows, units, ("first", "second") if of_models else ("inpnet", "reference")
-        )
-    if comparison.notes:
-        show_heading("Notes")
-    for note in comparison.notes:
-        terminal.say(f"  - {note}")
-    limits, flow = _tolerances(comparison, units), units.label(Quantity.FLOW)
+        terminal.say_json(comparison_document(comparison))
+    elif comparison.effects is None:
+        _show_cross_check(comparison)
+    else:
+        _show_change(comparison, comparison.effects)
+
+
+def comparison_document(comparison: Comparison) -> dict[str, Any]:
+    units = comparison.units
+    names = "first", "second", "passed", "verdict", "summary", "culprits"
+    document = {name: getattr(comparison, name) for name in names} | {
+        "units": unit_labels(units, Quantity.LENGTH, Quantity.PRESSURE, Quantity.FLOW),
+        "tolerances": _tolerances(comparison, units),
+        "differences": [json_row(row) for row in _rows(comparison, units)],
+        "notes": comparison.notes,
+    }
+    if comparison.effects is not None:
+        from inpnet.comparison.effects_export import effects_document
+
+        document["changes"] = [_change(change, units) for change in comparison.changes]
+        document["effects"] = effects_document(comparison.effects)
+    return document
+
+
+def save_plot(comparison: Comparison, path: Path) -> None:
+    from inpnet.formats.files import replacing
+    from inpnet.plot import differences, style
+
+    picture = require("matplotlib.figure", "plot").Figure((8, 6.5), layout="constrained")
+    heads, flows = picture.subplots(2, sharex=True)
+    title = style.plain(terminal.printable(f"{comparison.first} against {comparison.second}"))
+    differences(comparison, "head", ax=heads).set(xlabel="", title=title)
+    differences(comparison, "flow", ax=flows)
+    with replacing(path) as scratch:
+        picture.savefig(scratch, format=path.suffix[1:].lower(), dpi=150)
+
+
+def _show_cross_check(comparison: Comparison) -> None:
+    terminal.say(f"{comparison.verdict}: {comparison.summary}", style="bold")
+    if rows := _rows(comparison, comparison.units):
+        show_heading(f"Largest differences, {comparison.first} against {comparison.second}")
+        _show_differences(rows, comparison.units)
+    _show_notes(comparison.notes)
     terminal.say()
-    terminal.say(
-        f"{'PASS' if comparison.passed else 'FAIL'}: the tolerances are {limits['head']:.3g} "
-        f"{units.label(Quantity.LENGTH)} of head, and {limits['flow']:.3g} {flow} plus "
-        f"{100 * limits['relative_flow']:g} % of flow.",
-        style="bold",
-    )
+    outcome = "PASS" if comparison.passed else "FAIL"
+    terminal.say(f"{outcome}: the tolerances are {_limits(comparison)}.", style="bold")
+    if comparison.verdict == "drift" and not comparison.passed:
+        terminal.say("To let drift pass, add --accept-drift.")
+
+
+def _show_change(comparison: Comparison, effects: Effects) -> None:
+    from inpnet.cli.views.effects import show_effects
+
+    units = comparison.units
+    terminal.say(f"From {comparison.first} to {comparison.second}", style="bold")
+    for sentence in comparison.summary.splitlines():
+        terminal.say(f"  {sentence}")
+    show_effects(effects, units, comparison.tolerances)
+    _show_changes([_change(change, units) for change in comparison.changes])
+    _show_notes(comparison.notes)
+    terminal.say()
+    if comparison.passed:
+        terminal.say(f"The tolerances are {_limits(comparison)}.")
+    else:
+        terminal.say("--output and --json give every row.")
+
+
+def _show_notes(notes: list[str]) -> None:
+    if notes:
+        show_heading("Notes")
+    for note in notes:
+        terminal.say(f"  - {note}")
+
+
+def _limits(comparison: Comparison) -> str:
+    units = comparison.units
+    limits = _tolerances(comparison, units)
+    head = f"{figure(limits['head'])} {units.label(Quantity.LENGTH)} of head"
+    if share := limits["relative_head"]:
+        head += f" or {100 * share:g} % of pressure"
+    flow = f"{figure(limits['flow'])} {units.label(Quantity.FLOW)}"
+    return f"{head}, and {flow} plus {100 * limits['relative_flow']:g} % of flow"
 
 
 def _tolerances(comparison: Comparison, units: Units) -> dict[str, float]:
     tolerances = comparison.tolerances
     return {
         "head": for_json(tolerances.head / units.factor(Quantity.LENGTH)),
+        "relative_head": tolerances.relative_head,
         "flow": for_json(tolerances.flow / units.factor(Quantity.FLOW)),
         "relative_flow": tolerances.relative_flow,
     }
@@ -78,22 +131,38 @@ def _rows(comparison: Comparison, units: Units) -> list[dict[str, Any]]:
     return rows
 
 
-def _show_differences(rows: list[dict[str, Any]], units: Units, sides: tuple[str, str]) -> None:
-    show_heading("Largest differences in the results")
-    headings = ["quantity", "element", "time", *sides, "difference", "beyond tolerance"]
+def _show_differences(rows: list[dict[str, Any]], units: Units) -> None:
+    headings = [
+        "quantity",
+        "element",
+        "time",
+        "inpnet",
+        "reference",
+        "difference",
+        "beyond tolerance",
+    ]
     cells = [
         [
             f"{row['quantity']} [{units.label(QUANTITIES[row['quantity']])}]",
             row["element"],
             clock(row["time"]),
-            f"{row['first']:.6g}",
-            f"{row['second']:.6g}",
-            f"{row['difference']:.3g}",
+            *_rounded(row["first"], row["second"], row["difference"]),
             f"{row['beyond']:,} of {row['compared']:,}",
         ]
         for row in rows
     ]
     show_columns(list(zip(headings, *cells, strict=True)), [False, False, *[True] * 5])
+
+
+def _rounded(first: float, second: float, difference: float) -> list[str]:
+    """Keep the decimals that show two figures of the difference, but no more than five.
+
+    >>> _rounded(71.234567, 38.1, 33.134567), _rounded(1200.51234, 1200.5, 0.01234)
+    (['71.2', '38.1', '33.1'], ['1,200.512', '1,200.500', '0.012'])
+    """
+    decimals = min(max(1 - floor(log10(difference)), 1), 5) if 0 < difference < inf else 2
+    values = first, second, difference
+    return [f"{value:z,.{decimals}f}" if abs(value) < 1e9 else f"{value:.3g}" for value in values]
 
 
 def _show_changes(changes: list[dict[str, Any]]) -> None:

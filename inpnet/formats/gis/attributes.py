@@ -14,11 +14,18 @@ from inpnet.model.result_schema import RESULTS, in_file_units
 from inpnet.units import clock
 
 
+class Attributes(dict[str, list[pd.DataFrame]]):
+    """Tables by ID for each layer, with the headings, units and cells that are to be written."""
+
+
 def add_results(layers: list[Layer], network: Network, results: Any, time: float | None) -> None:
     """Add a Solution, or the Results at a report time [s], in the network's file units."""
     if results is None:
         if time is not None:
             raise InpnetError('"time" chooses among results. Give the results too.')
+        return
+    if isinstance(results, Attributes):
+        _add_tables(layers, results)
         return
     for name, values in _at(results, time):
         values, label = in_file_units(
@@ -34,6 +41,13 @@ def add_results(layers: list[Layer], network: Network, results: Any, time: float
                 strangers -= set(layer.fields["id"])
         if strangers:
             raise InpnetError(f'The results are of another model: this has no "{min(strangers)}".')
+
+
+def _add_tables(layers: list[Layer], attributes: Attributes) -> None:
+    for layer in layers:
+        for table in attributes.get(layer.name, []):
+            for heading, cells in table.loc[layer.fields["id"]].items():
+                layer.fields[f"{RESULT_PREFIX}{heading}"] = cells.tolist()
 
 
 def _at(results: Any, time: float | None) -> Iterator[tuple[str, "pd.Series[Any]"]]:

@@ -52,7 +52,7 @@ def test_a_disagreement_fails(inpnet, model, monkeypatch, error, shown):
 def test_agreement_with_epanet_exits_0(inpnet, model):
     outcome = inpnet("compare", model(), "--reference", "epanet-2.3")
     assert outcome.status == 0
-    assert "PASS: the tolerances are 0.0328 ft of head, and 1.59 gpm plus 0.1 %" in outcome.out
+    assert "0.0328 ft of head or 0.01 % of pressure, and 1.59 gpm plus 0.1 %" in outcome.out
 
 
 def test_two_models_differ_in_the_files_units(inpnet, model):
