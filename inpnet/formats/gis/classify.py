@@ -1,6 +1,7 @@
 """Deciding which table each layer and feature belongs to, and which fields mean nothing to it."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,7 +11,7 @@ from inpnet.errors import name_some
 from inpnet.formats.gis.fields import field_for, fields_meaning, fill, texts
 from inpnet.formats.gis.layer import LINE, POINT, RESULT_PREFIX, Layer
 from inpnet.formats.gis.titles import split_title
-from inpnet.formats.tables.aliases import sheet_name
+from inpnet.formats.tables.aliases import KEYWORDS, sheet_name
 from inpnet.formats.tables.headers import plain
 from inpnet.formats.tables.mapping import ColumnMap
 from inpnet.formats.tables.sheet import Cell, cell_text
@@ -24,8 +25,10 @@ _BOOKKEEPING = "fid", "ogc_fid", "objectid", "shape_length", "shape_leng"  # whi
 _VALVE_KINDS = "prv", "psv", "pbv", "fcv", "tcv", "gpv", "pcv"
 _ISOLATING = "", "gate", "butterfly", "ball", "plug", "sluice", "isolation", "isolating", "line"
 _CHECKING = "cv", "check", "swingcheck", "nonreturn", "nrv", "reflux"
+_VENTING = "air", "airrelease", "airvacuum", "blowoff", "washout", "scour", "drain"
 _NODE_TYPES = dict.fromkeys(("junction", "node", "demand"), "junctions")
 _NODE_TYPES |= {"reservoir": "reservoirs", "source": "reservoirs", "tank": "tanks"}
+_NODE_TYPES |= {word: f"{it}s" for word, it in KEYWORDS.items() if it in ("reservoir", "tank")}
 _LINK_TYPES = {"pipe": "pipes", "pump": "pumps", "valve": "valves"}
 _DEVICE_TYPES = {"pump": "pumps"} | dict.fromkeys(("valve", *_VALVE_KINDS), "valves")
 _DEVICE_TYPES |= {word + noun: "valves" for word in _CHECKING for noun in ("", "valve")}
@@ -49,9 +52,8 @@ def sort_layers(layers: list[Layer], columns: ColumnMap) -> tuple[dict[str, Laye
             continue
         if is_unknown:
             warnings.append(f'read the layer "{layer.name}" as {title}.')
-        if title == "valves" and any(f"{word}valve" in plain(layer.name) for word in _CHECKING):
-            kinds = fill(tidy, "kind")
-            kinds[:] = [kind or "check" for kind in kinds]
+        if title == "valves":
+            _take_kind_from_name(tidy, layer.name)
         for part in _take_out_devices(tidy, layer, columns):
             if part.geometry and part.name != "labels":
                 place = f'layer "{layer.name or part.name}"'
@@ -90,13 +92,21 @@ def link_tables(layer: Layer) -> list[str]:
 
 
 def is_one_way(layer: Layer, row: int, table: str) -> bool:
-    kinds = layer.fields.get(field_for(layer, "kind"))
-    return table == "pumps" or bool(kinds and plain(cell_text(kinds[row])) in _VALVE_KINDS[:4])
+    return table == "pumps" or _kind(layer, row) in _VALVE_KINDS[:4]
 
 
 def is_check_valve(layer: Layer, row: int) -> bool:
+    return _kind(layer, row) in _CHECKING
+
+
+def is_vent(layer: Layer, row: int) -> bool:
+    """An air valve or a washout stands beside its main, so shutting it stops no flow."""
+    return _kind(layer, row) in _VENTING
+
+
+def _kind(layer: Layer, row: int) -> str:
     kinds = layer.fields.get(field_for(layer, "kind"))
-    return bool(kinds and plain(cell_text(kinds[row])).removesuffix("valve") in _CHECKING)
+    return plain(cell_text(kinds[row])).removesuffix("valve") if kinds else ""
 
 
 def name_isolating_valves(layer: Layer, kind_if_blank: str) -> None:
@@ -130,6 +140,15 @@ def _title(layer: Layer, ours: bool) -> str | None:
         has_ends = field_for(replace(layer, name="links"), "start") in layer.fields
         return _MIXED[geometry or (LINE if has_ends else POINT)]
     return title
+
+
+def _take_kind_from_name(valves: Layer, name: str) -> None:
+    """A layer such as Check_Valves gives its kind to valves that have none."""
+    words = [plain(word) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name)]
+    endings = {"".join(words[start:]).removesuffix("s") for start in range(len(words))}
+    if named := [kind for kind in (*_CHECKING, *_VENTING) if f"{kind}valve" in endings]:
+        kinds = fill(valves, "kind")
+        kinds[:] = [kind or named[0] for kind in kinds]
 
 
 def _has_bore(layer: Layer) -> bool:

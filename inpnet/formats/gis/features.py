@@ -1,7 +1,7 @@
 """From the rows of layers to lines, each in one part and with the ends that it names."""
 
 from inpnet.errors import name_some
-from inpnet.formats.gis.classify import is_check_valve, is_one_way, link_tables
+from inpnet.formats.gis.classify import is_check_valve, is_one_way, is_vent, link_tables
 from inpnet.formats.gis.devices import Device
 from inpnet.formats.gis.drawing import Drawing, Joint, Line
 from inpnet.formats.gis.fields import texts
@@ -32,6 +32,8 @@ def draw_links(drawing: Drawing, links: list[Layer], adds_named: bool) -> list[D
     ]
     placed_later = {device.link for device in devices}
     namer = _Namer(drawing, {device.link.id for device in devices}, adds_named)
+    vents = {d.link: d.link.id for d in devices if is_vent(d.link.layer, d.link.row)}
+    devices = [device for device in devices if device.link not in vents]
     specks, broken = [], []
     for line in (line for line, _ in features if line not in placed_later):
         pieces = _pieces(drawing, line)
@@ -43,6 +45,7 @@ def draw_links(drawing: Drawing, links: list[Layer], adds_named: bool) -> list[D
             namer.resolve(piece)
         drawing.lines += pieces
     for ids, text in (
+        ([*vents.values()], "left out air valves and washouts, which are not in the flow: {}."),
         (specks, "left out lines of no length: {}."),
         (broken, "lines whose parts branch or do not meet became a pipe for each part: {}."),
         (namer.astray, "lines are drawn to other nodes than their start and end: {}. "

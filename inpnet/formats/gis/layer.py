@@ -21,6 +21,7 @@ class Layer:
     fields: dict[str, list[Any]]  # None is an empty cell
     shapes: list[list[Point]] = field(default_factory=list)
     more_parts: dict[int, list[list[Point]]] = field(default_factory=dict)  # of lines, by row
+    row_numbers: list[int] = field(default_factory=list)  # in the file, if rows have moved
 
     def set_parts(self, features: list[list[list[Point]]], place: str) -> None:
         """Take each feature's shape as a list of parts, which is how many programs save any."""

@@ -143,7 +143,8 @@ def _stand_in(layer: Layer, column: str, unit: str, ids: set[str]) -> list[str]:
 
 def _sheet(layer: Layer, name: str, rows: int | None = None) -> Sheet:
     columns = [cells[:rows] for cells in layer.fields.values()]
-    return Sheet(list(layer.fields), columns, f'{name}, layer "{layer.name}"')
+    place = f'{name}, layer "{layer.name}"'
+    return Sheet(list(layer.fields), columns, place, row_numbers=layer.row_numbers)
 
 
 def _add_vertices(network: Network, lines: dict[str, list[Point]]) -> None:

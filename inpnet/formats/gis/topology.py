@@ -143,6 +143,7 @@ def _rewrite(layer: Layer, lines: list[Line]) -> None:
     """Give the layer a row for each line. A cell that says the same is left as it was typed."""
     rows = [line.row for line in lines]
     layer.fields = {name: [cells[row] for row in rows] for name, cells in layer.fields.items()}
+    layer.row_numbers = [row + 1 for row in rows]
     layer.shapes, layer.more_parts = [line.points for line in lines], {}
     starts, ends = ([x.ends[side].id if x.ends[side] else "" for x in lines] for side in (0, 1))
     for column, names in ("id", [line.id for line in lines]), ("start", starts), ("end", ends):

@@ -135,7 +135,7 @@ _KEYWORDS = {
     "cv": "checkvalve",
     "yes": "si sim oui ja verdadero verdadeiro vrai wahr",
     "no": "nao non nein falso faux falsch",
-    "junction": "node demand hydrant tee cross fitting nodo nudo conexion noeud nœud knoten",
+    "junction": "node demand hydrant tee cross fitting nodo nudo no conexion noeud nœud knoten",
     "reservoir": "source embalse reservorio reservatorio rnf bache",
     "tank": "deposito tanque rnv behalter",
     "pipe": "main tuberia tubo trecho tubulacao conduite tuyau rohr leitung",

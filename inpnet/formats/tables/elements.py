@@ -75,9 +75,7 @@ def cells_without_a_place(table: Table, fields: Fields) -> list[str]:
 
 
 def read_table(table: Table, parts: list[Fields], units: Units) -> pd.DataFrame:
-    needed = [c.name for c in table if c.default is None and not _has_substitute(table, c, parts)]
-    needed = [table.index, *needed] if table.index else needed
-    parts = [fields for fields in parts if fields.require(*needed)]
+    parts = [fields for fields in parts if fields.require(*_needed(table, fields))]
     if not parts:
         return build_frame(table, {})
     columns: dict[str, Values] = {}
@@ -109,9 +107,14 @@ def read_ids(fields: Fields, field: str = "id") -> list[str]:
     return ids
 
 
-def _has_substitute(table: Table, column: Column, parts: list[Fields]) -> bool:
+def _needed(table: Table, fields: Fields) -> list[str]:
+    needed = [c.name for c in table if c.default is None and not _has_substitute(table, c, fields)]
+    return [table.index, *needed] if table.index else needed
+
+
+def _has_substitute(table: Table, column: Column, fields: Fields) -> bool:
     other = "elevation" if column.name == "head" else getattr(column, "unless", "")
-    return _is_zero_if_absent(table, column) or all(other in fields for fields in parts)
+    return _is_zero_if_absent(table, column) or other in fields
 
 
 def _is_zero_if_absent(table: Table, column: Column) -> bool:

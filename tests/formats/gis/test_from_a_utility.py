@@ -295,3 +295,25 @@ def test_a_number_that_overflows_in_si_is_a_fault(gpkg):
     mains(gpkg, *ELBOW, length_km=1e308)
     with pytest.raises(inpnet.InpnetError, match=r'"length_km": the number is too large'):
         read(gpkg)
+
+
+@pytest.mark.parametrize(("layer", "kind"), [("valves", "Air release"), ("wBlowOffValve", "")])
+def test_a_shut_vent_does_not_shut_its_main(gpkg, layer, kind):
+    mains(gpkg, *ELBOW)
+    save(gpkg, layer, [point(300, 0)], id="v", type=kind, status="Closed")
+    network, said = read(gpkg)
+    assert (len(network.pipes), len(network.valves)) == (2, 0)
+    assert 'not in the flow: "v"' in said
+
+
+def test_a_fault_names_the_row_that_the_feature_has_in_the_file(gpkg):
+    mains(gpkg, *ELBOW)
+    save(gpkg, "valves", [point(300, 0), point(100, 0)], type=["Gate", "Odd"])
+    with pytest.raises(inpnet.InpnetError, match='row 2, column "type": "Odd"'):
+        read(gpkg)
+
+
+def test_a_source_typed_in_another_language(gpkg):
+    mains(gpkg, *ELBOW)
+    save(gpkg, "nodes", [point(500, 400)], id="E", Tipo="Embalse", Cota=70.0)
+    assert read(gpkg)[0].reservoirs["head"].to_dict() == {"R": 60, "E": 70}

@@ -286,3 +286,10 @@ def test_no_elevation_column_is_announced(tmp_path):
     (tmp_path / "pipes.csv").write_text(PIPES)
     assert "no elevation column, so its junctions are at 0" in heard(tmp_path)[1]
     assert "elevation" not in heard(tmp_path, defaults={"elevation": "5 m"})[1]
+
+
+def test_portuguese_kinds_of_node(tmp_path):
+    nodes = "Nó,Cota (m),Tipo\nLake,60,Reservatório\nA,10,Nó\nB,12,Nó\n"
+    (tmp_path / "nodes.csv").write_text(nodes, "utf-8")
+    (tmp_path / "pipes.csv").write_text(PIPES)
+    assert heard(tmp_path)[0].junctions["elevation"].to_dict() == {"A": 10, "B": 12}

@@ -107,7 +107,8 @@ def workbook(path, length):
 
 
 def test_a_workbook_made_by_hand(tmp_path):
-    network = inpnet.read(workbook(tmp_path / "typed.xlsx", 1000))
+    with pytest.warns(inpnet.InpnetWarning, match="no elevation column"):
+        network = inpnet.read(workbook(tmp_path / "typed.xlsx", 1000))
     assert network.pipes.loc["10", ["start", "end", "length"]].tolist() == ["1", "2", 304.8]
     assert network.options.flow_units == "GPM"
 
