@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from inpnet.formats.graph import to_networkx
     from inpnet.formats.wntr.objects import from_wntr, to_wntr
     from inpnet.model.network import Network
+    from inpnet.results.from_out import read_results
     from inpnet.results.results import Results
     from inpnet.results.solution import Solution
     from inpnet.simulation.prepared import Simulation
@@ -37,6 +38,7 @@ __all__ = [
     "from_wntr",
     "plot",
     "read",
+    "read_results",
     "report",
     "simulate",
     "solve",
@@ -57,6 +59,7 @@ _HOMES = {
     "fit_exponential": "inpnet.equivalents.exponential",
     "from_wntr": "inpnet.formats.wntr.objects",
     "read": "inpnet.formats",
+    "read_results": "inpnet.results.from_out",
     "simulate": "inpnet.simulation.run",
     "solve": "inpnet.simulation.run",
     "to_networkx": "inpnet.formats.graph",

@@ -28,7 +28,7 @@ Snap = Annotated[
 SplitLines = Annotated[
     bool, typer.Option("--split-lines", help="GIS: split a line where another ends on it.")
 ]
-_FLAGS = {"columns": "--column", "defaults": "--default", "split_lines": "--split-lines"}
+FLAGS = {"columns": "--column", "defaults": "--default", "split_lines": "--split-lines"}
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Reading:
         for name, value in vars(self).items():
             is_given = value is not None and value is not False and value != []
             if is_given and name != "encoding" and name not in kind.read_options:
-                raise bad_usage(f"it has no effect on {kind.noun}.", _FLAGS.get(name, f"--{name}"))
+                raise bad_usage(f"it has no effect on {kind.noun}.", FLAGS.get(name, f"--{name}"))
         return vars(self) | {
             "columns": _pairs(self.columns, "--column", "Durchmesser=diameter"),
             "defaults": _pairs(self.defaults, "--default", "roughness=120"),

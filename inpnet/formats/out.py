@@ -58,7 +58,7 @@ class OutFile:
     velocity: Floats
     headloss: Floats  # along the whole link; a running pump's is negative
     link_quality: Floats
-    status: NDArray[np.int8]  # the codes of out_layout: up to CLOSED, nothing flows
+    status: NDArray[np.int8]  # the codes of out_layout: from 0 to CLOSED, nothing flows
     setting: Floats  # roughness, speed or a valve's setting; 0 for a valve fixed open or closed
     reaction_rate: Floats  # mass/L/day
     friction_factor: Floats
@@ -147,15 +147,18 @@ def _convert(header: Any, network: Any, periods: Any, epilog: Any, headloss: str
         return np.asarray(values, float) * units.factor(quantity)
 
     elevation, length = (in_si(network[name], Quantity.LENGTH) for name in ("elevation", "length"))
-    head = in_si(periods["head"], Quantity.LENGTH)
-    above = head[0] if statistic == "RANGE" else head[0] - elevation
-    gravity = _specific_gravity(in_si(periods["pressure"][0], Quantity.PRESSURE), above)
-    pressure_factor = units.factor(Quantity.PRESSURE) / gravity
+    gravity = _specific_gravity(
+        in_si(periods["pressure"][0], Quantity.PRESSURE),
+        in_si(periods["head"][0], Quantity.LENGTH),
+        0 * elevation if statistic == "RANGE" else elevation,
+    )
+    pressure_factor = units.factor(Quantity.PRESSURE) / gravity  # EPANET 2.2 scales metres too
     units = replace(units, headloss=headloss, specific_gravity=gravity)
+    factors = codes.series_factors(kinds, length, units, pressure_factor)
     energy = {name: in_si(network["energy"][name]) for name in codes.ENERGY}
     energy["kwh_per_m3"] /= codes.pumped_volume(units)
     return OutFile(
-        title="\n".join(map(_text, header["title"])).strip(),
+        title="\n".join(map(decoded, header["title"])).strip(),
         units=units,
         statistic=statistic,
         times=_times(header, len(periods)),
@@ -163,8 +166,8 @@ def _convert(header: Any, network: Any, periods: Any, epilog: Any, headloss: str
         duration=int(header["duration"]),
         warning=int(epilog["warning"]),
         quality_kind=quality,
-        quality_name=_text(header["quality_name"]),
-        quality_unit=_text(header["quality_unit"]),
+        quality_name=decoded(header["quality_name"]),
+        quality_unit=decoded(header["quality_unit"]),
         trace_node=traced,
         node_ids=nodes,
         elevation=elevation,
@@ -180,19 +183,8 @@ def _convert(header: Any, network: Any, periods: Any, epilog: Any, headloss: str
         energy=energy,
         demand_charge=float(network["demand_charge"]),
         mass_rates=in_si(epilog["mass_rates"]),
-        demand=in_si(periods["demand"], Quantity.FLOW),
-        head=head,
-        pressure=in_si(periods["pressure"]) * pressure_factor,
-        flow=in_si(periods["flow"], Quantity.FLOW),
-        velocity=in_si(periods["velocity"], Quantity.VELOCITY),
-        headloss=periods["headloss"] * codes.headloss_factors(kinds, length, units),
         status=_statuses(periods["status"], statistic),
-        setting=in_si(periods["setting"])
-        * [codes.setting_factor(kind, units, pressure_factor) for kind in kinds],
-        quality=in_si(periods["quality"]),
-        link_quality=in_si(periods["link_quality"]),
-        reaction_rate=in_si(periods["reaction_rate"]),
-        friction_factor=in_si(periods["friction_factor"]),
+        **{name: in_si(periods[name]) * by for name, by in factors.items() if name != "status"},
     )
 
 
@@ -202,7 +194,7 @@ def _named(code: int, names: tuple[str, ...], noun: str) -> str:
     return names[code]
 
 
-def _text(field: bytes) -> str:
+def decoded(field: bytes) -> str:
     """Decode as a model's text is: EPANET copies the bytes of its input."""
     data = field.partition(b"\0")[0]
     for encoding in ("utf-8", "cp1252"):
@@ -214,7 +206,7 @@ def _text(field: bytes) -> str:
 
 
 def _ids(fields: Any, noun: str) -> list[str]:
-    ids = [_text(field) for field in fields.tolist()]
+    ids = [decoded(field) for field in fields.tolist()]
     if "" in ids or len(set(ids)) < len(ids):
         raise _DamageError(f"a {noun}'s ID is empty or repeated")
     return ids
@@ -235,16 +227,18 @@ def _times(header: Any, periods: int) -> Ints:
 
 
 def _statuses(values: Any, statistic: str) -> NDArray[np.int8]:
-    if statistic == "NONE" and not np.isin(values, range(codes.HEAD_UNMET + 1)).all():
+    is_unknown = np.isnan(values)
+    if statistic == "NONE" and not np.isin(values[~is_unknown], range(codes.HEAD_UNMET + 1)).all():
         raise _DamageError("a link's status is not one of EPANET's codes")
-    return np.asarray(values).astype(np.int8)
+    return np.where(is_unknown, codes.UNKNOWN, values).astype(np.int8)
 
 
-def _specific_gravity(pressure: Floats, above: Floats) -> float:
+def _specific_gravity(pressure: Floats, head: Floats, elevation: Floats) -> float:
     """Find it as the ratio of pressure to head above the ground, since the file omits it."""
-    clear = np.isfinite(pressure) & np.isfinite(above) & (np.abs(above) > 0.1)
+    above = head - elevation
+    clear = np.isfinite(pressure) & (np.abs(above) > 0.01 * np.abs(head))  # of rounding
     if not clear.any():
         return 1.0
     highest = np.argmax(np.where(clear, np.abs(above), 0))
     ratio = round(float(pressure[highest] / above[highest]), 4)
-    return ratio if ratio > 0 else 1.0
+    return ratio if 0 < ratio < np.inf else 1.0

@@ -24,6 +24,7 @@ LINK_CODES = "CV", "PIPE", "PUMP", "PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PC
 HEAD_EXCEEDED, TEMPORARILY_CLOSED, CLOSED, OPEN, ACTIVE, BEYOND_CURVE, FLOW_UNMET, HEAD_UNMET = (
     range(8)
 )
+UNKNOWN = -1  # a status that is NaN in the file, because the run did not keep it
 
 NODE_SERIES = "demand", "head", "pressure", "quality"
 LINK_SERIES = (
@@ -85,22 +86,26 @@ class Layout:
         )
 
 
-def setting_factor(kind: str, units: Units, pressure_factor: float) -> float:
-    """Return the SI value of one unit of a link's setting."""
-    if kind in ("PRV", "PSV", "PBV"):
-        return pressure_factor
-    if kind in ("CV", "PIPE") and units.headloss == "D-W":
-        return FOOT  # even in a metric file
-    return units.factor(Quantity.FLOW) if kind == "FCV" else 1.0
+def series_factors(
+    kinds: list[str], length: NDArray[np.float64], units: Units, pressure: float
+) -> dict[str, float | NDArray[np.float64]]:
+    """Return the SI value of one unit of each series, given that of a `pressure`."""
+    flow, head = units.factor(Quantity.FLOW), units.factor(Quantity.LENGTH)
+    roughness = FOOT if units.headloss == "D-W" else 1.0  # even in a metric file
+    settings = dict.fromkeys(("PRV", "PSV", "PBV"), pressure)
+    settings |= {"CV": roughness, "PIPE": roughness, "FCV": flow}
+    return {
+        **dict.fromkeys((*NODE_SERIES, *LINK_SERIES), 1.0),
+        "demand": flow,
+        "head": head,
+        "pressure": pressure,
+        "flow": flow,
+        "velocity": units.factor(Quantity.VELOCITY),
+        "headloss": np.where(np.isin(kinds, ("CV", "PIPE")), length / 1000, head),
+        "setting": np.array([settings.get(kind, 1.0) for kind in kinds]),
+    }
 
 
 def pumped_volume(units: Units) -> float:
     """Return the volume [m³] for which a pump's energy is given."""
     return 1e6 * GALLON if units.is_us else 1.0
-
-
-def headloss_factors(
-    kinds: list[str], length: NDArray[np.float64], units: Units
-) -> NDArray[np.float64]:
-    """Return the metres in one unit of each link's head loss. A pipe's is per 1000 of length."""
-    return np.where(np.isin(kinds, ("CV", "PIPE")), length / 1000, units.factor(Quantity.LENGTH))

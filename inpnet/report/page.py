@@ -16,7 +16,13 @@ from inpnet.report import payload
 from inpnet.report.tables import all_tables
 from inpnet.results.export import mass_unit, quality_is_all_zero
 from inpnet.results.results import Results
-from inpnet.results.summary import Summary, mass_balance_rows, summarise, water_balance_rows
+from inpnet.results.summary import (
+    Summary,
+    convergence_of,
+    mass_balance_rows,
+    summarise,
+    water_balance_rows,
+)
 from inpnet.simulation.run import simulate
 from inpnet.units import DAY, Quantity, clock
 
@@ -41,8 +47,8 @@ def write_report(
     path : str or os.PathLike
         The file to write or replace. Its name ends in .html or .htm.
     results : Results, optional
-        A run of this network that kept every node, link and quantity. By default, the network is
-        simulated.
+        A run of this network that kept every node, link and quantity. It may come from
+        `inpnet.read_results`. By default, the network is simulated.
     title : str, optional
         The page's heading. By default, the first line of the model's title.
 
@@ -76,7 +82,7 @@ def _check_match(network: Network, results: Results) -> None:
         if ids != kept.columns.tolist():
             raise InpnetError(
                 "These results do not hold this network's nodes and links, all and in order. "
-                "Simulate it again, without `nodes` or `links`."
+                "Simulate it again, without `nodes` or `links`, or give it to `read_results`."
             )
     if results.head.empty:
         raise InpnetError("These results hold no report time. Simulate from the start.")
@@ -123,7 +129,7 @@ def _facts(
     lines = [line.strip() for line in network.title.splitlines() if line.strip()]
     heading, *description = ([title] if title else []) + lines or ["Water network"]
     tables = *NODE_TABLES, *LINK_TABLES
-    duration = int(results.periods.index[-1])
+    duration = results._duration
     return {
         "version": __version__,
         "heading": heading,
@@ -133,6 +139,8 @@ def _facts(
         "over_a_day": duration > DAY,
         "results": results,
         "summary": summary,
+        "source": results._source,
+        "convergence": None if results._source else convergence_of(results.periods),
         "water_balance_rows": water_balance_rows,
         "mass_balance_rows": mass_balance_rows,
         "units": results.units,

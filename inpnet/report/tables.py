@@ -37,14 +37,16 @@ _ENERGY_HEADINGS = {
 
 
 def all_tables(network: Network, results: Results, summary: Summary) -> dict[str, Table]:
-    return {
+    tables = {
         "nodes": _nodes(network, results),
         "links": _links(network, results),
         "tanks": _tanks(summary.tanks, results.units),
         "pumps": _pumps(results),
-        "events": _events(results),
         "warnings": _warnings(results.warnings),
     }
+    if results._source:
+        return tables | {"warnings": {key: tables["warnings"][key] for key in ("kind", "message")}}
+    return tables | {"events": _events(results)}
 
 
 def _column(heading: str, kind: str, values: Any, unit: str = "") -> Column:

@@ -18,12 +18,14 @@ from inpnet.errors import InpnetError, InpnetWarning
 from inpnet.extras import require
 from inpnet.formats.file_sets import marker_in, replacing_together
 from inpnet.formats.files import replacing
+from inpnet.formats.out_writer import write_out
 from inpnet.formats.tables.csv import NUMBER, csv_line, write_csv_folder
 from inpnet.formats.tables.headers import with_unit
 from inpnet.hydraulics.system import FCV, PBV, PRV, PSV
 from inpnet.json_text import to_json
 from inpnet.model.result_schema import RESULTS, in_file_units, result_names, table_in_file_units
 from inpnet.model.schema import VALVE_SETTING
+from inpnet.results.to_out import is_partial
 from inpnet.units import GALLON, Units
 
 FORMAT_VERSION = 1
@@ -71,14 +73,16 @@ class Run:
             yield time, *self.converted(name, row).tolist()
 
 
-def write_results(results: Any, series: Mapping[str, pd.DataFrame], path: Path) -> None:
-    """Write a simulation's `Results`, of which `series` were kept, by the path's suffix."""
+def write_results(results: Any, path: Path) -> None:
+    """Write all that `Results` hold, by the path's suffix."""
+    if suffix_of(path) == ".out":
+        _write_binary(results, path)
+        return
     units = results.units
-    tables = {
-        "periods": results.periods.rename_axis("time").reset_index(),
-        "events": events_in_file_units(results),
-        "warnings": results.warnings,
-        "water_balance": results.water_balance.rename_axis("term").reset_index(name="volume"),
+    series = {name: getattr(results, name) for name in results._selection.quantities}
+    series = {name: table for name, table in series.items() if table is not None}
+    tables = {"warnings": results.warnings} if results._source else _solver_tables(results)
+    tables |= {
         "energy": energy_in_file_units(results.energy, units),
         "demand_charge": pd.DataFrame({"cost": [results.demand_charge]}),
     }
@@ -91,14 +95,31 @@ def write_results(results: Any, series: Mapping[str, pd.DataFrame], path: Path) 
     _WRITERS[suffix_of(path)](run, path)
 
 
+def _solver_tables(results: Any) -> dict[str, pd.DataFrame]:
+    return {
+        "periods": results.periods.rename_axis("time").reset_index(),
+        "events": events_in_file_units(results),
+        "warnings": results.warnings,
+        "water_balance": results.water_balance.rename_axis("term").reset_index(name="volume"),
+    }
+
+
+def _write_binary(results: Any, path: Path) -> None:
+    losses = write_out(results._as_out(), path)
+    if is_partial(results):
+        losses.append(f"{path} has NaN for the quantities, nodes and links that were not kept.")
+    for message in losses:
+        warnings.warn(message, InpnetWarning, stacklevel=4)  # the caller of Results.save
+
+
 def suffix_of(path: Path) -> str:
     """Return the suffix that chooses the format, or "" for a folder of CSV files."""
     suffix = "" if path.is_dir() else path.suffix.lower()
-    if suffix in _WRITERS:
+    if suffix in (*_WRITERS, ".out"):
         return suffix
     if suffix[1:].isalpha():
         raise InpnetError(
-            f"Results cannot be saved as {path}. End the name in .xlsx, .json or .parquet, "
+            f"Results cannot be saved as {path}. End the name in .xlsx, .json, .parquet or .out, "
             "or name a folder for CSV files."
         )
     return ""  # a folder such as run-1.5
@@ -263,7 +284,9 @@ def mass_unit(quality_unit: str) -> str:
 def quality_is_all_zero(results: Any) -> bool:
     """Say whether the simulated quality was 0 everywhere, at all times."""
     balance = results.mass_balance
-    return balance is not None and not balance.any() and not results.quality.to_numpy().any()
+    if not results.quality_name or (balance is not None and balance.any()):
+        return False
+    return not results.quality.to_numpy().any()
 
 
 def energy_in_file_units(energy: pd.DataFrame, units: Units) -> pd.DataFrame:

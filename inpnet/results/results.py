@@ -13,11 +13,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from inpnet.errors import InpnetError
+from inpnet.formats.out import OutFile
 from inpnet.hydraulics.recorder import Reports
 from inpnet.jit.structs import Floats
 from inpnet.model.result_schema import RESULTS
 from inpnet.results.elements import Elements, State
 from inpnet.results.selection import Selection
+from inpnet.results.setup import Setup
+from inpnet.results.to_out import out_file_of
 from inpnet.results.warnings import RunWarning, warning_table
 from inpnet.units import Units, clock
 
@@ -37,7 +40,8 @@ class QualityRecord:
 class Results:
     """The results of an extended-period simulation, in SI units.
 
-    `inpnet.simulate` and `Simulation.run` return one; do not make one yourself.
+    `inpnet.simulate`, `Simulation.run` and `inpnet.read_results` return one. Do not make one
+    yourself.
 
     `head`, `pressure`, `demand` and `quality` are DataFrames with a row for each report time [s]
     and a column for each node's ID. `flow`, `velocity`, `headloss`, `status` and `link_quality`
@@ -70,6 +74,8 @@ class Results:
     True
     """
 
+    _source = ""  # the name of the file that they were read from, if they were
+
     def __init__(
         self,
         elements: Elements,
@@ -83,12 +89,13 @@ class Results:
         energy: Callable[[], pd.DataFrame],
         demand_charge: float,
         quality: QualityRecord | None,
+        setup: Setup,
     ) -> None:
         self._elements, self._selection, self._reports = elements, selection, reports
         self._times = pd.Index(np.arange(times.start, times.stop, times.step), name="time")
         self._periods, self._events, self._warnings = periods, events, warnings
         self._volumes, self._energy, self._quality = volumes, energy, quality
-        self.demand_charge = demand_charge
+        self.demand_charge, self._setup = demand_charge, setup
         # While these live, pandas copies a table on write, and so spares the recording behind it.
         self._originals: list[pd.DataFrame] = []
 
@@ -237,8 +244,8 @@ class Results:
         Parameters
         ----------
         path : str or os.PathLike
-            A name that ends in .xlsx, .json or .parquet, or a folder for CSV files. Files of the
-            same name are replaced.
+            A name that ends in .xlsx, .json, .parquet or .out (EPANET's binary results), or a
+            folder for CSV files. Files of the same name are replaced.
 
         Raises
         ------
@@ -249,15 +256,21 @@ class Results:
         Warns
         -----
         InpnetWarning
-            If the folder also holds result files that are not from this run.
+            If the folder also holds result files that are not from this run, or if an .out file
+            has gaps for what was not kept, or shortens an ID.
         """
         from inpnet.results.export import write_results
 
         if not isinstance(path, str | os.PathLike):
             raise InpnetError(f"Expected the path of a file, not {type(path).__name__}.")
-        series = {name: getattr(self, name) for name in self._selection.quantities}
-        series = {name: table for name, table in series.items() if table is not None}
-        write_results(self, series, Path(path))
+        write_results(self, Path(path))
+
+    @property
+    def _duration(self) -> int:
+        return int(self.periods.index[-1])
+
+    def _as_out(self) -> OutFile:
+        return out_file_of(self)
 
     @cached_property
     def _state(self) -> State:
@@ -279,13 +292,18 @@ class Results:
             link_quality=quality.links if quality else None,
         )
 
+    def _values(self, name: str) -> NDArray[Any]:
+        kept = self._selection.nodes if RESULTS[name].of == "node" else self._selection.links
+        values: NDArray[Any] = getattr(self._state, name)
+        return values[:, : len(kept)]  # any more nodes were for the links
+
     def _series(self, name: str) -> pd.DataFrame:
         selection, elements = self._selection, self._elements
         if name not in selection.quantities:
             raise InpnetError(f'This run did not keep "{name}". Add it to `keep`.')
         of_nodes = RESULTS[name].of == "node"
         ids = elements.node_ids[selection.nodes] if of_nodes else elements.link_ids[selection.links]
-        values = getattr(self._state, name)[:, : len(ids)]  # any more nodes were for the links
+        values = self._values(name)
         table = pd.DataFrame(values, self._times, ids, dtype=values.dtype, copy=False)
         self._originals.append(table)
         return table.copy(deep=False)
@@ -295,5 +313,5 @@ class Results:
         span = f" to {clock(times[-1])}" if len(times) else ""
         return (
             f"<Results: {len(times)} report times{span}, {len(selection.nodes)} nodes, "
-            f"{len(selection.links)} links, {len(self._warnings)} warnings>"
+            f"{len(selection.links)} links, {len(self.warnings)} warnings>"
         )

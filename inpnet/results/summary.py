@@ -53,8 +53,6 @@ class Convergence:
 class Summary:
     """Extremes and tank levels are those of the report times. Each table is indexed by ID."""
 
-    convergence: Convergence
-    water_balance: pd.Series[float]
     lowest_pressures: pd.DataFrame  # pressure, time
     highest_pressures: pd.DataFrame  # pressure, time
     highest_velocities: pd.DataFrame  # velocity, time
@@ -77,8 +75,6 @@ def summarise(network: Network, results: Results, *, count: int = 5) -> Summary:
     quality = quality.loc[quality.index > quality.index[-1] - DAY]
     velocity = results.velocity[network.pipes.index].abs()
     return Summary(
-        convergence=_convergence(results.periods),
-        water_balance=results.water_balance,
         lowest_pressures=_extremes(pressure, "pressure", count, highest=False),
         highest_pressures=_extremes(pressure, "pressure", count, highest=True),
         highest_velocities=_extremes(velocity, "velocity", count, highest=True),
@@ -107,7 +103,7 @@ def mass_balance_rows(balance: pd.Series[float], unit: str) -> list[tuple[str, s
     return list(rows.values())
 
 
-def _convergence(periods: pd.DataFrame) -> Convergence:
+def convergence_of(periods: pd.DataFrame) -> Convergence:
     return Convergence(
         periods=len(periods),
         unconverged=int((~periods["converged"]).sum()),

@@ -28,6 +28,7 @@ class Recording:
     def __init__(self, system: System, reports: Reports, before: Recorder) -> None:
         self.recorder = recorder = new_recorder(system, reports)
         recorder.last_state[:], recorder.last_setting[:] = before.last_state, before.last_setting
+        self.first_setting = before.last_setting.copy()
         self.periods, self.events = _Log(recorder.periods), _Log(recorder.events)
 
     @property

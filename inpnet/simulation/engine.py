@@ -35,6 +35,7 @@ from inpnet.model.validation import validate
 from inpnet.results.elements import Elements
 from inpnet.results.results import QualityRecord, Results
 from inpnet.results.selection import Selection
+from inpnet.results.setup import Setup
 from inpnet.results.solution import Solution
 from inpnet.results.tables import energy_table, event_table
 from inpnet.results.warnings import unbalanced_warning, warnings_of_run
@@ -73,7 +74,7 @@ class Engine:
         self.elements = Elements.of(columns, self.system)
         self.quality = QualityRun.choose(columns, quality)
         self.departures = [*departures(columns), *(self.quality.departures if self.quality else ())]
-        self._demand_rate = network.options.demand_charge
+        self._title, self._demand_rate = network.title, network.options.demand_charge
         logic: list[Control | Rule] = [*network.controls, *network.rules]
         self._logic = [order for order in logic if order.enabled]
         self._scratch = new_recorder(self.system, Reports())
@@ -220,6 +221,7 @@ class Engine:
             partial(energy_table, energies, pumps, seconds),
             self._demand_rate * max(energy.joint_peak_kw for energy in energies),
             quality,
+            Setup.of(system, self._title, recordings[0].first_setting),
         )
 
     def _fall_back(self, recorder: Recorder, stages: int) -> None:

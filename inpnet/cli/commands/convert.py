@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from inpnet.cli import terminal
-from inpnet.cli.guard import check_model_output
+from inpnet.cli.guard import check_model_output, check_output
 from inpnet.cli.options import (
     Json,
     MinorLosses,
@@ -19,7 +19,7 @@ from inpnet.cli.options import (
     time_option,
 )
 from inpnet.cli.progress import watching
-from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
+from inpnet.cli.reading import FLAGS, NO_FLAGS, Reading, reads_model
 from inpnet.errors import name_some
 from inpnet.formats import VERSIONS, Format, format_to_read, format_to_write, write
 from inpnet.units import FLOW_UNITS, PRESSURE_UNITS, Quantity, Units, clock
@@ -41,7 +41,9 @@ def _one_of(flag: str, choices: Collection[str], help: str) -> Any:
     )
 
 
-Source = Annotated[Path, typer.Argument(metavar="IN", help="The model to read.", readable=False)]
+Source = Annotated[
+    Path, typer.Argument(metavar="IN", help="The model, or .out file, to read.", readable=False)
+]
 Target = Annotated[Path, typer.Argument(metavar="OUT", help="The file or folder to write.")]
 FlowUnits = Annotated[str | None, _one_of("--units", FLOW_UNITS, "The flow unit")]
 PressureUnits = Annotated[
@@ -76,8 +78,22 @@ def convert(
     """Change a model's format, units, EPANET version or head-loss formula.
 
     The suffix chooses the format: .inp, .json, .geojson, .gpkg, .shp, .xlsx, or none for a
-    folder of CSV tables.
+    folder of CSV tables. EPANET's binary results (.out) convert to .xlsx, .json, .parquet or CSV.
     """
+    if source.suffix.lower() == ".out":
+        for_models = {
+            "version": version,
+            "drop": drop,
+            "headloss": headloss,
+            "minor_losses": minor_losses is not Treatment.EXACT,
+            "crs": crs,
+            "time": time,
+        }
+        _refuse_for_results(for_models | vars(reading))
+        _convert_results(source, target, units, pressure_units, as_json)
+        return
+    if target.suffix.lower() == ".out":
+        raise bad_usage("an .out file holds results. Write one with `inpnet run -o`.", "OUT")
     reader, writer = format_to_read(str(source)), format_to_write(str(target))
     check_model_output(target, "OUT", model=source)
     _refuse_unused(reader, writer, version=version, crs=crs, time=time, encoding=reading.encoding)
@@ -106,6 +122,28 @@ def convert(
         terminal.say_json({"model": str(source), "output": str(target), **(error or {})})
     elif error:
         _show(error)
+
+
+def _refuse_for_results(given: dict[str, object]) -> None:
+    for name, value in given.items():
+        if value is not None and value is not False and value != []:
+            flag = FLAGS.get(name, f"--{name.replace('_', '-')}")
+            raise bad_usage("it has no effect on results.", flag)
+
+
+def _convert_results(
+    source: Path, target: Path, units: str | None, pressure_units: str | None, as_json: bool
+) -> None:
+    from inpnet.results.export import files_of_results
+    from inpnet.results.from_out import StoredResults, read_results
+
+    check_output(target, "OUT", writes=files_of_results, results=source)
+    results = read_results(source)
+    assert isinstance(results, StoredResults)
+    results.in_units(units, pressure_units).save(target)
+    terminal.notify(f"Saved {target}. An .out file holds no residuals, events or balances.")
+    if as_json:
+        terminal.say_json({"results": str(source), "output": str(target)})
 
 
 def _refuse_unused(reader: Format, writer: Format, **given: object) -> None:

@@ -10,6 +10,7 @@ from inpnet.cli.options import (
     Duration,
     Model,
     Quality,
+    bad_usage,
     check_quality,
     option,
     output_option,
@@ -25,6 +26,9 @@ Output = Annotated[
 Title = Annotated[
     str | None, option("--title", "TEXT", "The page's heading. Default: the model's title.")
 ]
+Stored = Annotated[
+    Path | None, option("--results", "FILE", "Show this .out file's results, and do not simulate.")
+]
 
 
 @reads_model
@@ -34,6 +38,7 @@ def report(
     duration: Duration = None,
     quality: Quality = None,
     title: Title = None,
+    stored: Stored = None,
     reading: Reading = NO_FLAGS,
 ) -> None:
     """Simulate a model and write one web page with a map, charts and tables.
@@ -41,16 +46,23 @@ def report(
     The page opens offline, and its numbers are in the units of the model's file.
     """
     output = output or Path(f"{model.stem}.html")
-    check_output(output, "--output", ".html", ".htm", model=model)
+    check_output(output, "--output", ".html", ".htm", model=model, results=stored)
+    for flag, value in {"--duration": duration, "--quality": quality}.items():
+        if stored and value is not None:
+            raise bad_usage("it cannot go with --results, which are of a finished run.", flag)
     from inpnet.report.page import require_libraries, write_report
+    from inpnet.results.from_out import read_results
 
     require_libraries()
     network = reading.read(model)
     if quality is not None:
         check_quality(quality, network)
-    results = simulate(network, quality, duration=duration)
+    if stored:
+        results = read_results(stored, network)
+    else:
+        results = simulate(network, quality, duration=duration)
     untitled = not network.title.strip()
     write_report(network, output, results, title=title or (model.name if untitled else None))
-    if count := len(results.warnings):
+    if not stored and (count := len(results.warnings)):
         terminal.warn(f"the run has {terminal.counted(count, 'warning')}; see the report.")
     terminal.notify(f"Saved the report as {output} ({output.stat().st_size / 1e6:.1f} MB).")

@@ -54,7 +54,7 @@ Nodes = Annotated[list[str] | None, repeated("--node", "ID", "Show this node ove
 Links = Annotated[list[str] | None, repeated("--link", "ID", "Show this link over time.")]
 Output = Annotated[
     Path | None,
-    output_option("PATH", "Save all results: to .xlsx, .json, .parquet or a folder of CSV files."),
+    output_option("PATH", "Save all results: to .xlsx, .json, .parquet, .out or a folder of CSVs."),
 ]
 Method = Annotated[
     str,

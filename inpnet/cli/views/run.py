@@ -33,6 +33,7 @@ from inpnet.results.export import (
 from inpnet.results.summary import (
     Convergence,
     Summary,
+    convergence_of,
     mass_balance_rows,
     summarise,
     water_balance_rows,
@@ -60,7 +61,7 @@ _ENERGY_HEADINGS = {
 
 def document(network: Network, results: Results) -> dict[str, Any]:
     summary, units = summarise(network, results), results.units
-    volumes, _ = in_file_units("volume", summary.water_balance, units)
+    volumes, _ = in_file_units("volume", results.water_balance, units)
     tables = {
         "lowest_pressures": with_ids(summary.lowest_pressures),
         "highest_pressures": with_ids(summary.highest_pressures),
@@ -74,7 +75,7 @@ def document(network: Network, results: Results) -> dict[str, Any]:
         "title": network.title,
         "units": unit_labels(units, *_UNITS) | _quality_labels(results),
         "duration": _duration(results),
-        "convergence": records(pd.DataFrame([asdict(summary.convergence)]), units)[0],
+        "convergence": records(pd.DataFrame([asdict(convergence_of(results.periods))]), units)[0],
         "water_balance": json_row(volumes),
         **{name: records(table, units) for name, table in tables.items()},
         "demand_charge": for_json(results.demand_charge),
@@ -89,8 +90,8 @@ def show(network: Network, results: Results, name: str) -> None:
     size = counted(results.head.shape[1], "node"), counted(results.flow.shape[1], "link")
     span = f"{clock(duration)} simulated" if duration else "a single period"
     terminal.say(f"{', '.join(size)}, {span}")
-    _show_convergence(summary.convergence, units)
-    _show_balance(summary.water_balance, units, duration)
+    _show_convergence(convergence_of(results.periods), units)
+    _show_balance(results.water_balance, units, duration)
     for heading, noun, table in (
         ("Lowest pressures", "junction", summary.lowest_pressures),
         ("Highest pressures", "junction", summary.highest_pressures),
