@@ -29,9 +29,19 @@ class Setup:
             system.clock.duration,
             system.clock.report_step,
             nodes.junction_count,
-            np.append(np.zeros(nodes.first_tank - nodes.junction_count), system.tanks.area),
+            np.append(np.zeros(nodes.first_tank - nodes.junction_count), _mean_areas(system)),
             system.pipes.length,
             system.pipes.roughness.copy(),
             first_setting[links],
             system.branches.setting[links].copy(),
         )
+
+
+def _mean_areas(system: System) -> Floats:
+    """A tank with a volume curve has the curve's mean slope, whatever its diameter."""
+    tanks, curves, area = system.tanks, system.curves, system.tanks.area.copy()
+    has_curve = tanks.curve >= 0
+    first, last = curves.first[tanks.curve[has_curve]], curves.first[tanks.curve[has_curve] + 1] - 1
+    rise = curves.x[last] - curves.x[first]
+    area[has_curve] = (curves.y[last] - curves.y[first]) / np.where(rise > 0, rise, np.inf)
+    return area
