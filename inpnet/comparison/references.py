@@ -2,7 +2,8 @@
 
 import subprocess
 import sys
-import warnings
+import time
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,15 +14,18 @@ import numpy as np
 import pandas as pd
 
 from inpnet.comparison import worker
-from inpnet.comparison.tolerances import Answer
-from inpnet.errors import InpnetError, InpnetWarning
+from inpnet.comparison.runs import Run, states_of
+from inpnet.errors import InpnetError
 from inpnet.extras import require
-from inpnet.formats import read, write
+from inpnet.formats import ReadOptions, WriteOptions
+from inpnet.formats.inp import reader, writer
 from inpnet.formats.inp.source_map import InpSourceMap
+from inpnet.formats.out_layout import LINK_CODES, setting_factor
 from inpnet.model.arrays import Columns
 from inpnet.model.differences import differences
 from inpnet.model.network import Network
-from inpnet.units import FLOW_UNITS, Quantity, Units
+from inpnet.simulation.engine import Progress
+from inpnet.units import FLOW_UNITS, Quantity, Units, clock
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Reference:
 REFERENCES = {
     reference.key: reference
     for reference in (
-        Reference("epanet-2.2", "EPANET 2.2 (wntr's EpanetSimulator)", "wntr", "wntr", "2.2"),
+        Reference("epanet-2.2", "EPANET 2.2", "wntr", "wntr", "2.2"),
         Reference("epanet-2.3", "EPANET 2.3", "epanet", "epanet", "2.3"),
         Reference("wntr", "wntr's WNTRSimulator", "wntr", "wntr", "2.2"),
     )
@@ -47,12 +51,17 @@ class ReferenceFailedError(InpnetError):
     """The reference refused the model, or crashed."""
 
 
+class ReferenceTimeoutError(InpnetError):
+    """The reference passed its time limit."""
+
+
 @dataclass(frozen=True)
 class Submission:
     """The bytes that a reference is given, and our own ID for each ID in them."""
 
     data: bytes
     encoding: str
+    units: Units
     nodes: dict[str, str]
     links: dict[str, str]
 
@@ -63,29 +72,32 @@ class Submission:
         if not isinstance(origin, InpSourceMap) or names_files(network):
             return None
         try:
-            with warnings.catch_warnings(action="ignore", category=InpnetWarning):
-                on_disk = read(origin.path, encoding=origin.file.encoding)
+            on_disk = reader.read(origin.path, ReadOptions(origin.file.encoding)).network
             data = Path(origin.path).read_bytes()
         except (InpnetError, OSError):
             return None
-        return None if differences(network, on_disk) else cls(data, origin.file.encoding, {}, {})
+        if differences(network, on_disk):
+            return None
+        return cls(data, origin.file.encoding, on_disk.units, {}, {})
 
     @classmethod
     def rewritten(cls, network: Network, reference: Reference) -> Self:
         plain = network.copy()
         plain.origin, plain.report, plain.other_options, plain.unknown_sections = None, [], [], {}
-        with TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
+        with TemporaryDirectory() as scratch:
             path = Path(scratch, "model.inp")
-            write(plain, path, version=reference.version)
-            ours, theirs = Columns(network), Columns(read(path))
+            writer.write(plain, str(path), WriteOptions(reference.version))
+            written = reader.read(str(path), ReadOptions()).network
+            ours, theirs = Columns(network), Columns(written)
             nodes = dict(zip(theirs.nodes, ours.nodes, strict=True))
             links = dict(zip(theirs.links, ours.links, strict=True))
-            return cls(path.read_bytes(), "utf-8", nodes, links)
+            return cls(path.read_bytes(), "utf-8", written.units, nodes, links)
 
 
 def choose_reference(key: str) -> Reference:
     if key not in REFERENCES:
-        raise InpnetError(f'There is no reference "{key}". Choose from {", ".join(REFERENCES)}.')
+        choices = ", ".join(REFERENCES)
+        raise InpnetError(f'There is no reference "{key}". Choose from {choices}, or an .out file.')
     reference = REFERENCES[key]
     if find_spec(reference.module) is None:  # importing it here would only cost time
         require(reference.module, reference.extra)
@@ -98,49 +110,87 @@ def names_files(network: Network) -> bool:
     return any(line.startswith(("HYDR", "FILE")) for line in lines)
 
 
-def run_reference(
-    reference: Reference, submission: Submission, duration: int, tight: bool = False
-) -> Answer:
-    command = [sys.executable, "-P", worker.__file__, reference.key, str(duration)]
-    with TemporaryDirectory() as scratch:
-        Path(scratch, "model.inp").write_bytes(submission.data)
-        status = subprocess.run(
-            [*command, "tight" if tight else "filed"],
-            cwd=scratch,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-        )
-        if status.returncode == worker.REFUSED:
-            reason = " ".join(Path(scratch, "refusal.txt").read_text("utf-8").split())
-            raise ReferenceFailedError(f"refused it: {reason[:300].rstrip('.')}")
-        if status.returncode:
-            last_words = "".join(status.stderr.strip().splitlines()[-1:])
-            raise ReferenceFailedError(
-                f"crashed with status {status.returncode} {last_words[:300]}".strip()
+@dataclass(frozen=True)
+class Runner:
+    """Runs one reference for one duration, each time in a fresh process and folder."""
+
+    reference: Reference
+    duration: int
+    time_limit: float | None
+    progress: Progress | None
+
+    def run(self, submission: Submission, tight: bool = False) -> Run:
+        command = [sys.executable, "-P", worker.__file__, self.reference.key, str(self.duration)]
+        with TemporaryDirectory() as name:
+            scratch = Path(name)
+            (scratch / "model.inp").write_bytes(submission.data)
+            status = self._watch([*command, "tight" if tight else "filed"], scratch)
+            if status == worker.REFUSED:
+                reason = " ".join((scratch / "refusal.txt").read_text("utf-8").split())
+                raise ReferenceFailedError(f"refused it: {reason[:300].rstrip('.')}")
+            if status:
+                said = (scratch / "stderr.txt").read_text(errors="replace").strip().splitlines()
+                last_words = "".join(said[-1:])[:300]
+                raise ReferenceFailedError(f"crashed with status {status} {last_words}".strip())
+            with np.load(scratch / "run.npz") as saved:
+                return _run_of(dict(saved), submission)
+
+    def _watch(self, command: list[str], scratch: Path) -> int:
+        """Pass on the worker's progress until it ends, and return its exit status."""
+        began, done, nowhere = time.monotonic(), 0, subprocess.DEVNULL
+        with (scratch / "stderr.txt").open("wb") as stderr:
+            process = subprocess.Popen(
+                command, cwd=scratch, stdin=nowhere, stdout=nowhere, stderr=stderr
             )
-        with np.load(Path(scratch, "answer.npz")) as saved:
-            return _answer(dict(saved), submission)
+        try:
+            while self.time_limit is None or time.monotonic() - began < self.time_limit:
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(worker.PROGRESS_INTERVAL)
+                with suppress(OSError, ValueError):  # not written yet
+                    done = min(int((scratch / "progress.txt").read_text()), self.duration)
+                if self.progress:
+                    self.progress(self.duration if process.returncode == 0 else done, self.duration)
+                if process.returncode is not None:
+                    return process.returncode
+        finally:
+            process.kill()
+            process.wait()
+        raise ReferenceTimeoutError(
+            f"{self.reference.name} passed the time limit of {self.time_limit:g} s, having "
+            f"simulated {clock(done)} of {clock(self.duration)}. Raise the limit, or shorten the "
+            "duration."
+        )
 
 
-def _answer(saved: dict[str, Any], submission: Submission) -> Answer:
-    length = flow = 1.0
-    if saved["flow_units"] >= 0:
-        units = Units(list(FLOW_UNITS)[saved["flow_units"]])
-        length, flow = units.factor(Quantity.LENGTH), units.factor(Quantity.FLOW)
-
-    def table(values: Any, family: str) -> pd.DataFrame:
+def _run_of(saved: dict[str, Any], submission: Submission) -> Run:
+    def ids(family: str) -> "pd.Index[Any]":
         # The toolkit takes every ID for UTF-8, and escapes the bytes that are not.
         raw = (name.encode(errors="surrogateescape") for name in saved[family].tolist())
         names = (name.decode(submission.encoding, "replace").lstrip("\ufeff") for name in raw)
-        ids = [getattr(submission, family).get(name, name) for name in names]
-        return pd.DataFrame(np.reshape(values, (-1, len(ids))), saved["times"], ids)
+        return pd.Index([getattr(submission, family).get(name, name) for name in names])
 
-    head = table(saved["head"] * length, "nodes")
-    return Answer(
-        head,
-        head - saved["elevation"] * length,
-        table(saved["flow"] * flow, "links"),
-        table(saved["closed"], "links"),
+    times, length, flow, of_epanet = saved["times"], 1.0, 1.0, {}
+    if "flow_units" in saved:  # wntr's results are in SI units, and at report times only
+        units = Units(list(FLOW_UNITS)[saved["flow_units"]])
+        length, flow = units.factor(Quantity.LENGTH), units.factor(Quantity.FLOW)
+        pressure = submission.units.factor(Quantity.PRESSURE)
+        factors = [setting_factor(LINK_CODES[kind], units, pressure) for kind in saved["kinds"]]
+        of_epanet = {
+            "setting": saved["setting"] * factors,
+            "unbalanced": saved["error"] > saved["accuracy"],
+            "accuracy": float(saved["accuracy"]),
+            "has_every_period": True,
+        }
+    return Run(
+        node_ids=ids("nodes"),
+        link_ids=ids("links"),
+        times=times,
+        report_times=saved.get("report_times", times).astype(int),
+        report_rows=saved.get("report_rows", np.arange(len(times))).astype(int),
+        elevation=saved["elevation"] * length,
+        head=saved["head"] * length,
+        demand=saved["demand"] * flow,
+        flow=saved["flow"] * flow,
+        state=states_of(saved["state"], saved["flow"]),
+        **of_epanet,
     )

@@ -33,6 +33,13 @@ class Tolerances:
     relative_flow: float
     relative_head: float = 0.0
 
+    def of_head(self, pressure: Any) -> Any:
+        """Head is measured from an arbitrary datum, so the share is of the pressure."""
+        return np.fmax(self.head, self.relative_head * np.abs(pressure))
+
+    def of_flow(self, flow: Any) -> Any:
+        return self.flow + self.relative_flow * np.abs(flow)
+
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             number = require_number(value, f"The {name.replace('_', ' ')} tolerance", at_least=0)
@@ -52,9 +59,10 @@ def gaps(first: Answer, second: Answer, tolerances: Tolerances) -> pd.DataFrame:
         compared = ~np.isnan(difference)
         if not compared.any():
             continue
-        allowed: Any = tolerances.head
         if quantity == "flow":
-            allowed = tolerances.flow + tolerances.relative_flow * np.abs(b)
+            allowed = tolerances.of_flow(b)
+        else:
+            allowed = tolerances.of_head(first.pressure.reindex_like(one).to_numpy(float))
         beyond = difference > allowed
         at = np.unravel_index(np.nanargmax(difference), difference.shape)
         began = one.index[beyond.any(axis=1)].min()

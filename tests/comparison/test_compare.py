@@ -36,7 +36,7 @@ def test_a_planted_wrong_law_fails(monkeypatch):
     monkeypatch.setattr(links, "HAZEN_WILLIAMS_EXPONENT", 1.85)
     comparison = against_epanet(NET1)
     assert not comparison.passed
-    assert "The answers first part at 0:00." in comparison.notes
+    assert "The results first part at 0:00." in comparison.notes
 
 
 def test_a_loose_reference_is_run_again(tmp_path):
@@ -87,7 +87,8 @@ def test_a_cut_off_demand_is_explained():
     network.add_pipe("Spur", "Town", "Farm", **MAIN, status="CLOSED")
     comparison = against_epanet(network)
     assert not comparison.passed
-    assert "EPANET serves such a demand" in " ".join(comparison.notes)
+    assert (comparison.verdict, comparison.culprits[0]) == ("reference-wrong", "Farm")
+    assert "closed links cut it off" in comparison.summary
 
 
 def test_a_crash_is_an_error_with_its_reason(tmp_path, monkeypatch):
