@@ -71,6 +71,7 @@ nav:
       - hydraulics.md
   - Tasks:
       - comparing.md
+      - before-and-after.md
       - converting.md
       - tables.md
       - gis.md

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -142,11 +143,11 @@ def _rows(before: "pd.Index[str]", after: "pd.Index[str]", noun: str) -> pd.Data
     return pd.DataFrame({"presence": presence}, index=ids)
 
 
-def _time_of_largest(sizes: pd.DataFrame) -> "pd.Series[float]":
+def _time_of_largest(sizes: pd.DataFrame) -> "pd.Series[Any]":
     return sizes.dropna(axis=1, how="all").idxmax() if len(sizes) else pd.Series(dtype=float)
 
 
-def _at(table: pd.DataFrame, times: "pd.Series[float]") -> "pd.Series[float]":
+def _at(table: pd.DataFrame, times: "pd.Series[Any]") -> "pd.Series[float]":
     """Pick each column's value at its own time."""
     rows, columns = table.index.get_indexer(pd.Index(times)), table.columns.get_indexer(times.index)
     return pd.Series(table.to_numpy(float)[rows, columns], times.index)

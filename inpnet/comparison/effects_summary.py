@@ -28,6 +28,18 @@ def gainers_and_losers(table: pd.DataFrame, least: float) -> tuple[pd.DataFrame,
     )
 
 
+def runs_other_way(flow: pd.DataFrame) -> "pd.Series[bool]":
+    return flow["mean_before"] * flow["mean_after"] < 0
+
+
+def strongest_reversals(flow: pd.DataFrame) -> pd.DataFrame:
+    """Put first the links whose mean flow reverses, and then those that carry most both ways."""
+    rows = flow[flow["reversals"] > 0]
+    weight = rows[["reversal_before", "reversal_after"]].abs().min(axis=1) * rows["reversals"]
+    ranks = pd.DataFrame({"turned": runs_other_way(rows), "weight": weight})
+    return rows.loc[ranks.sort_values(["turned", "weight"], ascending=False).index]
+
+
 def describe(effects: Effects, units: Units, tolerances: Tolerances, agree: bool) -> Iterator[str]:
     """Yield a sentence for each kind of effect that there is, the gravest first."""
     yield from _service(effects, units)
@@ -46,7 +58,7 @@ def _hydraulics(effects: Effects, units: Units, tolerances: Tolerances) -> Itera
     yield from _tanks(effects.tanks, units, tolerances.head)
 
 
-def _size(value: float, quantity: Quantity, units: Units) -> str:
+def size(value: float, quantity: Quantity, units: Units) -> str:
     return f"{figure(value / units.factor(quantity))} {units.label(quantity)}"
 
 
@@ -73,14 +85,21 @@ def _pressure(table: pd.DataFrame, units: Units, least: float) -> Iterator[str]:
     gainers, losers = gainers_and_losers(table, least)
     for rows, verb in (losers, "lose"), (gainers, "gain"):
         if len(rows):
-            most = _size(abs(rows["mean_change"].iloc[0]), Quantity.PRESSURE, units)
-            yield (
-                f"{_subject(rows, 'junction', f'{verb}s', verb)} pressure, by "
-                f'{"up to " * (len(rows) > 1)}{most} on average, at "{rows.index[0]}".'
-            )
+            most = size(abs(rows["mean_change"].iloc[0]), Quantity.PRESSURE, units)
+            where = f'"{rows.index[0]}"' + " the most" * (len(rows) > 1)
+            subject = _subject(rows, "junction", f"{verb}s", verb)
+            yield f"{subject} pressure, {where}: {most} on average."
+    customers = table[table["customer"]]
+    if customers["lowest_change"].min() < -least:
+        worst = str(customers["lowest_change"].idxmin())
+        old, new = (
+            size(customers[column][worst], Quantity.PRESSURE, units)
+            for column in ("lowest_before", "lowest_after")
+        )
+        yield f'The customer whose lowest pressure falls most is "{worst}", from {old} to {new}.'
     sizes = table["largest_change"].abs()
     if gainers.empty and losers.empty and sizes.max() > least:
-        most, at = _size(sizes.max(), Quantity.PRESSURE, units), sizes.idxmax()
+        most, at = size(sizes.max(), Quantity.PRESSURE, units), str(sizes.idxmax())
         time = clock(table["time"][at])
         yield f'Mean pressures hold, but that at "{at}" moves by {most} at {time}.'
 
@@ -88,20 +107,24 @@ def _pressure(table: pd.DataFrame, units: Units, least: float) -> Iterator[str]:
 def _flow(table: pd.DataFrame, units: Units, least: float) -> Iterator[str]:
     sizes = table["size_change"].abs()
     if len(rows := table[table["reversals"] > 0]):
-        yield f"Flow reverses in {_subject(rows, 'link', 'at', 'at')} one report time or more."
+        links = f"{len(rows):,} link{'s' * (len(rows) > 1)}"
+        turned = strongest_reversals(rows).index[: runs_other_way(rows).sum()]
+        yield f"Flow reverses in {links} at some time, " + (
+            f"and on average in {name_some(turned)}." if len(turned) else "but in none on average."
+        )
     elif sizes.max() > least:
-        most = _size(sizes.max(), Quantity.FLOW, units)
+        most = size(sizes.max(), Quantity.FLOW, units)
         yield f'No flow reverses. The mean flow changes most in "{sizes.idxmax()}", by {most}.'
 
 
 def _tanks(table: pd.DataFrame, units: Units, least: float) -> Iterator[str]:
     sizes = table["largest_change"].abs()
     if sizes.max() > least:
-        tank = sizes.idxmax()
+        tank = str(sizes.idxmax())
         way = "higher" if table["largest_change"][tank] > 0 else "lower"
         yield (
             f'Of the tanks, "{tank}" changes most: it is '
-            f"{_size(sizes.max(), Quantity.LENGTH, units)} {way} at {clock(table['time'][tank])}."
+            f"{size(sizes.max(), Quantity.LENGTH, units)} {way} at {clock(table['time'][tank])}."
         )
 
 

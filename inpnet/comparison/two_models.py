@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from inpnet.comparison import diagnosis
 from inpnet.comparison.compare import Comparison
 from inpnet.comparison.effects import find_effects
-from inpnet.comparison.effects_summary import describe
+from inpnet.comparison.effects_summary import describe, size
 from inpnet.comparison.tolerances import Answer, Tolerances, agree, gaps, history
 from inpnet.model.arguments import require_number
 from inpnet.model.change_units import in_units
@@ -13,9 +13,10 @@ from inpnet.model.differences import Difference, differences
 from inpnet.model.network import Network
 from inpnet.results.results import Results
 from inpnet.simulation.run import simulate_quietly
-from inpnet.units import clock
+from inpnet.units import Quantity, clock
 
 _NAMES = "the first", "the second"
+_NOTABLE_VOLUME = 0.01  # m³
 
 
 def compare_models(
@@ -44,6 +45,7 @@ def compare_models(
         *diagnosis.first_status_difference(before, other, _NAMES),
         *diagnosis.cut_off_nodes(one, _NAMES[0]),
         *diagnosis.cut_off_nodes(other, _NAMES[1]),
+        *_unserved(before, after),
         *_unbalanced(before, _NAMES[0]),
         *_unbalanced(after, _NAMES[1]),
     ]
@@ -62,6 +64,13 @@ def compare_models(
         effects=effects,
         units=first.units,
     )
+
+
+def _unserved(before: Results, after: Results) -> Iterator[str]:
+    old, new = (run.water_balance["unserved"] for run in (before, after))
+    if abs(new - old) > _NOTABLE_VOLUME:
+        was, becomes = (size(volume, Quantity.VOLUME, before.units) for volume in (old, new))
+        yield f"The demand that is not delivered over the run goes from {was} to {becomes}."
 
 
 def _unbalanced(results: Results, name: str) -> Iterator[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -153,6 +154,8 @@ def compare(
     network = reading.read(model)
     second = Reading(reading.encoding).read(other) if other else None
     comparison = _compare(network, second, arguments, "Comparing")
+    if other:  # not every format keeps its path
+        comparison = replace(comparison, first=str(model), second=str(other))
     show_comparison(comparison, as_json)
     if output and comparison.effects:
         comparison.effects.save(output, crs=crs)

@@ -166,7 +166,7 @@ def _rounded(first: float, second: float, difference: float) -> list[str]:
 
 
 def _show_changes(changes: list[dict[str, Any]]) -> None:
-    show_heading("Differences in the models" if changes else "The models are the same.")
+    show_heading("Changes to the model" if changes else "The models are the same.")
     seen: Counter[str] = Counter()
     headings, rows = ["table", "id", "column", "first", "second"], []
     for change in changes:
@@ -175,27 +175,30 @@ def _show_changes(changes: list[dict[str, Any]]) -> None:
         if seen[group] <= _CHANGES_SHOWN:
             rows.append([change[heading][:60] for heading in headings])
     if rows:
-        show_columns(list(zip(headings, *rows, strict=True)), [False] * 5)
+        show_columns(list(zip([*headings[:3], "before", "after"], *rows, strict=True)), [False] * 5)
     for group, count in seen.items():
         if count > _CHANGES_SHOWN:
             terminal.say(f"  ... and {count - _CHANGES_SHOWN:,} more in {group}. --json lists all.")
 
 
 def _change(change: Difference, units: Units) -> dict[str, Any]:
-    first, second = (
-        _format(side, change.quantity, units) for side in (change.first, change.second)
-    )
-    if first == second:  # whole patterns, controls and the like, too long to show
+    for digits in 6, 10:
+        first, second = (
+            _format(side, change.quantity, units, digits) for side in (change.first, change.second)
+        )
+        if first != second:
+            break
+    else:  # whole patterns, controls and the like, too long to show
         second += " (changed)"
     where = {"table": change.table, "id": str(change.id), "column": change.column}
     return where | {"first": first, "second": second, "cosmetic": change.cosmetic}
 
 
-def _format(value: Any, quantity: Quantity, units: Units) -> str:
+def _format(value: Any, quantity: Quantity, units: Units, digits: int) -> str:
     if value is None or value == "" or (isinstance(value, float) and isnan(value)):
         return "-"
     if isinstance(value, float):
-        return f"{value / units.factor(quantity):.10g} {units.label(quantity)}".strip()
+        return f"{value / units.factor(quantity):.{digits}g} {units.label(quantity)}".strip()
     if isinstance(value, Pattern | Curve | list):
         items: Any = getattr(value, "multipliers", getattr(value, "x", value))
         return terminal.counted(len(items), "item")

@@ -1,11 +1,13 @@
 """The tables that `compare A B` prints: the largest effects of a change."""
 
+from math import floor, isnan, log10
+
 import pandas as pd
 
 from inpnet.cli import terminal
-from inpnet.cli.views.table import fixed, show_columns, show_heading
+from inpnet.cli.views.table import show_columns, show_heading
 from inpnet.comparison.effects import BELOW, CUT_OFF, MEASURES, Effects
-from inpnet.comparison.effects_summary import gainers_and_losers
+from inpnet.comparison.effects_summary import gainers_and_losers, strongest_reversals
 from inpnet.comparison.tolerances import Tolerances
 from inpnet.model.result_schema import table_in_file_units
 from inpnet.units import Quantity, Units, clock
@@ -31,7 +33,7 @@ def show_effects(effects: Effects, units: Units, tolerances: Tolerances) -> None
         table_in_file_units(table, units, quantities=MEASURES[name])[0]
         for name, table in (
             ("pressure", effects.pressure),
-            ("flow", _reversed(effects.flow)),
+            ("flow", strongest_reversals(effects.flow)),
             ("tanks", _largest_first(effects.tanks, "largest_change", tolerances.head)),
         )
     )
@@ -58,13 +60,6 @@ def show_effects(effects: Effects, units: Units, tolerances: Tolerances) -> None
     _show_energy(effects.energy)
 
 
-def _reversed(flow: pd.DataFrame) -> pd.DataFrame:
-    """Put first the links that carry most both ways, for longest."""
-    rows = flow[flow["reversals"] > 0]
-    weight = rows[["reversal_before", "reversal_after"]].abs().min(axis=1) * rows["reversals"]
-    return rows.loc[weight.sort_values(ascending=False, kind="stable").index]
-
-
 def _largest_first(table: pd.DataFrame, column: str, least: float) -> pd.DataFrame:
     rows = table[(table[column].abs() > least) | (table["presence"] != "both")]
     return rows.sort_values(column, key=abs, ascending=False, na_position="first", kind="stable")
@@ -83,20 +78,26 @@ def _show(title: str, table: pd.DataFrame, *names: str) -> None:
         return
     rows = table.head(_ROWS_SHOWN)
     ids = [id if it == "both" else f"{id} ({it})" for id, it in rows["presence"].items()]
-    columns = [[_HEADINGS.get(n, n.replace("_", " ")), *_cells(n, rows)] for n in names]
+    decimals = _decimals(rows[list(names)])
+    columns = [[_HEADINGS.get(n, n.replace("_", " ")), *_cells(n, rows, decimals)] for n in names]
     show_heading(title)
     show_columns([[str(table.index.name), *map(str, ids)], *columns], [False, *[True] * len(names)])
     if hidden := len(table) - len(rows):
         terminal.say(f"  ... and {hidden:,} more")
 
 
-def _cells(name: str, rows: pd.DataFrame) -> list[str]:
+def _cells(name: str, rows: pd.DataFrame, decimals: int) -> list[str]:
     values = rows[name].tolist()
     if name == "time":
         return ["-" if pd.isna(time) else clock(time) for time in values]
     if name == "reversals":
         return [f"{count:,}" for count in values]
-    cells = fixed(values, 0 if name.startswith("kwh") else 1)
-    if not name.endswith("change"):
-        return cells
-    return [f"+{cell}" if cell.strip("0.") and cell[0] != "-" else cell for cell in cells]
+    sign = "+" if name.endswith("change") else ""
+    return ["-" if isnan(value) else f"{value:{sign}z,.{decimals}f}" for value in values]
+
+
+def _decimals(rows: pd.DataFrame) -> int:
+    """Allow two figures for the largest value of each column, within reason."""
+    sizes = rows.select_dtypes(float).abs().max()
+    smallest = sizes[sizes > 1e-6].min()
+    return 1 if isnan(smallest) else min(max(1 - floor(log10(smallest)), 1), 3)

@@ -67,6 +67,56 @@ def test_two_models_differ_in_the_files_units(inpnet, model):
     assert inpnet("compare", first, second, "--head-tolerance", 8.2).status == 1
 
 
-@pytest.mark.parametrize("flags", [["--reference", "swmm"], ["--methods", "--duration", "1"]])
+def test_a_change_leads_with_its_effect(inpnet, model, tmp_path):
+    first, second = model(), model({"1000 8 100": "2000 8 100"}, name="longer.inp")
+    saving = "-o", tmp_path / "effects", "--plot", tmp_path / "p.svg"
+    outcome = inpnet("compare", first, second, "--min-pressure", 60, *saving)
+    assert outcome.status == 1
+    assert outcome.out.splitlines()[1:3] == [
+        '  1 customer newly falls below 60 psi: "Town".',
+        '  1 junction loses pressure, "Town": 3.56 psi on average.',  # 8.225 ft by hand
+    ]
+    assert "FAIL" not in outcome.out
+    assert "newly below" in (tmp_path / "effects/pressure_effects.csv").read_text()
+    assert "Head difference [ft]" in (tmp_path / "p.svg").read_text()
+
+
+def test_neither_model_is_overwritten(inpnet, model, tmp_path):
+    first, second = model(), tmp_path / "second.json"
+    inpnet("convert", first, second)
+    for pair in (first, second), (second, first):
+        outcome = inpnet("compare", *pair, "-o", second)
+        assert (outcome.status, "would overwrite the model" in outcome.err) == (2, True)
+
+
+def test_a_bad_model_does_not_stop_a_folder(inpnet, model, tmp_path):
+    model({"Main Lake Town": "Main Lake Nowhere"}, name="bad.inp")
+    model(name="good.INP")
+    outcome = inpnet("compare", tmp_path, "--reference", "epanet-2.3")
+    assert outcome.status == 1
+    rows = [line.split()[:2] for line in outcome.out.splitlines()[1:3]]
+    assert rows == [["bad.inp", "error"], ["good.INP", "agree"]]
+    document = inpnet("compare", tmp_path, "--reference", "epanet-2.3", "--json").json
+    assert document["verdicts"] == {"error": 1, "agree": 1}
+    assert "Nowhere" in document["models"][0]["summary"]
+
+
+def test_a_folder_of_tables_is_one_model(inpnet, model, tmp_path):
+    inpnet("convert", model(), tmp_path / "tables")
+    model(name="tables/stray.inp")
+    assert inpnet("compare", tmp_path / "tables", model()).status == 0
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ["--reference", "swmm"],
+        ["--methods", "--duration", "1"],
+        ["--min-pressure", "20"],
+        ["--plot", "picture.doc"],
+        ["other.inp", "--accept-drift"],
+        ["other.inp", "--crs", "EPSG:27700"],
+    ],
+)
 def test_bad_usage(inpnet, model, flags):
     assert inpnet("compare", model(), *flags).status == 2
