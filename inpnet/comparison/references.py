@@ -20,7 +20,7 @@ from inpnet.extras import require
 from inpnet.formats import ReadOptions, WriteOptions
 from inpnet.formats.inp import reader, writer
 from inpnet.formats.inp.source_map import InpSourceMap
-from inpnet.formats.out_layout import LINK_CODES, setting_factor
+from inpnet.formats.out_layout import LINK_CODES, series_factors
 from inpnet.model.arrays import Columns
 from inpnet.model.differences import differences
 from inpnet.model.network import Network
@@ -174,7 +174,8 @@ def _run_of(saved: dict[str, Any], submission: Submission) -> Run:
         units = Units(list(FLOW_UNITS)[saved["flow_units"]])
         length, flow = units.factor(Quantity.LENGTH), units.factor(Quantity.FLOW)
         pressure = submission.units.factor(Quantity.PRESSURE)
-        factors = [setting_factor(LINK_CODES[kind], units, pressure) for kind in saved["kinds"]]
+        kinds = [LINK_CODES[kind] for kind in saved["kinds"]]
+        factors = series_factors(kinds, np.ones(len(kinds)), units, pressure)["setting"]
         of_epanet = {
             "setting": saved["setting"] * factors,
             "unbalanced": saved["error"] > saved["accuracy"],

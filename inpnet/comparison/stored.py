@@ -6,6 +6,7 @@ import pandas as pd
 from inpnet.comparison.runs import SINGLE_PRECISION, Run, states_of
 from inpnet.errors import InpnetError, name_some
 from inpnet.formats.out import read_out
+from inpnet.formats.out_layout import UNKNOWN
 from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
 
@@ -26,6 +27,8 @@ def stored_run(path: str, network: Network, duration: int) -> Run:
                 f"has {len(ours):,}, with {shared:,} in common. Only one of them has "
                 f"{name_some(theirs.symmetric_difference(ours), 3)}."
             )
+    if np.isnan(stored.flow).any() or (stored.status == UNKNOWN).any():
+        raise InpnetError(f"{path} lacks some links' flows or statuses, so it cannot be checked.")
     count = int((stored.times <= duration).sum())
     if not count:
         raise InpnetError(f"{path} does not match the model: it starts after the run has ended.")
@@ -41,7 +44,7 @@ def stored_run(path: str, network: Network, duration: int) -> Run:
         demand=stored.demand[:count],
         flow=stored.flow[:count],
         state=states_of(stored.status[:count], stored.flow[:count]),
-        setting=stored.setting[:count],
+        setting=None if np.isnan(stored.setting[:, ~is_pipe]).any() else stored.setting[:count],
         precision=SINGLE_PRECISION,
         accuracy=network.options.accuracy,
         sizes={
