@@ -26,6 +26,7 @@ _MARKS = {
 _SIGNATURES = {
     b"PK\x03\x04": "a zip archive or a workbook. Unpack or export it first",
     b"\x1f\x8b": "a gzip archive. Unpack it first",
+    b"\x59\x48\xc3\x1e": "EPANET's binary results. `inpnet convert` turns them into tables",
     b"%PDF": "a PDF document",
     b"{\\rtf": "a rich-text document. Save it as plain text",
 }

@@ -50,7 +50,9 @@ def match_network(out: OutFile, network: Network, name: str) -> tuple[OutFile, l
         _difference(out, column, columns(table, column), quantity, ids)
         for table, column, quantity, ids in sizes
     )
-    return out, [f"{name} is of another version of this model: {it}. {_FIX}" for it in found if it]
+    return out, [
+        f"The run was of another version of this model: {it}. {_FIX}" for it in found if it
+    ]
 
 
 def _places(ours: list[str], theirs: list[str], encoding: str, noun: str, refusal: str) -> Ints:

@@ -39,7 +39,7 @@ def read_results(path: str | os.PathLike[str], network: Network | None = None) -
 
     The file holds the series and the pumps' energy. It has no `periods`, `events` or
     `water_balance`, so asking for one raises `InpnetError`, and `mass_balance` is None.
-    `warnings` has at most one row, with no element or time.
+    `warnings` has the run's last warning, and any about the file, with no element or time.
 
     Parameters
     ----------
@@ -90,16 +90,16 @@ def read_results(path: str | os.PathLike[str], network: Network | None = None) -
         )
     if network is not None:
         out, doubts = match_network(out, network, str(path))
-    results = StoredResults(out, Path(path).name)
-    warn_caller([*doubts, *(f"{path}: {message}" for message in results.warnings["message"])])
+    results = StoredResults(out, Path(path).name, doubts)
+    warn_caller(f"{path}: {message}" for message in results.warnings["message"])
     return results
 
 
 class StoredResults(Results):
     """Results that were read from an .out file, which has no record of the solver's work."""
 
-    def __init__(self, out: OutFile, name: str) -> None:
-        self._out, self._source = out, name
+    def __init__(self, out: OutFile, name: str, doubts: list[str]) -> None:
+        self._out, self._source, self._doubts = out, name, doubts
         self._elements = Elements(
             pd.Index(out.node_ids, dtype=object, name="id"),
             pd.Index(out.link_ids, dtype=object, name="id"),
@@ -121,7 +121,7 @@ class StoredResults(Results):
         """Return the same results, to be saved in other units."""
         units = self.units if flow is None else replace(self.units, flow=flow, pressure="")
         units = replace(units, pressure=pressure or units.pressure)
-        return StoredResults(replace(self._out, units=units), self._source)
+        return StoredResults(replace(self._out, units=units), self._source, self._doubts)
 
     @cached_property
     def periods(self) -> NoReturn:
@@ -159,8 +159,10 @@ class StoredResults(Results):
             messages["stopped early"] = (
                 f"The results stop at {clock(last)}, in a run of {clock(out.duration)}."
             )
-        table = {"kind": list(messages), "element": "", "time": np.nan, "periods": np.nan}
-        return pd.DataFrame(table | {"message": list(messages.values())})
+        rows = [*(("model differs", doubt) for doubt in self._doubts), *messages.items()]
+        table = pd.DataFrame(rows, columns=["kind", "message"])
+        table = table.assign(element="", time=np.nan, periods=np.nan)
+        return table[["kind", "element", "time", "periods", "message"]]
 
     @property
     def _duration(self) -> int:

@@ -46,3 +46,7 @@ def test_a_report_refuses_another_models_results(inpnet, model, out, tmp_path):
     outcome = inpnet("report", other, "--results", out, "-o", tmp_path / "page.html")
     assert outcome.status != 0
     assert "is not of this model" in outcome.err
+
+
+def test_results_in_place_of_a_model_are_named(inpnet, out):
+    assert "EPANET's binary results" in inpnet("run", out).err

@@ -207,7 +207,23 @@ def test_another_model_is_named():
     network = line_of("A", "B")
     network.pipes.loc["P1", "diameter"] = 0.2
     with pytest.warns(InpnetWarning, match='diameter of "P1" is 300 mm there and 200 mm'):
-        inpnet.read_results("line.out", network)
+        results = inpnet.read_results("line.out", network)
+    assert results.warnings["kind"].tolist() == ["model differs"]
+
+
+def test_results_go_on_a_map():
+    network = inpnet.read(NET1)
+    results = inpnet.read_results(run_epanet(NET1), network)
+    inpnet.write(network, "map.geojson", results=results, time=3600, crs="EPSG:27700")
+    assert "pressure" in Path("map.geojson").read_text("utf-8")
+    (line,) = inpnet.plot.time_series(results, "head", ["9"]).get_lines()
+    assert_allclose(line.get_ydata(), 800)
+
+
+def test_a_run_that_halted_says_so():
+    Path("short.out").write_bytes(with_number(run_epanet(NET1).read_bytes(), 14, 48 * 3600))
+    with pytest.warns(InpnetWarning, match="stop at 24:00, in a run of 48:00"):
+        inpnet.read_results("short.out")
 
 
 def test_a_statistic_is_not_taken_for_a_series():

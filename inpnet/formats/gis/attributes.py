@@ -55,7 +55,7 @@ def _at(results: Any, time: float | None) -> Iterator[tuple[str, "pd.Series[Any]
         _choose([results.time], time)
         yield from (*results.nodes.items(), *results.links.items())
         return
-    if not hasattr(results, "periods"):
+    if not hasattr(results, "demand_charge"):
         raise InpnetError("The results must be what solve or simulate returned.")
     for name in RESULTS:
         try:
