@@ -49,7 +49,7 @@ def out_file_of(results: Results) -> OutFile:
     names = {code: name for name, code in KINDS.items()}
     is_pump = elements.kind == system.PUMP
     length = np.append(setup.length, np.zeros(len(is_pump) - len(setup.length)))
-    series = {name: _spread(results, name) for name in RESULTS if name != "status"}
+    series: dict[str, Any] = {name: _spread(results, name) for name in RESULTS if name != "status"}
     setting = _settings(results)
     quality = _quality(results)
     is_chemical = quality["quality_kind"] == "CHEMICAL"
