@@ -186,7 +186,7 @@ def _check_usage(given: dict[str, Any], methods: bool) -> None:
         if name in given:
             raise bad_usage(problem, f"--{name.replace('_', '-')}")
     file = _results_file(given.get("reference"))
-    if file and file.suffix.lower() != ".out" and not file.is_file():
+    if file and file.suffix.lower() != ".out":
         raise bad_usage(f"choose from {', '.join(_REFERENCES)}, or an .out file.", "--reference")
     if "crs" in given:
         from inpnet.comparison.effects_export import GIS_SUFFIXES

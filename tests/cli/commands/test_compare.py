@@ -81,6 +81,27 @@ def test_a_change_leads_with_its_effect(inpnet, model, tmp_path):
     assert "Head difference [ft]" in (tmp_path / "p.svg").read_text()
 
 
+def test_results_of_another_model_get_their_verdict_first(inpnet, model, tmp_path):
+    inpnet("run", model({"1000 8 100": "1000 6 100"}, name="other.inp"), "-o", tmp_path / "o.out")
+    outcome = inpnet("compare", model(), "--reference", tmp_path / "o.out", "--accept-drift")
+    verdict = outcome.out.splitlines()[0]
+    assert outcome.status == 1
+    assert verdict.startswith("different-model: ")
+    assert '"Main"' in verdict
+
+
+def test_a_reference_is_held_to_the_time_limit(inpnet, model):
+    outcome = inpnet("compare", model(), "--time-limit", 0.001)
+    assert (outcome.status, "time limit of 0.001 s" in outcome.err) == (1, True)
+
+
+def test_the_relative_head_tolerance_is_a_share_of_pressure(inpnet, model):
+    """The heads differ by 8.2 ft, where the pressure is 133 ft or 142 ft."""
+    pair = model(), model({"1000 8 100": "2000 8 100"}, name="longer.inp")
+    assert inpnet("compare", *pair, "--relative-head-tolerance", 0.07).status == 0
+    assert inpnet("compare", *pair, "--relative-head-tolerance", 0.05).status == 1
+
+
 def test_neither_model_is_overwritten(inpnet, model, tmp_path):
     first, second = model(), tmp_path / "second.json"
     inpnet("convert", first, second)
