@@ -105,7 +105,7 @@ def audit_period(replay: Replay, row: int) -> list[Breach]:
     allowed_flow = _FLOW_MARGIN + UNIT_ROUNDING * np.abs(drawn)
     imbalance = np.where(is_cut_off, 0.0, inflow[junctions] - drawn)
     reservoirs = slice(nodes.junction_count, nodes.first_tank)
-    level = run.head[row, reservoirs] - nodes.head[reservoirs]
+    level = nodes.head[reservoirs] - replay.reservoir_heads
     allowed_level = _HEAD_MARGIN + run.precision * np.abs(nodes.head[reservoirs])
     breaches = [
         *_beyond(LAW, row, found.head, allowed_heads(replay)),

@@ -22,6 +22,7 @@ class Replay:
         system.controls.link = system.controls.link[:0]
         system.pumps.pattern[:] = 0
         system.tolerances.stop_if_unbalanced = True
+        self.reservoir_heads = np.empty(0)  # the model's, in the period that is loaded
         self._recorder = new_recorder(system, Reports())
         self._tank_flows = np.abs(run.demand[:, system.nodes.first_tank :]).max(0)
 
@@ -32,7 +33,7 @@ class Replay:
         """Take the run's tank levels, states, heads and flows, and the model's demands."""
         system, run = self.system, self.run
         nodes, branches = system.nodes, system.branches
-        links, junctions = slice(branches.first_outlet), slice(nodes.junction_count)
+        links = slice(branches.first_outlet)
         system.clock.time = run.times[row]
         self._load_tanks(row)
         for stage in SET_UP, CONNECT:  # setting up may revise states, so they are given twice
@@ -40,7 +41,8 @@ class Replay:
             branches.state[branches.first_outlet :] = OPEN
             system.graph.edited = True
             run_stages(system, self._recorder, stage, 1)
-        nodes.head[junctions] = np.nan_to_num(run.head[row, junctions])
+        self.reservoir_heads = nodes.head[nodes.junction_count : nodes.first_tank].copy()
+        nodes.head[: nodes.first_tank] = np.nan_to_num(run.head[row, : nodes.first_tank])
         branches.flow[links] = np.nan_to_num(run.flow[row])
         system.pipes.are_current = False
 
