@@ -18,6 +18,9 @@ from inpnet.units import DAY
 def verdict_on(path: Path, reference: str, time_limit: float) -> tuple[str, str]:
     try:
         network = inpnet.read(path)
+    except inpnet.InpnetError as error:
+        return "inpnet cannot run it", str(error).splitlines()[0]
+    try:
         duration = min(network.times.duration, DAY)
         comparison = inpnet.compare(
             network, reference=reference, duration=duration, time_limit=time_limit

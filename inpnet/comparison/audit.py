@@ -8,10 +8,21 @@ import numpy as np
 
 from inpnet.comparison.findings import Finding, Names
 from inpnet.comparison.replay import Replay
-from inpnet.hydraulics.conditions import _breach, _is_forced_open, is_ordered_shut, regulates
+from inpnet.hydraulics.conditions import (
+    _breach,
+    _is_forced_open,
+    is_constant_power,
+    is_ordered_shut,
+    regulates,
+)
 from inpnet.hydraulics.connectivity import float_cut_off_heads
 from inpnet.hydraulics.laws import STALL_HEAD, outlet_flow
-from inpnet.hydraulics.losses import evaluate_devices, evaluate_pipes, update_resistances
+from inpnet.hydraulics.losses import (
+    branch_loss,
+    evaluate_devices,
+    evaluate_pipes,
+    update_resistances,
+)
 from inpnet.hydraulics.system import CLOSED, PIPE, PUMP, System
 from inpnet.jit.decorators import entry
 from inpnet.jit.structs import Floats
@@ -21,6 +32,7 @@ LAW, BOUND, CONTINUITY, DEMAND, SUPPLY, LEVEL, VOLUME = range(7)
 
 # EPANET's unit factors are rounded to five figures, which moves a flow or a loss by up to this.
 UNIT_ROUNDING = 3e-4
+_LEAST_FLOW = 1e-12  # m³/s: less may be reported as 0, yet take any head through a hair-thin pipe
 _HEAD_MARGIN = 1e-4  # m
 _FLOW_MARGIN = 1e-5  # m³/s: above what EPANET's closed links leak, and its test of outlets allows
 
@@ -64,7 +76,8 @@ def _evaluate(system: System, head: Floats, flow: Floats, outflow: Floats, margi
         system.graph.overrun[k] = False
         if branches.live[k] and branches.kind[k] == PIPE:  # even if it carries next to nothing
             drop = nodes.head[branches.start[k]] - nodes.head[branches.end[k]]
-            head[k] = abs(drop - branches.loss[k])
+            unresolved = branch_loss(system, k, _LEAST_FLOW)[0]
+            head[k] = max(abs(drop - branches.loss[k]) - unresolved, 0.0)
 
 
 def residuals(replay: Replay) -> Residuals:
@@ -164,7 +177,9 @@ def describe(breach: Breach, replay: Replay, names: Names) -> Finding:
         kind = replay.system.branches.kind[index]
         law = "head-loss law" if kind < PUMP else "curve" if kind == PUMP else "setting or loss"
         text = f"{{}} is {head} off its {law}"
-        if run.state[row, index] <= CLOSED:
+        if is_constant_power(replay.system, index) and run.flow[row, index] < _FLOW_MARGIN:
+            text = "{} is stalled, and delivers none of its constant power"
+        elif run.state[row, index] <= CLOSED:
             spare = f", with {head} of head to spare" * (breach.size < STALL_HEAD / 1000)
             text = f"{{}} is shut though it can pass water{spare}"
         return names.of_link(index, f"{when} {text}", breach.strength)

@@ -9,7 +9,7 @@ from inpnet.comparison import diagnosis
 from inpnet.comparison.findings import Names
 from inpnet.comparison.references import ReferenceFailedError, Runner, Submission, names_files
 from inpnet.comparison.runs import Run
-from inpnet.comparison.tolerances import Answer, Tolerances, agree, gaps, history
+from inpnet.comparison.tolerances import Reported, Tolerances, agree, gaps, history
 from inpnet.comparison.verdict import Verdict, judge
 from inpnet.errors import InpnetError
 from inpnet.formats.inp.writer.versions import InexpressibleError
@@ -36,7 +36,7 @@ class CrossCheck:
         self.results = simulate_quietly(network, duration)
         self.fresh = Engine(network, duration)
         self.duration = self.fresh.system.clock.duration
-        self.ours, self.names = Answer.of(self.results), Names(self.fresh)
+        self.ours, self.names = Reported.of(self.results), Names(self.fresh)
         self.notes: list[str] = []
 
     def with_program(self, runner: Runner) -> Outcome:
@@ -72,7 +72,10 @@ class CrossCheck:
         largest = table["difference"]
         head = self.names.show(largest.drop("flow", errors="ignore").max(), Quantity.LENGTH, 3)
         flow = self.names.show(largest.get("flow", 0.0), Quantity.FLOW, 3)
-        return f"{head} of head and {flow} of flow"
+        only_flows = (
+            table["beyond"].any() and not table["beyond"].drop("flow", errors="ignore").any()
+        )
+        return f"{flow} of flow" if only_flows else f"{head} of head and {flow} of flow"
 
     def _agrees(self, run: Run) -> bool:
         """The reference must have a value wherever we do."""

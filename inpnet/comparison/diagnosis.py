@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from inpnet.comparison.tolerances import Answer
+from inpnet.comparison.tolerances import Reported
 from inpnet.errors import name_some
 from inpnet.results.results import Results
 from inpnet.units import clock
 
 
-def unmatched(first: Answer, second: Answer, names: tuple[str, str]) -> Iterator[str]:
+def unmatched(first: Reported, second: Reported, names: tuple[str, str]) -> Iterator[str]:
     """Say what one side has and the other lacks."""
     for one, other, name in (first, second, names[0]), (second, first, names[1]):
         for noun, table in ("nodes", "head"), ("links", "flow"):
@@ -21,8 +21,8 @@ def unmatched(first: Answer, second: Answer, names: tuple[str, str]) -> Iterator
             yield f"Only {name} reports at {clock(times[0])} ({len(times):,} such times)."
 
 
-def cut_off_nodes(answer: Answer, name: str) -> Iterator[str]:
-    dry = answer.head.isna()
+def cut_off_nodes(side: Reported, name: str) -> Iterator[str]:
+    dry = side.head.isna()
     if dry.to_numpy().any():
         yield (
             f"In {name}, closed links cut off {name_some(dry.columns[dry.any()])} from "
@@ -31,7 +31,7 @@ def cut_off_nodes(answer: Answer, name: str) -> Iterator[str]:
 
 
 def first_status_difference(
-    results: Results, other: Answer, names: tuple[str, str]
+    results: Results, other: Reported, names: tuple[str, str]
 ) -> Iterator[str]:
     ours, theirs = (results.status == "CLOSED").align(other.closed, join="inner")
     flow, other_flow = (table.reindex_like(ours) for table in (results.flow, other.flow))

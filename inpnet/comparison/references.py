@@ -84,14 +84,24 @@ class Submission:
     def rewritten(cls, network: Network, reference: Reference) -> Self:
         plain = network.copy()
         plain.origin, plain.report, plain.other_options, plain.unknown_sections = None, [], [], {}
+        _drop_unlinked_junctions(plain)
         with TemporaryDirectory() as scratch:
             path = Path(scratch, "model.inp")
             writer.write(plain, str(path), WriteOptions(reference.version))
             written = reader.read(str(path), ReadOptions()).network
-            ours, theirs = Columns(network), Columns(written)
+            ours, theirs = Columns(plain), Columns(written)
             nodes = dict(zip(theirs.nodes, ours.nodes, strict=True))
             links = dict(zip(theirs.links, ours.links, strict=True))
             return cls(path.read_bytes(), "utf-8", written.units, nodes, links)
+
+
+def _drop_unlinked_junctions(network: Network) -> None:
+    """EPANET refuses them, and they make no difference to the rest."""
+    ends = np.append(*map(Columns(network).link_ends, ("start", "end")))
+    unlinked = network.junctions.index[~np.isin(np.arange(len(network.junctions)), ends)]
+    network.junctions = network.junctions.drop(unlinked)
+    network.sources = network.sources.drop(unlinked, errors="ignore")
+    network.extra_demands = network.extra_demands[~network.extra_demands["junction"].isin(unlinked)]
 
 
 def choose_reference(key: str) -> Reference:

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from inpnet.comparison.tolerances import Answer
+from inpnet.comparison.tolerances import Reported
 from inpnet.formats import out_layout
 from inpnet.hydraulics.system import ACTIVE, CLOSED, OPEN, TANK_LIMIT
 from inpnet.jit.structs import Codes, Flags, Floats, Ints
@@ -37,24 +37,27 @@ class Run:
     accuracy: float = 0.0  # the share of all flow by which its last iteration may have moved
     sizes: dict[str, Floats] = field(default_factory=dict)  # of the links, where it states them
 
-    def reported(self) -> Answer:
+    def reported(self) -> Reported:
         def table(values: Any, ids: "pd.Index[Any]") -> pd.DataFrame:
             return pd.DataFrame(values[self.report_rows], self.report_times, ids)
 
         head, flow = table(self.head, self.node_ids), table(self.flow, self.link_ids)
-        return Answer(head, head - self.elevation, flow, table(self.state, self.link_ids) <= CLOSED)
+        return Reported(
+            head, head - self.elevation, flow, table(self.state, self.link_ids) <= CLOSED
+        )
 
     def ordered_like(self, other: Self) -> Self:
-        """Put the elements in the order of another run, which must have no others."""
+        """Put the elements in the order of another run, with NaN for a node that only it has."""
         nodes = self.node_ids.get_indexer(other.node_ids)
         links = self.link_ids.get_indexer(other.link_ids)
+        is_known = nodes >= 0
         return replace(
             self,
             node_ids=other.node_ids,
             link_ids=other.link_ids,
-            elevation=self.elevation[nodes],
-            head=self.head[:, nodes],
-            demand=self.demand[:, nodes],
+            elevation=np.where(is_known, self.elevation[nodes], np.nan),
+            head=np.where(is_known, self.head[:, nodes], np.nan),
+            demand=np.where(is_known, self.demand[:, nodes], 0.0),
             flow=self.flow[:, links],
             state=self.state[:, links],
             setting=None if self.setting is None else self.setting[:, links],

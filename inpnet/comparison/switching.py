@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from math import nan
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,14 +14,14 @@ from inpnet.hydraulics import system as codes
 from inpnet.hydraulics.controls import apply_timed_and_level_controls
 from inpnet.hydraulics.system import ACTIVE, CLOSED, PUMP, TANK_LIMIT, System
 from inpnet.hydraulics.tanks import volume_at
-from inpnet.jit.structs import Flags, Floats
+from inpnet.jit.structs import Codes, Flags, Floats
 from inpnet.units import Quantity, clock
 
 _SHUT, _FREE = -1.0, -2.0  # as orders: closed, and open with no setting. Any other is a setting.
 _SAME = 2e-4  # of a setting, which may have been stored in single precision and rounded units
 
 
-def _orders_of(system: System, links: np.ndarray, state: np.ndarray, setting: Floats) -> Floats:
+def _orders_of(system: System, links: Any, state: Codes, setting: Floats) -> Floats:
     """Leave out what the hydraulics make of an order, such as a check valve's closing."""
     kind, is_set = system.branches.kind[links], ~np.isnan(setting)
     shuts_itself = (kind == codes.CHECK_VALVE) | (is_set & (kind > PUMP))
@@ -39,7 +40,9 @@ def possible_orders(system: System) -> dict[int, list[float]]:
     """List all that the file, a control, a rule or a pattern can order, by link."""
     branches, patterns = system.branches, system.patterns
     links = np.arange(branches.first_outlet)
-    sources = [(links, branches.state[links], branches.setting[links])]
+    sources: list[tuple[Any, Codes, Floats]] = [
+        (links, branches.state[links], branches.setting[links])
+    ]
     sources += [(it.link, it.state, it.setting) for it in (system.controls, system.rules)]
     possible = defaultdict(list)
     for link, state, setting in sources:
@@ -169,12 +172,14 @@ def first_parting(
     k = int((matters[row] * (1 + is_ordered)).argmax())
     time, kind = int(times[row]), system.branches.kind[k]
     our_word, their_word = (_in_words(it[row, k], kind, names) for it in (here, there))
-    text = f"{{}} is {our_word} in inpnet and {their_word} in the reference at {clock(time)}"
+    text = f"{{}} is {our_word} in inpnet and {their_word} in the reference"
     rejoined = times[row:][~differs[row:, k]]
     if theirs.has_every_period and row and len(rejoined):
-        text += f", for {rejoined[0] - time:,} s"
+        text += f" for {rejoined[0] - time:,} s from {clock(time)}"
+    else:
+        text += f" at {clock(time)}"
     own = events[events["link"] == ours.link_ids[k]]
     if len(own):
         event = own.iloc[int((own["time"] - time).abs().argmin())]
-        text += f" (inpnet switches it at {clock(event['time'])}, {event['cause']})"
+        text += f" (inpnet switches it at {clock(event['time'])}; {event['cause']})"
     return Parting(time, names.of_link(k, text))

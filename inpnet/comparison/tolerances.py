@@ -13,7 +13,7 @@ GAP_COLUMNS = "element", "time", "first", "second", "difference", "beyond", "com
 
 
 @dataclass(frozen=True)
-class Answer:
+class Reported:
     """Tables of report time by ID, in SI units."""
 
     head: pd.DataFrame
@@ -46,7 +46,7 @@ class Tolerances:
             object.__setattr__(self, name, number)
 
 
-def gaps(first: Answer, second: Answer, tolerances: Tolerances) -> pd.DataFrame:
+def gaps(first: Reported, second: Reported, tolerances: Tolerances) -> pd.DataFrame:
     """For each quantity: the largest difference, and how many values are beyond tolerance.
 
     Only the times and IDs on both sides count, and only where both have a value.
@@ -75,7 +75,7 @@ def agree(table: pd.DataFrame) -> bool:
     return not table.empty and not table["beyond"].any()
 
 
-def history(first: Answer, second: Answer) -> pd.DataFrame:
+def history(first: Reported, second: Reported) -> pd.DataFrame:
     """The largest difference in head and in flow, at each time that both sides report."""
     largest = {}
     for quantity in "head", "flow":

@@ -6,7 +6,7 @@ from inpnet.comparison import diagnosis
 from inpnet.comparison.compare import Comparison
 from inpnet.comparison.effects import find_effects
 from inpnet.comparison.effects_summary import describe, size
-from inpnet.comparison.tolerances import Answer, Tolerances, agree, gaps, history
+from inpnet.comparison.tolerances import Reported, Tolerances, agree, gaps, history
 from inpnet.model.arguments import require_number
 from inpnet.model.change_units import in_units
 from inpnet.model.differences import Difference, differences
@@ -30,7 +30,7 @@ def compare_models(
     limit = 0.0 if min_pressure is None else require_number(min_pressure, "min_pressure")
     before = simulate_quietly(first, duration, progress=progress)
     after = simulate_quietly(second, duration, progress=progress)
-    one, other = Answer.of(before), Answer.of(after)
+    one, other = Reported.of(before), Reported.of(after)
     table = gaps(one, other, tolerances)
     dry, other_dry = one.head.isna().align(other.head.isna(), join="inner")
     passed = agree(table) and dry.equals(other_dry)

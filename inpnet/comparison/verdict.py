@@ -1,6 +1,5 @@
 """Weighing the audit, the lock step and the first parting, where two runs differ."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -35,6 +34,9 @@ class Verdict:
 def judge(fresh: Engine, results: Results, theirs: Run, tolerances: Tolerances) -> Verdict:
     """Say why a reference's run is not within tolerance of our results."""
     elements = fresh.elements
+    # EPANET refuses a junction that no link reaches, so the rewrite leaves it out.
+    linked = elements.node_ids[np.union1d(elements.start, elements.end)]
+    unlinked = elements.node_ids[: fresh.system.nodes.junction_count].difference(linked)
     unmatched = [
         Finding(name, f'{noun} "{name}" {fate}')
         for noun, here, there in (
@@ -43,6 +45,7 @@ def judge(fresh: Engine, results: Results, theirs: Run, tolerances: Tolerances) 
         )
         for fate, one, other in (("is missing", here, there), ("is added", there, here))
         for name in one.difference(other, sort=False)
+        if noun == "link" or name not in unlinked
     ]
     if unmatched:
         return _different_model(unmatched)
@@ -130,7 +133,7 @@ class _Inquiry:
         )
         return is_same_step and not (self.events["time"].between(1, theirs.times[row])).any()
 
-    def _broken(self, name: str, whose: str, replay: Replay, breaches: Iterable[Breach]) -> Verdict:
+    def _broken(self, name: str, whose: str, replay: Replay, breaches: list[Breach]) -> Verdict:
         findings = [audit.describe(breach, replay, self.names) for breach in breaches]
         return _with_findings(name, f"{whose} results break a law, since ", findings)
 
@@ -145,7 +148,7 @@ class _Inquiry:
             when = clock(int(theirs.times[failed[0]]))
             reason = f"the period at {when} differs even in lock step, yet {lawful}"
             return Verdict("undecided", reason, findings)
-        lead = "every period agrees in lock step, and the first switch to move is that "
+        lead = "every period agrees in lock step, and only switching has moved, first where "
         if parting and parting.time > 0:
             return _with_findings("drift", lead, findings)
         if not parting and (tanks := self._drifted_tanks()):

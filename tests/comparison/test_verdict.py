@@ -182,3 +182,10 @@ def test_the_rewrite_of_a_valid_model_runs(oddity, reference, tmp_path):
     network = inpnet.read(tmp_path / "odd.inp")
     network.pipes["roughness"] = 100.0
     assert inpnet.compare(network, reference=reference).verdict == "agree"
+
+
+def test_a_junction_without_links_does_not_stop_the_reference():
+    network = town()
+    network.add_junction("Spare")
+    assert inpnet.compare(network).verdict == "agree"
+    assert inpnet.compare(network, reference="epanet-2.3").culprits == ["Lift"]
