@@ -84,6 +84,7 @@ class Submission:
     def rewritten(cls, network: Network, reference: Reference) -> Self:
         plain = network.copy()
         plain.origin, plain.report, plain.other_options, plain.unknown_sections = None, [], [], {}
+        plain.backdrop = []
         _drop_unlinked_junctions(plain)
         with TemporaryDirectory() as scratch:
             path = Path(scratch, "model.inp")
