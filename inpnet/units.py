@@ -56,6 +56,7 @@ class Quantity(Enum):
     FLOW = auto()
     PRESSURE = auto()
     VELOCITY = auto()
+    AREA = auto()  # of a hole
     VOLUME = auto()
     POWER = auto()
     EMITTER = auto()
@@ -125,6 +126,7 @@ class Units:
             Quantity.FLOW: (flow, flow_label),
             Quantity.PRESSURE: self._pressure_scale(self.pressure or self.usual_pressure),
             Quantity.VELOCITY: (length, f"{length_label}/s"),
+            Quantity.AREA: (INCH**2, "in²") if us else (1e-6, "mm²"),
             Quantity.VOLUME: (length**3, f"{length_label}³"),
             Quantity.POWER: (HORSEPOWER, "hp") if us else (1e3, "kW"),
             Quantity.EMITTER: (

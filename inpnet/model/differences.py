@@ -28,8 +28,8 @@ class Difference(NamedTuple):
 
     With no `column` it concerns a whole thing, and a side that lacks the thing is None. For a
     node, link or source the other side is then a noun, such as "tank". For a pattern, curve,
-    control or rule it is the object itself, and for demands, vertices, labels and kept lines it
-    is a list. Controls go by the ID of their link, and rules by their label.
+    control or rule it is the object itself, and for demands, leaks, vertices, labels and kept
+    lines it is a list. Controls go by the ID of their link, and rules by their label.
     """
 
     table: str  # the name of the network's attribute
@@ -65,6 +65,7 @@ class _Comparison:
             for table in family:
                 yield from self.cells(table)
         yield from self.row_groups(schema.EXTRA_DEMANDS, "junction")
+        yield from self.row_groups(schema.LEAKS, "node")
         yield from self.row_groups(schema.VERTICES, "link")
         yield from self.row_groups(schema.LABELS, "text")
         yield from self.series("patterns")
@@ -125,8 +126,9 @@ class _Comparison:
                 rows, other_rows = sorted(rows), sorted(other_rows)
             if not self.same(rows, other_rows):
                 # A demand's last cell is its category, which is only a name.
-                cosmetic = not is_demand or self.same(
-                    [row[:-1] for row in rows], [row[:-1] for row in other_rows]
+                cosmetic = table in (schema.VERTICES, schema.LABELS) or (
+                    is_demand
+                    and self.same([row[:-1] for row in rows], [row[:-1] for row in other_rows])
                 )
                 quantity = Quantity.FLOW if is_demand else Quantity.NONE
                 yield Difference(

@@ -66,6 +66,9 @@ class _Frame:
     def __set__(self, network: Network, frame: pd.DataFrame) -> None:
         if not isinstance(frame, pd.DataFrame):
             raise InpnetError(f"{self.table.name} must be a DataFrame, not {type(frame).__name__}.")
+        # A program need not know of the columns that came after it was written.
+        if later := {c.name: c.default for c in self.table if c.since > 1 and c.name not in frame}:
+            frame = frame.assign(**later)
         network._added.pop(self.table.name, None)
         network._frames[self.table.name] = frame
 
@@ -90,7 +93,9 @@ class Network:
     ----------
     junctions : pandas.DataFrame
         ``elevation`` [m]; base ``demand`` [m³/s], with its ``pattern`` and ``category``;
-        ``emitter``, the flow [m³/s] of an emitter at a pressure of 1 m.
+        ``emitter``, the flow [m³/s] of an emitter at a pressure of 1 m; its own
+        ``minimum_pressure`` [m], ``required_pressure`` [m] and ``pressure_exponent`` for
+        pressure-driven demand, where NaN stands for the option of that name.
     reservoirs : pandas.DataFrame
         ``head`` [m], and the ``pattern`` that multiplies it.
     tanks : pandas.DataFrame
@@ -118,6 +123,9 @@ class Network:
     sources : pandas.DataFrame
         Chemical sources, indexed by node: ``kind``, ``strength`` and ``pattern``, as in
         `add_source`.
+    leaks : pandas.DataFrame
+        Holes at junctions and tanks: ``node``, ``area`` [m²], ``discharge_coefficient``,
+        ``start_time`` [s] and ``end_time`` [s], as in `add_leak`.
     vertices : pandas.DataFrame
         The bends of links on the map, in order from start to end: ``link``, ``x`` and ``y``.
     labels : pandas.DataFrame
@@ -166,6 +174,7 @@ class Network:
     valves = _Frame()
     extra_demands = _Frame()
     sources = _Frame()
+    leaks = _Frame()
     vertices = _Frame()
     labels = _Frame()
 
@@ -528,6 +537,44 @@ class Network:
             If the node has a source already, or the strength is not a number.
         """
         self._add("sources", node, {"strength": strength, "kind": kind, "pattern": pattern})
+
+    def add_leak(
+        self,
+        node: str,
+        *,
+        area: float,
+        discharge_coefficient: float = 0.75,
+        start_time: float = 0.0,
+        end_time: float | None = None,
+    ) -> None:
+        """Add a hole that passes Q = Cd A √(2 g p), where p is the node's pressure [m].
+
+        Parameters
+        ----------
+        node : str
+            ID of a junction or a tank, which may have other leaks. A tank's is in its floor.
+        area : float
+            The hole's area A [m²].
+        discharge_coefficient : float, default 0.75
+            Cd, above 0 and at most 1.
+        start_time : float, default 0
+            When it opens [s since the start of the run].
+        end_time : float, optional
+            When it is repaired [s]. By default, never.
+
+        Raises
+        ------
+        InpnetError
+            If a value is not a number.
+
+        Examples
+        --------
+        >>> network = Network()
+        >>> network.add_junction("Town", elevation=10)
+        >>> network.add_leak("Town", area=1e-4, start_time=2 * 3600, end_time=8 * 3600)
+        """
+        hole = {"node": node, "area": area, "discharge_coefficient": discharge_coefficient}
+        self._add("leaks", None, hole, start_time=start_time, end_time=end_time)
 
     def add_pattern(self, id: str, multipliers: Iterable[float], *, comment: str = "") -> None:
         """Add a time pattern.

@@ -16,6 +16,7 @@ class Column:
     name: str
     _: KW_ONLY
     default: Any = None  # None: every row must give a value
+    since: int = 1  # the first version of our file formats that has it
     dtype: ClassVar[type] = object
 
 
@@ -65,7 +66,10 @@ class NumberByKind(Number):
 class Table:
     """The declaration of one of a network's DataFrames."""
 
-    def __init__(self, name: str, noun: str, *columns: Column, index: str | None = "id") -> None:
+    def __init__(
+        self, name: str, noun: str, *columns: Column, index: str | None = "id", since: int = 1
+    ) -> None:
+        self.since = since  # the first version of our file formats that has it
         self.name = name
         self.noun = noun
         self.index = index  # None: rows are just numbered
@@ -101,6 +105,12 @@ _PATTERN = Reference("pattern", to="patterns", default="")
 _DEMAND = Number("demand", Quantity.FLOW, default=0.0), _PATTERN, Text("category")
 _MINOR_LOSS = Number("minor_loss", at_least=0, default=0.0)
 _BULK = Number("bulk_coefficient", Quantity.BULK_RATE, default=nan)
+# A junction's own limits of pressure-driven demand. NaN stands for the option of the same name.
+PRESSURE_LIMITS = (
+    Number("minimum_pressure", Quantity.PRESSURE, at_least=0, default=nan, since=2),
+    Number("required_pressure", Quantity.PRESSURE, at_least=0, default=nan, since=2),
+    Number("pressure_exponent", at_least=0, default=nan, since=2),
+)
 
 JUNCTIONS = Table(
     "junctions",
@@ -109,6 +119,7 @@ JUNCTIONS = Table(
     *_DEMAND,
     Number("emitter", Quantity.EMITTER, at_least=0, default=0.0),
     *_NODE,
+    *PRESSURE_LIMITS,
 )
 RESERVOIRS = Table("reservoirs", "reservoir", Number("head", Quantity.LENGTH), _PATTERN, *_NODE)
 TANKS = Table(
@@ -183,6 +194,17 @@ SOURCES = Table(
     _PATTERN,
     index="node",
 )
+LEAKS = Table(
+    "leaks",
+    "leak",
+    Reference("node", to="nodes"),
+    Number("area", Quantity.AREA, at_least=0),
+    Number("discharge_coefficient", above=0, at_most=1, default=0.75),
+    Number("start_time", Quantity.HOURS, at_least=0, default=0.0),
+    Number("end_time", Quantity.HOURS, at_least=0, default=nan),
+    index=None,
+    since=2,
+)
 VERTICES = Table(
     "vertices", "vertex", Reference("link", to="links"), Number("x"), Number("y"), index=None
 )
@@ -194,5 +216,5 @@ NODE_TABLES = JUNCTIONS, RESERVOIRS, TANKS
 LINK_TABLES = PIPES, PUMPS, VALVES
 TABLES = {
     table.name: table
-    for table in (*NODE_TABLES, *LINK_TABLES, EXTRA_DEMANDS, SOURCES, VERTICES, LABELS)
+    for table in (*NODE_TABLES, *LINK_TABLES, EXTRA_DEMANDS, SOURCES, LEAKS, VERTICES, LABELS)
 }

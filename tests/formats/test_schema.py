@@ -40,6 +40,8 @@ def unusual(column, default):
 def with_nothing_at_its_default(quality):
     network = inpnet.read(EVERY_SECTION)
     network.add_pipe("Textbook", "A", "G", resistance=500, exponent=2)
+    network.add_leak("A", area=1e-4, discharge_coefficient=0.6, start_time=1800, end_time=7200)
+    network.junctions.loc["A", ["minimum_pressure", "required_pressure"]] = 3.0, 25.0
     for table in TABLES.values():
         frame = getattr(network, table.name)
         assert len(frame), f"{EVERY_SECTION.name} needs a {table.noun}"

@@ -10,24 +10,36 @@ from collections.abc import Iterator
 from math import isnan, nan
 
 import numpy as np
+import pandas as pd
 
 from inpnet.errors import name_some
 from inpnet.formats.fallbacks import SIZES, substitute_sizes
 from inpnet.formats.inp.context import ReadContext
+from inpnet.formats.inp.outlet_lines import (
+    ABSENT,
+    LEAK_FORM,
+    LIMIT_NAMES,
+    LIMITS_FORM,
+    clear_outlets,
+    outlet_headings,
+    outlet_statements,
+    read_leak,
+    read_limits,
+)
 from inpnet.formats.inp.tokenizer import Source, split_words
 from inpnet.model.arrays import Columns
+from inpnet.model.later_parts import format_version, junctions_with_own_limits
 from inpnet.model.network import Network
 from inpnet.model.numerals import BadWordError, format_number, parse_number, to_si
-from inpnet.model.schema import PIPES, Number
+from inpnet.model.schema import LEAKS, PIPES, Number
 from inpnet.units import Quantity, Units
 
-_SECTION, _VERSION = "INPNET", "1"
+_SECTION, _VERSIONS = "INPNET", ("1", "2")
 _PIPE_COLUMNS = ["resistance", "exponent", *SIZES]
-EXTENSION_COLUMNS = {"pipes": _PIPE_COLUMNS}
+EXTENSION_COLUMNS = {"pipes": _PIPE_COLUMNS, "junctions": LIMIT_NAMES, "leaks": [*LEAKS.columns]}
 EXTENSION_OPTIONS = ("friction",)
 _PIPE_FORM = "PIPE id K n [length diameter roughness]"
 _HEADING = f";{_PIPE_FORM}, for h = K Q^n in this file's units"
-_ABSENT = "*"
 
 
 def is_extension(section: str) -> bool:
@@ -39,11 +51,12 @@ def read_extension(context: ReadContext, network: Network) -> None:
     for name in list(filter(is_extension, network.unknown_sections)):
         del network.unknown_sections[name]
     pipes: dict[str, list[float]] = {}
+    limits: dict[str, list[float]] = {}
     for line, words, _ in _lines(context.source):
         with context.at(line):
             match [word.upper() for word in words]:
-                case ["VERSION", version] if version != _VERSION:
-                    cause = f"this inpnet reads version {_VERSION} of [{_SECTION}], not {version}."
+                case ["VERSION", version] if version not in _VERSIONS:
+                    cause = f"this inpnet reads versions 1 and 2 of [{_SECTION}], not {version}."
                     context.fault(line, cause, "Upgrade inpnet.", words[1])
                     return
                 case [] | ["VERSION", _]:
@@ -55,13 +68,29 @@ def read_extension(context: ReadContext, network: Network) -> None:
                         pipes[words[1]] = _pipe_values(words[1], words[2:], network.units)
                     else:
                         context.unknown(line, words[1], "pipe", network.pipes.index.tolist())
+                case ["PRESSURE", _, _, *more] if len(more) <= 2:
+                    if words[1] in network.junctions.index:
+                        limits[words[1]] = read_limits(words[1], words[2:], network.units)
+                    else:
+                        context.unknown(line, words[1], "junction", list(network.junctions.index))
+                case ["LEAK", _, _, *more] if len(more) <= 3:
+                    if words[1] in network.junctions.index or words[1] in network.tanks.index:
+                        read_leak(network, words[1], words[2:])
+                    else:
+                        ids = [*network.junctions.index, *network.tanks.index]
+                        context.unknown(line, words[1], "junction or tank", ids)
                 case _:
-                    forms = f'"FRICTION COLEBROOK", "FRICTION SWAMEE-JAIN" or "{_PIPE_FORM}"'
+                    forms = f'"FRICTION COLEBROOK", "FRICTION SWAMEE-JAIN", "{_PIPE_FORM}", '
+                    forms += f'"{LIMITS_FORM}" or "{LEAK_FORM}"'
                     raise BadWordError("this line is not understood.", f"Write {forms}.")
-    if pipes:
-        given = network.pipes.index.isin(list(pipes))
-        values = [pipes[name] for name in network.pipes.index[given]]
-        network.pipes.loc[given, _PIPE_COLUMNS] = np.array(values)
+    _set_rows(network.pipes, _PIPE_COLUMNS, pipes)
+    _set_rows(network.junctions, LIMIT_NAMES, limits)
+
+
+def _set_rows(table: pd.DataFrame, columns: list[str], rows: dict[str, list[float]]) -> None:
+    if rows:
+        given = table.index.isin(list(rows))
+        table.loc[given, columns] = np.array([rows[name] for name in table.index[given]])
 
 
 def as_filed(network: Network, context: ReadContext) -> Network | None:
@@ -76,6 +105,7 @@ def as_filed(network: Network, context: ReadContext) -> Network | None:
     filed, rows = network.copy(), _given_rows(network)
     given = network.pipes.index[rows]
     _set_sizes(filed, rows, plain.pipes.loc[given, SIZES].to_numpy().tolist())
+    clear_outlets(filed)
     filed.unknown_sections |= {n: t for n, t in plain.unknown_sections.items() if is_extension(n)}
     return filed
 
@@ -85,9 +115,13 @@ def move_to_extension(network: Network, original: Source | None) -> None:
     if statements := _statements(network):
         comments = [f";{c}" for _, _, c in _lines(original) if c] if original else []
         heading = [_HEADING] if (rows := _given_rows(network)) else []
-        kept = [comment for comment in comments if comment != _HEADING]
-        network.unknown_sections[_SECTION] = [f"VERSION {_VERSION}", *kept, *heading, *statements]
+        heading += outlet_headings(network)
+        ours = _HEADING, f";{LIMITS_FORM}", f";{LEAK_FORM}"
+        kept = [comment for comment in comments if not comment.startswith(ours)]
+        version = f"VERSION {format_version(Columns(network))}"
+        network.unknown_sections[_SECTION] = [version, *kept, *heading, *statements]
         _set_sizes(network, rows, substitute_sizes(network, rows))
+        clear_outlets(network)
 
 
 def hidden_from_epanet(network: Network) -> Iterator[str]:
@@ -97,6 +131,10 @@ def hidden_from_epanet(network: Network) -> Iterator[str]:
     if rows := _given_rows(network):
         names = name_some(network.pipes.index[rows])
         yield f"K and n of {names} are kept {where}. It will solve ordinary pipes that stand in."
+    if ids := junctions_with_own_limits(Columns(network)):
+        yield f"the pressure limits of {name_some(ids)} are kept {where}. It will use the model's."
+    if len(ids := network.leaks["node"].unique().tolist()):
+        yield f"the leaks at {name_some(ids)} are kept {where}. It will run without them."
 
 
 def _lines(source: Source) -> Iterator[tuple[int, list[str], str]]:
@@ -120,7 +158,7 @@ def _factors(units: Units, exponent: float) -> list[float]:
 def _pipe_values(pipe: str, words: list[str], units: Units) -> list[float]:
     numbers = [nan] * len(_PIPE_COLUMNS)
     for at, (name, word) in enumerate(zip(_PIPE_COLUMNS, words, strict=False)):
-        if word != _ABSENT or name not in SIZES:
+        if word != ABSENT or name not in SIZES:
             numbers[at] = parse_number(word, what := f'the {name} of "{pipe}"')
             if numbers[at] <= 0:
                 raise BadWordError(f"{what} is {word}, and must be above 0.", word=word)
@@ -136,11 +174,11 @@ def _statements(network: Network) -> list[str]:
     for row in _given_rows(network):
         values = [float(columns("pipes", name)[row]) for name in _PIPE_COLUMNS]
         words = (
-            _ABSENT if isnan(value) else format_number(value, factor)
+            ABSENT if isnan(value) else format_number(value, factor)
             for value, factor in zip(values, _factors(units, values[1]), strict=True)
         )
-        lines.append(f"PIPE {network.pipes.index[row]} {' '.join(words)}".rstrip(f"{_ABSENT} "))
-    return lines
+        lines.append(f"PIPE {network.pipes.index[row]} {' '.join(words)}".rstrip(f"{ABSENT} "))
+    return lines + outlet_statements(network)
 
 
 def _set_sizes(network: Network, rows: list[int], sizes: list[list[float]]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from inpnet.formats.tables.headers import plain, plain_unit, split_header
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, NumberByKind, Table
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the latest. A file has the earliest that holds its model.
 VERSION_OPTION = "format_version"
 RESISTANCE_UNIT = "m/(m³/s)^n"
 LINE_LISTS = "report", "backdrop", "other_options"

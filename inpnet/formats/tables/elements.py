@@ -135,7 +135,7 @@ def _column(table: Table, column: Column, fields: Fields, kinds: Values, units: 
     if default is None or isnan(default):
         return values
     if column.name in fields and (empty := np.flatnonzero(np.isnan(values))).size:
-        ids = name_some(fields.only(empty).texts(table.index or "junction"))
+        ids = name_some(fields.only(empty).texts(table.index or next(iter(table.columns))))
         fix = f"--default {column.name}=VALUE sets the value."
         fields.note(column.name, f"took {default:g} for the empty cell of {ids}. {fix}")
     elif column.name == "elevation" and column.name not in fields:

@@ -89,6 +89,8 @@ _FACTORS: dict[Quantity, dict[str, float]] = {
         for time, seconds in SECONDS.items()
     }
     | {word: FLOW_UNITS[keyword][0] for word, keyword in FLOW_KEYWORDS.items()},
+    Quantity.AREA: {f"{unit}2": _LENGTHS[unit] ** 2 for unit in ("m", "cm", "mm", "ft", "in")},
+    Quantity.HOURS: {unit: float(seconds) for unit, seconds in SECONDS.items()},
     Quantity.VOLUME: _VOLUMES,
     Quantity.POWER: {"w": 1.0, "kw": 1e3, "hp": HORSEPOWER},
 }

@@ -5,7 +5,6 @@ from functools import lru_cache
 
 from inpnet.formats.tables.aliases import (
     COLUMNS,
-    FORMAT_VERSION,
     LINE_LISTS,
     RESISTANCE_UNIT,
     VERSION_OPTION,
@@ -14,6 +13,7 @@ from inpnet.formats.tables.controls import logic_sheets
 from inpnet.formats.tables.headers import with_unit
 from inpnet.formats.tables.sheet import Cell, Sheet, sheet_of
 from inpnet.model.arrays import Columns
+from inpnet.model.later_parts import format_version, is_needed
 from inpnet.model.network import Network
 from inpnet.model.numerals import format_number
 from inpnet.model.options import Options, Times, option_columns
@@ -26,9 +26,9 @@ Rows = Iterator[tuple[Cell, ...]]
 
 
 def to_sheets(network: Network) -> dict[str, Sheet]:
-    """Return every sheet, even the empty ones. Raises ModelError for a faulty network."""
+    """Return every sheet that the model's format version has. Raises ModelError for a fault."""
     columns, units = validate(network, solvable=False), network.units
-    version = VERSION_OPTION, float(FORMAT_VERSION), None
+    version = VERSION_OPTION, float(format_version(columns)), None
     rows: dict[str, Iterable[tuple[Cell, ...]]] = {
         "patterns": _patterns(network),
         "curves": _curves(network, units),
@@ -36,7 +36,11 @@ def to_sheets(network: Network) -> dict[str, Sheet]:
         "times": _settings(network.times, units),
         "text": _text(network),
     }
-    sheets = {name: _table(table, columns, units) for name, table in TABLES.items()}
+    sheets = {
+        name: _table(table, columns, units)
+        for name, table in TABLES.items()
+        if is_needed(columns, table)
+    }
     sheets |= {name: sheet_of(COLUMNS[name], list(rows[name])) for name in rows}
     sheets |= logic_sheets(network)
     return {name: sheets[name] for name in COLUMNS if name in sheets}
@@ -46,7 +50,7 @@ def _table(table: Table, columns: Columns, units: Units) -> Sheet:
     cells: dict[str, list[Cell]] = {}
     if table.index:
         cells[table.index] = getattr(columns.network, table.name).index.tolist()
-    for column in table:
+    for column in (column for column in table if is_needed(columns, table, column)):
         values = columns(table.name, column.name).tolist()
         if isinstance(column, NumberByKind):
             quantities = [column.quantity_for(kind) for kind in columns(table.name, "kind")]

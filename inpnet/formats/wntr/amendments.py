@@ -12,7 +12,7 @@ from inpnet.formats.wntr.fields import LINK_TYPES, NODE_TYPES
 from inpnet.formats.wntr.records import Record
 
 _BY_ID = *NODE_TYPES, *LINK_TYPES, "sources", "patterns", "curves"
-_FLAT = "options", "times", "extra_demands", "vertices"
+_FLAT = "options", "times", "extra_demands", "leaks", "vertices"
 _WHOLE = "title", "labels", "report", "backdrop", "other_options", "unknown_sections"
 # An edit to one of these values makes the amendments to the others lapse too.
 _TOGETHER = (

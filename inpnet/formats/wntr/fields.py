@@ -23,8 +23,19 @@ NODE_TYPES = {"junctions": "Junction", "reservoirs": "Reservoir", "tanks": "Tank
 LINK_TYPES = {"pipes": "Pipe", "pumps": "Pump", "valves": "Valve"}
 CURVE_TYPES = {"PUMP": "HEAD"} | {kind: kind for kind in ("EFFICIENCY", "VOLUME", "HEADLOSS")}
 
+PRESSURE_LIMITS = (
+    Field("minimum_pressure", "minimum_pressure", "pressure"),
+    Field("required_pressure", "required_pressure", "pressure"),
+    *_same("pressure_exponent"),
+)
+
 COLUMNS = {
-    "junctions": (*_same("elevation"), Field("emitter_coefficient", "emitter", "emitter"), *_NODE),
+    "junctions": (
+        *_same("elevation"),
+        Field("emitter_coefficient", "emitter", "emitter"),
+        *_NODE,
+        *PRESSURE_LIMITS,
+    ),
     "reservoirs": (Field("base_head", "head"), Field("head_pattern_name", "pattern"), *_NODE),
     "tanks": (
         *_same("elevation", "min_level", "max_level", "diameter", "overflow", "mixing_fraction"),

@@ -8,6 +8,7 @@ from inpnet.errors import InpnetError, ModelError, name_some, warn_caller
 from inpnet.extras import require
 from inpnet.formats.wntr.document import from_document, to_document
 from inpnet.formats.wntr.fields import EXTRA_KEY
+from inpnet.formats.wntr.leaks import Switches
 from inpnet.formats.wntr.records import plain
 from inpnet.model.network import Network, require_network
 from inpnet.model.validation import find_undefined_nodes, validate
@@ -45,7 +46,8 @@ def to_wntr(network: Network) -> Any:
     require_network(network)
     wntr = require("wntr", "wntr")
     validate(network, solvable=False)
-    document, messages = to_document(network)
+    switches: dict[str, Switches] = {}
+    document, messages = to_document(network, switches)
     document["options"]["user"] = {EXTRA_KEY: document.pop(EXTRA_KEY)}
     try:
         with warnings.catch_warnings():
@@ -55,8 +57,22 @@ def to_wntr(network: Network) -> Any:
         raise InpnetError(f"wntr refuses this network: {error}") from error
     for link in document["links"]:  # from_dict forgets the tags of valves
         model.get_link(link["name"]).tag = link["tag"]
+    for node in (node for node in document["nodes"] if node["name"] in switches):
+        _add_leak(model, node, switches[node["name"]])
     warn_caller([*messages, *columns_left_out(network, "wntr's layout")])
     return model
+
+
+def _add_leak(model: Any, entry: dict[str, Any], switches: Switches) -> None:
+    """Leave the first spell to wntr, so that its `remove_leak` finds those controls."""
+    controls, node = require("wntr", "wntr").network.controls, model.get_node(entry["name"])
+    is_plain = [runs for _, runs in switches[:2]] == [True, False]
+    first = [time for time, runs in switches[: 1 + is_plain] if runs or is_plain]
+    node.add_leak(model, entry["leak_area"], entry["leak_discharge_coeff"], *first)
+    for time, runs in switches[len(first) :]:
+        action = controls.ControlAction(node, "leak_status", runs)
+        control = controls.Control(controls.SimTimeCondition(model, "=", time), action)
+        model.add_control(f"leak at {node.name} {time}", control)
 
 
 def from_wntr(model: Any) -> Network:
@@ -80,7 +96,7 @@ def from_wntr(model: Any) -> Network:
     Warns
     -----
     InpnetWarning
-        Of whatever only wntr has, such as its leaks at nodes or an MSX model, which is left out.
+        Of whatever only wntr has, such as an MSX model, which is left out.
         Also of a control that can act differently as a rule.
     """
     if not isinstance(model, require("wntr", "wntr").network.WaterNetworkModel):

@@ -21,6 +21,7 @@ from inpnet.formats.wntr.conditions import (
 )
 from inpnet.formats.wntr.controls import CLOCKS, HEIGHTS, TRIGGERS, ControlReader
 from inpnet.formats.wntr.entries import Entry
+from inpnet.formats.wntr.leaks import Switches, read_switches
 from inpnet.formats.wntr.records import Record
 from inpnet.formats.wntr.scales import Scales
 from inpnet.model.options import Times
@@ -40,9 +41,15 @@ class _Control(NamedTuple):
     priority: float
 
 
-def read_controls(layout: Entry, records: Record, scales: Scales, warnings: list[str]) -> None:
+def read_controls(
+    layout: Entry, records: Record, scales: Scales, warnings: list[str]
+) -> dict[str, Switches]:
+    """Add the controls and rules to the records, and return those that switch leaks, by node."""
     reader, controls = ControlReader(records, scales), []
+    switches, taken = read_switches(layout, reader)
     for at, entry in enumerate(layout.children("controls", "control"), 1):
+        if at in taken:
+            continue
         is_rule = entry.keyword("type", ("SIMPLE", "RULE")) == "RULE"
         label = "_".join(entry.text("name", "").split()) or str(at)
         try:
@@ -59,6 +66,7 @@ def read_controls(layout: Entry, records: Record, scales: Scales, warnings: list
             warnings.append(f"{entry.place} is left out: {cause}.")
     controls.sort(key=lambda control: control.priority)
     _Converter(reader, controls, warnings).convert()
+    return switches
 
 
 def _rules(label: str, parts: list[Record], priority: float) -> list[Record]:

@@ -13,6 +13,7 @@ from inpnet.formats.wntr.fields import (
     TIMES,
     Field,
 )
+from inpnet.formats.wntr.leaks import leaks_of
 from inpnet.formats.wntr.operation import read_controls
 from inpnet.formats.wntr.records import Record, blank_row, to_records
 from inpnet.formats.wntr.remainder import left_behind, read_text_sections
@@ -43,7 +44,10 @@ def from_layout(layout: Entry, warnings: list[str]) -> Record:
         _read_link(entry, id, records, scales)
     _read_curves(layout, records)
     _read_sources(layout, records, scales, warnings)
-    read_controls(layout, records, scales, warnings)
+    switches = read_controls(layout, records, scales, warnings)
+    for id, entry in _named(layout, "nodes", "node"):
+        if leaks := leaks_of(entry, switches.get(id, [])):
+            records["leaks"][id] = leaks
     read_text_sections(layout.child("options"), records)
     warnings += left_behind(layout)
     return records

@@ -17,7 +17,7 @@ from inpnet.model.schema import TABLES
 Record = dict[str, Any]
 
 # The rows of these tables are listed under the element that they belong to.
-_OWNERS = {"extra_demands": "junction", "vertices": "link"}
+_OWNERS = {"extra_demands": "junction", "leaks": "node", "vertices": "link"}
 _TEXT = "title", "report", "backdrop", "other_options", "unknown_sections"
 
 

@@ -8,11 +8,10 @@ from inpnet.formats.wntr.entries import Entry
 from inpnet.formats.wntr.fields import COLUMNS, EXTRA_KEY
 from inpnet.formats.wntr.records import Record
 
-_OWN_LIMITS = "minimum_pressure", "required_pressure", "pressure_exponent"
 _WNTR_KEYS = {
     *(field.theirs for fields in COLUMNS.values() for field in fields),
     *("name", "node_type", "coordinates", "leak", "leak_area", "leak_discharge_coeff"),
-    *("base_demand", "demand_pattern", "demand_category", "demand_timeseries_list", *_OWN_LIMITS),
+    *("base_demand", "demand_pattern", "demand_category", "demand_timeseries_list"),
     *("link_type", "pump_type", "initial_status", "initial_setting", "check_valve", "vertices"),
     *("efficiency", "efficiency_curve", "headloss_curve"),
 }
@@ -60,10 +59,6 @@ def _line(key: str, value: Any) -> str:
 def left_behind(layout: Entry) -> Iterator[str]:
     """Name what only wntr has."""
     nodes, links, options = layout.items("nodes"), layout.items("links"), layout.child("options")
-    if ids := [node["name"] for node in nodes if node.get("leak") or node.get("leak_area")]:
-        yield f"wntr's leaks at {name_some(ids)} are left out. An emitter can stand in for one."
-    if ids := [it["name"] for it in nodes if any(it.get(key) is not None for key in _OWN_LIMITS)]:
-        yield f"junctions {name_some(ids)} lose their own pressure limits, and take the model's."
     if ids := [link["name"] for link in links if link.get("initial_quality")]:
         yield f"links {name_some(ids)} lose their own initial quality, and take a node's."
     if ids := [it["name"] for it in layout.items("patterns") if it.get("wrap") is False]:

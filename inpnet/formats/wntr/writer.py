@@ -10,6 +10,7 @@ from inpnet.formats.wntr.fields import (
     LINK_TYPES,
     NODE_TYPES,
     OPTIONS,
+    PRESSURE_LIMITS,
     TIMES,
     Field,
 )
@@ -68,6 +69,8 @@ def _node(records: Record, table: str, id: str, scales: Scales) -> Record:
     node = {"name": id, "node_type": NODE_TYPES[table], **_translated(row, COLUMNS[table], scales)}
     node["coordinates"] = [row["x"] or 0.0, row["y"] or 0.0]
     if table == "junctions":
+        for limit in (limit for limit in PRESSURE_LIMITS if row[limit.ours] is None):
+            del node[limit.theirs]
         node["emitter_coefficient"] = node["emitter_coefficient"] or None
         node["demand_timeseries_list"] = [
             _translated(demand, COLUMNS["extra_demands"], scales)

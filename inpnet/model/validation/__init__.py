@@ -17,6 +17,7 @@ from inpnet.model.validation.edits import blame_edits
 from inpnet.model.validation.elements import check_elements
 from inpnet.model.validation.ids import check_ids
 from inpnet.model.validation.options import check_options
+from inpnet.model.validation.outlets import check_outlets
 from inpnet.model.validation.patterns_curves import check_series
 from inpnet.model.validation.structure import check_structure
 from inpnet.model.validation.supply import check_supply
@@ -61,6 +62,7 @@ def _inspect(network: Network, solvable: bool) -> CheckContext:
     check_ids(context)
     check_cells(context)
     check_elements(context)
+    check_outlets(context)
     check_series(context)
     check_controls(context)
     if solvable:

@@ -5,7 +5,7 @@ import numpy as np
 from inpnet.model.schema import TABLES, Column, Flag, Keyword, Number, Reference, Text
 from inpnet.model.validation.context import CheckContext, not_a_choice, requirement, unknown, within
 
-_VERBS = {"start": "starts at", "end": "ends at", "junction": "is at"}
+_VERBS = {"start": "starts at", "end": "ends at", "junction": "is at", "node": "is at"}
 
 
 def check_cells(context: CheckContext) -> None:

@@ -71,6 +71,8 @@ class CheckContext:
             return f'the {declared.noun} at "{key}"'
         if table == "extra_demands":
             return f'a demand of "{self.columns(table, "junction")[row]}"'
+        if table == "leaks":
+            return f'the leak at "{self.columns(table, "node")[row]}"'
         return f"the {declared.noun} in row {key} of network.{table}"
 
     def locate(self, number: int, tables: tuple[Table, ...]) -> tuple[str, int]:
