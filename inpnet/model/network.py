@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from math import nan
-from typing import Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import pandas as pd
 
-from inpnet.errors import Fault, InpnetError
+from inpnet.errors import Fault, InpnetError, warn_caller
 from inpnet.model.control_syntax import parse_controls, parse_rule
 from inpnet.model.controls import Control, Rule
+from inpnet.model.drafts import KEY, Draft
 from inpnet.model.frames import build_frame
 from inpnet.model.options import Options, Times
 from inpnet.model.patterns_curves import CURVE_AXES, Curve, Pattern
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Column, Flag, Keyword, Table
 from inpnet.units import Units
+
+if TYPE_CHECKING:
+    from inpnet.model.editing.statements import Mentions
 
 
 class SourceMap(Protocol):
@@ -42,7 +46,7 @@ class SourceMap(Protocol):
 
 
 class _Frame:
-    """One table of a network. Added rows wait until it is next used, so adding stays cheap."""
+    """One table of a network. Added rows and edits wait until it is next used, to stay cheap."""
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.table = TABLES[name]
@@ -53,6 +57,8 @@ class _Frame:
         table, frames = self.table, network._frames
         if table.name not in frames:
             frames[table.name] = build_frame(table, {})
+        if draft := network._drafts.pop(table.name, None):
+            frames[table.name] = draft.finish()
         if rows := network._added.pop(table.name, None):
             columns = {name: [row[name] for row in rows.values()] for name in table.columns}
             frame = build_frame(table, columns, list(rows))
@@ -70,6 +76,7 @@ class _Frame:
         if later := {c.name: c.default for c in self.table if c.since > 1 and c.name not in frame}:
             frame = frame.assign(**later)
         network._added.pop(self.table.name, None)
+        network._drafts.pop(self.table.name, None)
         network._frames[self.table.name] = frame
 
 
@@ -181,6 +188,9 @@ class Network:
     def __init__(self, *, title: str = "") -> None:
         self._frames: dict[str, pd.DataFrame] = {}
         self._added: dict[str, dict[object, dict[str, Any]]] = {}
+        self._drafts: dict[str, Draft] = {}
+        self._mentions: dict[str, Mentions] = {}
+        self._ids_as_read: dict[str, dict[str, str]] = {}  # of renamed "nodes", "links"...
         self.title = title
         self.patterns: dict[str, Pattern] = {}
         self.curves: dict[str, Curve] = {}
@@ -224,6 +234,8 @@ class Network:
         Network
             One that can be edited without changing this one.
         """
+        for name in list(self._drafts):
+            getattr(self, name)  # a DataFrame is far quicker to copy than its draft
         unchanging = (self.origin, *self.controls, *self.rules)
         return copy.deepcopy(self, {id(part): part for part in unchanging})
 
@@ -682,6 +694,144 @@ class Network:
         """
         self.rules.append(parse_rule(text, self))
 
+    def rename(
+        self,
+        *,
+        nodes: Mapping[str, str] | None = None,
+        links: Mapping[str, str] | None = None,
+        patterns: Mapping[str, str] | None = None,
+        curves: Mapping[str, str] | None = None,
+    ) -> None:
+        """Change IDs wherever the network has them. All change at once, so two can be swapped.
+
+        Parameters
+        ----------
+        nodes : dict of str to str, optional
+            The new ID for each old one.
+        links : dict of str to str, optional
+            Likewise, for pipes, pumps and valves.
+        patterns : dict of str to str, optional
+            Likewise, for patterns.
+        curves : dict of str to str, optional
+            Likewise, for curves.
+
+        Raises
+        ------
+        InpnetError
+            If an old ID is unknown, or a new one is taken or unusable. Nothing is changed.
+        """
+        from inpnet.model.editing.rename import rename
+
+        rename(self, {"nodes": nodes, "links": links, "patterns": patterns, "curves": curves})
+
+    def remove(
+        self, *, nodes: str | Iterable[str] = (), links: str | Iterable[str] = ()
+    ) -> pd.DataFrame:
+        """Remove nodes and links, with the links, controls and all else that depend on them.
+
+        Parameters
+        ----------
+        nodes : str or iterable of str, optional
+            IDs of junctions, reservoirs and tanks.
+        links : str or iterable of str, optional
+            IDs of pipes, pumps and valves.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each thing that went: its ``kind``, such as "pipe" or "control"; its ``id``,
+            or that of the element that it belonged to; and the ``reason``.
+
+        Raises
+        ------
+        InpnetError
+            If an ID is unknown. Nothing is changed.
+        """
+        from inpnet.model.editing.remove import remove
+
+        return remove(self, nodes, links)
+
+    def split_pipe(
+        self, id: str, at: float = 0.5, *, junction: str | None = None, pipe: str | None = None
+    ) -> tuple[str, str]:
+        """Put a junction with no demand on a pipe, and share the pipe out between the two parts.
+
+        The part from the start keeps the ID, the status or check valve, and the controls. The
+        part from the junction to the end is a new, open pipe.
+
+        Parameters
+        ----------
+        id : str
+            ID of the pipe.
+        at : float, default 0.5
+            Share of the length from the start to the junction, above 0 and below 1.
+        junction : str, optional
+            ID for the new junction. By default, the pipe's with "-J" added.
+        pipe : str, optional
+            ID for the new pipe. By default, the pipe's with "-P" added.
+
+        Returns
+        -------
+        tuple of (str, str)
+            The IDs of the new junction and the new pipe.
+
+        Raises
+        ------
+        InpnetError
+            If there is no such pipe, `at` is out of range or an ID is taken. Nothing is changed.
+        """
+        from inpnet.model.editing.links import split_pipe
+
+        return split_pipe(self, id, at, junction, pipe)
+
+    def reverse_link(self, id: str) -> None:
+        """Swap a link's start and end, and reverse its vertices.
+
+        In a plain pipe this changes only the sign of the flow. A pump, a check valve or a control
+        valve is turned round, and acts the other way.
+
+        Parameters
+        ----------
+        id : str
+            ID of the link.
+
+        Raises
+        ------
+        InpnetError
+            If there is no such link.
+        """
+        from inpnet.model.editing.links import reverse_link
+
+        reverse_link(self, id)
+
+    def merge(self, other: Network, *, prefix: str = "", shared: str | Iterable[str] = ()) -> None:
+        """Add a copy of another network's elements, patterns, curves, controls and rules.
+
+        Parameters
+        ----------
+        other : Network
+            The network to add, in any file units. It is not changed.
+        prefix : str, optional
+            Text to put before each of its IDs, other than the shared ones.
+        shared : str or iterable of str, optional
+            IDs of nodes that both have, where the two join. This network's node is kept, with its
+            demands and source, and the other's is left out with its own.
+
+        Raises
+        ------
+        InpnetError
+            If IDs clash, the other network has faults, or its values would mean something else
+            here, as under another head-loss formula. Nothing is changed.
+
+        Warns
+        -----
+        InpnetWarning
+            If other options or times differ. This network's are kept.
+        """
+        from inpnet.model.editing.merge import merge
+
+        warn_caller(merge(self, other, prefix, shared))
+
     def _add(self, name: str, id: str | None, given: dict[str, Any], **named: Any) -> None:
         table, given = TABLES[name], given | named
         if unknown := given.keys() - table.columns.keys():
@@ -690,15 +840,28 @@ class Network:
         if table.index:
             self._refuse_duplicate(table, str(id))
         row = {c.name: _cell(c, given[c.name], id) if c.name in given else c.default for c in table}
-        rows = self._added.setdefault(name, {})
-        rows[str(id) if table.index else len(rows)] = row
+        if name in self._drafts:
+            self._drafts[name].append(str(id), row)
+        else:
+            rows = self._added.setdefault(name, {})
+            rows[str(id) if table.index else len(rows)] = row
+
+    def _draft(self, name: str) -> Draft:
+        if name not in self._drafts:
+            self._drafts[name] = Draft(TABLES[name], getattr(self, name))
+        return self._drafts[name]
 
     def _refuse_duplicate(self, table: Table, id: str) -> None:
         family = next((group for group in (NODE_TABLES, LINK_TABLES) if table in group), [table])
         for other in family:
-            frame = self._frames.get(other.name)
-            if id in self._added.get(other.name, ()) or (frame is not None and id in frame.index):
+            if self._has(other.name, id):
                 raise InpnetError(f'There is already a {other.noun} "{id}".')
+
+    def _has(self, name: str, id: str) -> bool:
+        if name in self._drafts:
+            return bool(self._drafts[name].find(KEY, id))
+        frame = self._frames.get(name)
+        return id in self._added.get(name, ()) or (frame is not None and id in frame.index)
 
 
 def _cell(column: Column, value: Any, id: str | None) -> Any:

@@ -140,7 +140,7 @@ class Options:
     specific_gravity: float = _option(Number, 1.0, above=0)
     viscosity: float = _option(Number, WATER_VISCOSITY, above=0)
 
-    default_pattern: str = _option(Text, "1")
+    default_pattern: str = _option(Text, "1", "patterns")
     demand_multiplier: float = _option(Number, 1.0, at_least=0)
     demand_model: str = _option(Keyword, "DDA", ("DDA", "PDA"))
     minimum_pressure: float = _option(Number, 0.0, Quantity.PRESSURE, at_least=0)
@@ -164,7 +164,7 @@ class Options:
     least_slope: float = _option(Number, 1e-7 * (FOOT / CUBIC_FOOT), above=0)
 
     quality: str = _option(Keyword, "NONE", ("NONE", "AGE", "TRACE", "CHEMICAL"))
-    trace_node: str = _option(Text, "")
+    trace_node: str = _option(Text, "", "nodes")
     chemical_name: str = _option(Text, "Chemical")
     chemical_units: str = _option(Text, "mg/L")
     diffusivity: float = _option(Number, CHLORINE_DIFFUSIVITY, at_least=0)
@@ -179,7 +179,7 @@ class Options:
 
     pump_efficiency: float = _option(Number, 75.0, above=0)
     energy_price: float = _option(Number, 0.0, at_least=0)
-    price_pattern: str = _option(Text, "")
+    price_pattern: str = _option(Text, "", "patterns")
     demand_charge: float = _option(Number, 0.0, at_least=0)
 
 

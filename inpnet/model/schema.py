@@ -22,6 +22,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Text(Column):
+    to: str = ""  # what it is the ID of, if anything. Unlike a Reference, it may name nothing.
     default: str = field(default="", kw_only=True)
 
 
@@ -209,7 +210,13 @@ VERTICES = Table(
     "vertices", "vertex", Reference("link", to="links"), Number("x"), Number("y"), index=None
 )
 LABELS = Table(
-    "labels", "label", Number("x"), Number("y"), Text("text"), Text("anchor"), index=None
+    "labels",
+    "label",
+    Number("x"),
+    Number("y"),
+    Text("text"),
+    Text("anchor", to="nodes"),
+    index=None,
 )
 
 NODE_TABLES = JUNCTIONS, RESERVOIRS, TANKS

@@ -13,7 +13,7 @@ def check_ids(context: CheckContext) -> None:
     _check_elements(context, "link", LINK_TABLES)
     for table, noun in (("patterns", "pattern"), ("curves", "curve")):
         for name in getattr(context.network, table):
-            if flaw := _flaw(name):
+            if flaw := id_flaw(name):
                 context.report(table, name, "id", f'{noun} "{name}" {flaw[0]}', flaw[1])
     _check_sources(context)
 
@@ -24,7 +24,7 @@ def _check_elements(context: CheckContext, noun: str, tables: tuple[Table, ...])
     if not columns.memo.recall(
         ("plain", among), ids, lambda: all(_all_plain(a.tolist()) for a in ids)
     ):
-        flaws = [_flaw(name) for name in getattr(columns, among)]
+        flaws = [id_flaw(name) for name in getattr(columns, among)]
         for number in context.rows(np.array([bool(flaw) for flaw in flaws], bool)):
             context.report_row(*context.locate(number, tables), "id", *flaws[number])
     if len(columns.numbers(among)) < sum(map(len, ids)):
@@ -45,7 +45,7 @@ def _all_plain(ids: list[str]) -> bool:
     return False
 
 
-def _flaw(name: object) -> tuple[str, ...]:
+def id_flaw(name: object) -> tuple[str, ...]:
     """Return what is wrong with an ID and its fix, or nothing."""
     if not isinstance(name, str):
         return (
