@@ -65,6 +65,7 @@ nav:
   - Solving:
       - solving.md
       - re-solving.md
+      - leaks.md
       - water-quality.md
       - energy.md
       - classical-methods.md

@@ -11,8 +11,10 @@ from inpnet.comparison.references import ReferenceFailedError, Runner, Submissio
 from inpnet.comparison.runs import Run
 from inpnet.comparison.tolerances import Reported, Tolerances, agree, gaps, history
 from inpnet.comparison.verdict import Verdict, judge
-from inpnet.errors import InpnetError
+from inpnet.errors import InpnetError, name_some
 from inpnet.formats.inp.writer.versions import InexpressibleError
+from inpnet.model.arrays import Columns
+from inpnet.model.later_parts import junctions_with_own_limits
 from inpnet.model.network import Network
 from inpnet.simulation.engine import Engine
 from inpnet.simulation.run import simulate_quietly
@@ -40,6 +42,11 @@ class CrossCheck:
         self.notes: list[str] = []
 
     def with_program(self, runner: Runner) -> Outcome:
+        if unseen := _beyond_inp(self.network):
+            raise InpnetError(
+                f"{runner.reference.name} has no results to compare. It is given an .inp file, in "
+                f"which it would not see {unseen}. Compare a copy of the model without them."
+            )
         own_file = Submission.as_filed(self.network)
         submission, theirs = self._first_run(runner, own_file)
         if not self._agrees(theirs) and runner.reference.key != "wntr":
@@ -59,7 +66,7 @@ class CrossCheck:
             verdict = Verdict("agree", "")
             summary = f"The results agree, to {self._size(table)}."
         else:
-            verdict = judge(self.fresh, self.results, theirs, self.tolerances)
+            verdict = self._judge(theirs)
             notes += diagnosis.unmatched(self.ours, reported, ("inpnet", "the reference"))
             summary = f"The results cannot all be compared: {verdict.reason}."
             if table["beyond"].any():
@@ -67,6 +74,11 @@ class CrossCheck:
                 summary = f"The results differ by up to {self._size(table)}: {verdict.reason}."
         notes += verdict.notes
         return Outcome(passed, table, notes, verdict, summary, history(self.ours, reported))
+
+    def _judge(self, theirs: Run) -> Verdict:
+        if unseen := _beyond_inp(self.network):
+            return Verdict("different-model", f"the model has {unseen}, which EPANET does not see")
+        return judge(self.fresh, self.results, theirs, self.tolerances)
 
     def _size(self, table: pd.DataFrame) -> str:
         largest = table["difference"]
@@ -147,3 +159,11 @@ class CrossCheck:
         return outcome._replace(
             verdict=verdict, summary=misread.summary, notes=[*outcome.notes, note, *verdict.notes]
         )
+
+
+def _beyond_inp(network: Network) -> str:
+    """Name the leaks and pressure limits that act here, and that no reference reads."""
+    parts = {"the leaks at": network.leaks["node"].unique().tolist()}
+    if network.options.demand_model == "PDA":
+        parts["the pressure limits of"] = junctions_with_own_limits(Columns(network))
+    return " and ".join(f"{what} {name_some(ids)}" for what, ids in parts.items() if ids)

@@ -111,7 +111,8 @@ def reduce(
     """Skeletonize a model: fold branches into demands, and merge pipes in series and parallel.
 
     By default, only steps that leave every kept head as it was, at all flows, are taken. Tanks,
-    reservoirs, pumps, valves, emitters, sources, pipes that leak or are not plainly open, and
+    reservoirs, pumps, valves, emitters, leaks, sources, junctions with their own pressure
+    limits, pipes that leak or are not plainly open, and
     whatever a control or rule names are always kept.
 
     Parameters

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from inpnet.equivalents import series_parallel
 from inpnet.equivalents.pipes import Law, Pipe, pipes_of
 from inpnet.jit.structs import Floats
+from inpnet.model.arrays import Columns
+from inpnet.model.later_parts import junctions_with_own_limits
 from inpnet.model.network import Network
 
 
@@ -289,6 +291,8 @@ def _protected_nodes(network: Network) -> set[str]:
         *network.reservoirs.index,
         *network.tanks.index,
         *junctions.index[junctions["emitter"] > 0],
+        *network.leaks["node"],
+        *junctions_with_own_limits(Columns(network)),
         *network.sources.index,
         network.options.trace_node,
         *network.labels["anchor"],
@@ -313,10 +317,11 @@ def _protected_links(network: Network) -> set[str]:
 
 
 def _closed_to_demand(network: Network) -> set[str]:
-    """Return tanks, reservoirs, and the junctions whose demand a rule reads."""
+    """Return tanks, reservoirs, and junctions with their own limits or a rule on their demand."""
     return {
         *network.reservoirs.index,
         *network.tanks.index,
+        *junctions_with_own_limits(Columns(network)),
         *(p.id for rule in network.rules for p in rule.premises if p.attribute == "DEMAND"),
     }
 

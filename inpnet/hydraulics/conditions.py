@@ -158,7 +158,7 @@ def _worst_held_outlet(system: System) -> float:
         if branches.live[k] and branches.state[k] != OPEN:
             pressure = system.nodes.head[branches.start[k]] - outlets.threshold[outlet]
             is_dry = branches.state[k] == CLOSED
-            worst = max(worst, pressure if is_dry else outlets.pressure_range - pressure)
+            worst = max(worst, pressure if is_dry else outlets.pressure_range[outlet] - pressure)
     return worst
 
 

@@ -175,7 +175,7 @@ def _total_unfed_zones(system: System) -> None:
         return
     for place in range(graph.cut_off_count if all_known else nodes.junction_count):
         i = signed(graph.cut_off[place]) if all_known else place
-        if not (system.outlets.pressure_range > 0 and nodes.requested[i] > 0):
+        if not (system.outlets.drives_demand and nodes.requested[i] > 0):
             graph.zone_demand[graph.zone[graph.component[i]]] += nodes.requested[i]
 
 

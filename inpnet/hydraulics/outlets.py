@@ -22,7 +22,7 @@ def size_demand_outlets(system: System) -> None:
                 branches.flow[k] *= asked / outlets.most[outlet]
             outlets.most[outlet] = asked
             outlets.coefficient[outlet] = asked / power(
-                outlets.pressure_range, outlets.exponent[outlet]
+                outlets.pressure_range[outlet], outlets.exponent[outlet]
             )
 
 
@@ -45,6 +45,6 @@ def bound_outlets(system: System) -> None:
             flow = outlet_flow(pressure, outlets.coefficient[outlet], exponent)
         if flow <= least + _AT_BOUND and pressure <= 0:
             state, flow = CLOSED, least
-        elif flow >= most - _AT_BOUND and pressure >= outlets.pressure_range:
+        elif flow >= most - _AT_BOUND and pressure >= outlets.pressure_range[outlet]:
             state, flow = ACTIVE, most
         branches.state[k], branches.flow[k] = state, min(max(flow, least), most)

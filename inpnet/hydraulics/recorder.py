@@ -6,7 +6,7 @@ import numpy as np
 
 from inpnet.hydraulics.controls import same_setting
 from inpnet.hydraulics.energy import Energy, no_energy
-from inpnet.hydraulics.system import BY_HYDRAULICS, CLOSED, DEMAND, LEAK, TANK_LIMIT, System
+from inpnet.hydraulics.system import BY_HYDRAULICS, CLOSED, DEMAND, EMITTER, TANK_LIMIT, System
 from inpnet.hydraulics.tanks import limiting_tank
 from inpnet.hydraulics.warnings import KINDS, NO_WARNING, RAN_DRY
 from inpnet.jit.decorators import kernel, signed, summing_kernel, unsigned
@@ -21,6 +21,7 @@ class Reports(Struct):
     links: Indices = later()
     head: Floats = later()
     demand: Floats = later()
+    leak: Floats = later()
     flow: Floats = later()
     state: Codes = later()
 
@@ -155,6 +156,8 @@ def _record_report(system: System, reports: Reports) -> None:
         reports.head[row + column] = nan if nodes.cut_off[i] else nodes.head[i]
     for column in range(width if len(reports.demand) else unsigned(0)):
         reports.demand[row + column] = nodes.outflow[reports.nodes[column]]
+    for column in range(width if len(reports.leak) else unsigned(0)):
+        reports.leak[row + column] = nodes.leak[reports.nodes[column]]
     width = unsigned(len(reports.links))
     row = unsigned(reports.count) * width
     for column in range(width if len(reports.flow) else unsigned(0)):
@@ -217,10 +220,10 @@ def record_volumes(system: System, volumes: Volumes, seconds: int) -> None:
         flow = branches.flow[branches.first_outlet + outlet]
         if outlets.purpose[outlet] == DEMAND:
             drawn += flow
-        elif outlets.purpose[outlet] == LEAK:
-            volumes.leakage += flow * seconds
-        else:
+        elif outlets.purpose[outlet] == EMITTER:
             volumes.emitters += flow * seconds
+        else:
+            volumes.leakage += flow * seconds
     volumes.demand += drawn * seconds
     volumes.from_junctions += injected * seconds
     volumes.unserved += max(asked - drawn, 0.0) * seconds * system.outcome.has_warnings
@@ -229,3 +232,4 @@ def record_volumes(system: System, volumes: Volumes, seconds: int) -> None:
         volumes.to_reservoirs += max(nodes.inflow[i], 0.0) * seconds
     for i in range(nodes.first_tank, nodes.count):
         volumes.to_tanks += nodes.inflow[i] * seconds
+        volumes.leakage += nodes.leak[i] * seconds

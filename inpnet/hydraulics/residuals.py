@@ -4,6 +4,7 @@ from math import isfinite
 
 import numpy as np
 
+from inpnet.hydraulics.leaks import take_leaks
 from inpnet.hydraulics.losses import evaluate_devices, evaluate_pipes
 from inpnet.hydraulics.system import System
 from inpnet.jit.decorators import formula, kernel, signed, summing_kernel, unsigned
@@ -82,6 +83,7 @@ def continuity_residual(system: System) -> float:
         flow = branches.flow[k]
         nodes.inflow[branches.start[k]] -= flow
         nodes.inflow[branches.end[k]] += flow
+    take_leaks(system)
     largest = 0
     for i in range(unsigned(nodes.junction_count)):
         largest = max(largest, _size_bits(nodes.inflow[i] - nodes.demand[i]))

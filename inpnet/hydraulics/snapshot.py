@@ -9,18 +9,21 @@ from inpnet.jit.decorators import kernel, unsigned
 from inpnet.jit.structs import Floats
 
 # These come first. Then come a block for each of NODE_BLOCKS, and one for each of LINK_BLOCKS.
+# Last comes each node's leak, if the model has any.
 TIME, ITERATIONS, CONVERGED, CONTINUITY_RESIDUAL, HEADLOSS_RESIDUAL, SCALARS = range(6)
 NODE_BLOCKS = "head", "demand", "node_warning"
 LINK_BLOCKS = "flow", "diameter", "state", "link_warning"
 
 
 def new_snapshot(system: System) -> Floats:
-    return np.zeros(blocks(system.nodes.count, system.branches.first_outlet)["link_warning"].stop)
+    nodes = system.nodes.count
+    leaks = blocks(nodes, system.branches.first_outlet)["leak"]
+    return np.zeros(leaks.stop if len(system.leaks.node) else leaks.start)
 
 
 def blocks(nodes: int, links: int) -> dict[str, slice]:
     """Say where each block lies."""
-    sizes = dict.fromkeys(NODE_BLOCKS, nodes) | dict.fromkeys(LINK_BLOCKS, links)
+    sizes = dict.fromkeys(NODE_BLOCKS, nodes) | dict.fromkeys(LINK_BLOCKS, links) | {"leak": nodes}
     stops = SCALARS + np.cumsum(list(sizes.values()))
     return {
         name: slice(stop - sizes[name], stop)
@@ -46,3 +49,5 @@ def take_snapshot(system: System, snapshot: Floats) -> None:
         snapshot[first + count + k] = branches.diameter[k]
         snapshot[first + count + count + k] = branches.state[k]
         snapshot[first + count + count + count + k] = branches.warning[k]
+    for i in system.leaks.node:
+        snapshot[first + count + count + count + count + i] = nodes.leak[i]

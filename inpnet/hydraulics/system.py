@@ -16,7 +16,7 @@ NOTHING_TO_PASS, HEAD_EXCEEDED, TANK_LIMIT, CLOSED, OPEN, ACTIVE = range(-1, 5)
 
 HAZEN_WILLIAMS, DARCY_WEISBACH, CHEZY_MANNING = range(3)
 POWER_CURVE, SEGMENTS, CONSTANT_POWER = range(3)
-EMITTER, LEAK, DEMAND = range(3)
+EMITTER, LEAKAGE, DEMAND, LEAK = range(4)  # LEAKAGE is along pipes, and a LEAK is one hole
 AT_TIME, AT_CLOCKTIME, ABOVE, BELOW = range(4)
 
 # Why a link last changed. Controls and rules follow, numbered from FIRST_CONTROL.
@@ -33,10 +33,9 @@ class Nodes(Struct):
     head: Floats
     requested: Floats  # what a junction's customers ask for now
     demand: Floats  # the part of that which is drawn whatever the pressure
-    inflow: Floats  # net, through all branches
-    outflow: (
-        Floats  # as reported: demand, emitters and leaks, or a tank's or reservoir's net inflow
-    )
+    inflow: Floats  # net, through all branches and a tank's holes
+    outflow: Floats  # as reported: demand, emitters and leakage, or a store's net inflow
+    leak: Floats  # through the node's holes, which is no part of `outflow`
     cut_off: Flags
     warning: Codes
     first_incident: Indices  # node i's branches are incident[first[i]:first[i + 1]]
@@ -115,7 +114,22 @@ class Outlets(Struct):
     threshold: Floats
     least: Floats
     most: Floats
-    pressure_range: float  # over which a pressure-driven demand rises from none to all
+    pressure_range: Floats  # over which a pressure-driven demand rises from none to all
+    drives_demand: bool
+
+
+class Leaks(Struct):
+    """Holes that give Q = C √p from `start` until `end`.
+
+    One at a junction is an outlet. One in a tank changes no head within a period, so it is only a
+    term in the tank's balance.
+    """
+
+    node: Indices
+    outlet: Ints  # -1 at a tank, and for a hole of no size, which never starts
+    coefficient: Floats
+    start: Ints
+    end: Ints
 
 
 class Tanks(Struct):
@@ -287,6 +301,7 @@ class System(Struct):
     pumps: Pumps
     valve_curve: Ints
     outlets: Outlets
+    leaks: Leaks
     reservoir_pattern: Indices
     tanks: Tanks
     curves: Curves

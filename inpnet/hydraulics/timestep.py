@@ -9,6 +9,7 @@ from inpnet.hydraulics.conditions import meets_conditions
 from inpnet.hydraulics.connectivity import find_components, find_floors, fix_demands, update_supply
 from inpnet.hydraulics.controls import apply_timed_and_level_controls, seconds_to_next_control
 from inpnet.hydraulics.energy import measure_power, record_energy
+from inpnet.hydraulics.leaks import seconds_to_next_leak, switch_leaks
 from inpnet.hydraulics.link_states import follow_states
 from inpnet.hydraulics.losses import update_resistances
 from inpnet.hydraulics.newton import balance, polish
@@ -23,7 +24,7 @@ from inpnet.hydraulics.recorder import (
 from inpnet.hydraulics.residuals import continuity_residual, headloss_residual
 from inpnet.hydraulics.rules import apply_rules
 from inpnet.hydraulics.snapshot import take_snapshot
-from inpnet.hydraulics.system import BY_PATTERN, CLOSED, OPEN, System
+from inpnet.hydraulics.system import BY_PATTERN, CLOSED, LEAK, OPEN, System
 from inpnet.hydraulics.tanks import advance_tanks, mark_tanks_at_limits, seconds_to_limit
 from inpnet.hydraulics.warnings import find_warnings
 from inpnet.jit.decorators import entry, formula, kernel, machine_code, signed, unsigned
@@ -87,6 +88,7 @@ def _set_up(system: System) -> None:
     mark_tanks_at_limits(system)
     apply_timed_and_level_controls(system)
     size_demand_outlets(system)
+    switch_leaks(system)
     find_floors(system)
     fix_demands(system)
     follow_states(system)
@@ -143,7 +145,8 @@ def _appraise(system: System) -> None:
     for i in range(unsigned(nodes.junction_count)):
         nodes.outflow[i] = nodes.demand[i]
     for k in range(branches.first_outlet, branches.count):
-        nodes.outflow[branches.start[k]] += branches.flow[k]
+        if system.outlets.purpose[k - branches.first_outlet] != LEAK:
+            nodes.outflow[branches.start[k]] += branches.flow[k]
     for i in range(nodes.junction_count, nodes.count):
         nodes.outflow[i] = nodes.inflow[i]
     find_warnings(system)
@@ -193,7 +196,7 @@ def _next_step(system: System) -> int:
             wait = 1  # later on, such a tank counts as at its limit already
         if 0 < wait < step:
             step = wait
-    return seconds_to_next_control(system, step)
+    return seconds_to_next_control(system, seconds_to_next_leak(system, step))
 
 
 @kernel

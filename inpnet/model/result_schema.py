@@ -38,6 +38,7 @@ RESULTS = {
         Result("head", "node", "Head", ("head",), Quantity.LENGTH),
         Result("pressure", "node", "Pressure", ("head",), Quantity.PRESSURE),
         Result("demand", "node", "Demand", ("demand",), Quantity.FLOW),
+        Result("leak", "node", "Leak", ("leak",), Quantity.FLOW),  # only if the model has leaks
         Result("flow", "link", "Flow", ("flow",), Quantity.FLOW),
         Result("velocity", "link", "Velocity", ("flow",), Quantity.VELOCITY),
         Result("headloss", "link", "Head loss", ("head", "state"), Quantity.LENGTH),
@@ -46,6 +47,8 @@ RESULTS = {
         Result("link_quality", "link", "Quality", ("link_quality",), is_quality=True),
     )
 }
+# Those that an .out file has a place for.
+OUT_RESULTS = {name: result for name, result in RESULTS.items() if name != "leak"}
 # What each result, and each column of a run's other tables, measures.
 QUANTITIES = {r.name: r.quantity for r in RESULTS.values() if r.quantity is not Quantity.NONE} | {
     "continuity_residual": Quantity.FLOW,

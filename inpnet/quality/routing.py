@@ -27,6 +27,7 @@ def follow_flows(system: System, water: Water) -> None:
     for visit in range(nodes.count):
         node = route.order[visit]
         leaving = max(nodes.outflow[node], 0.0) if node < nodes.junction_count else 0.0
+        leaving += nodes.leak[node]
         for place in range(route.first[2 * visit + 1], route.first[2 * visit + 2]):
             leaving += route.rate[route.links[place]]
         route.leaving[visit] = leaving

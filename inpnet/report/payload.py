@@ -39,6 +39,7 @@ def series_of(results: Results, rows: slice) -> list[Series]:
     """Return every result at the chosen report times. A word is its place among the categories."""
     has_quality = results.quality is not None and not quality_is_all_zero(results)
     shown = [result for result in RESULTS.values() if has_quality or not result.is_quality]
+    shown = [result for result in shown if getattr(results, result.name) is not None]
     shown.sort(key=lambda r: (r.is_quality, r.of == "link", r.name not in _SHOWN_FIRST))
     series = []
     for result in shown:

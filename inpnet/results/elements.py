@@ -31,6 +31,7 @@ class Elements:
     diameter: Floats
     units: Units
     blocks: dict[str, slice]  # where each quantity lies in a snapshot
+    has_leaks: bool = False
 
     @classmethod
     def of(cls, columns: Columns, system: System) -> Self:
@@ -45,6 +46,7 @@ class Elements:
             branches.diameter.copy(),
             columns.network.units,
             blocks(system.nodes.count, links),
+            len(system.leaks.node) > 0,
         )
 
 
@@ -61,6 +63,7 @@ class State:
     state: Codes
     quality: Floats | None = None
     link_quality: Floats | None = None
+    leak: Floats | None = None
 
     @property
     def pressure(self) -> Floats:

@@ -106,6 +106,8 @@ def _solver_tables(results: Any) -> dict[str, pd.DataFrame]:
 
 def _write_binary(results: Any, path: Path) -> None:
     losses = write_out(results._as_out(), path)
+    if results._elements.has_leaks:
+        losses.append(f"{path} has no place for the flow of leaks, which its demands leave out.")
     if is_partial(results):
         losses.append(f"{path} has NaN for the quantities, nodes and links that were not kept.")
     for message in losses:

@@ -15,7 +15,7 @@ from inpnet.formats import out_layout as codes
 from inpnet.formats.out import OutFile, read_out
 from inpnet.formats.out_match import match_network
 from inpnet.model.network import Network, require_network
-from inpnet.model.result_schema import RESULTS
+from inpnet.model.result_schema import OUT_RESULTS, RESULTS
 from inpnet.results.elements import Elements
 from inpnet.results.results import QualityRecord, Results
 from inpnet.results.selection import Selection
@@ -187,13 +187,13 @@ def _what_is_held(out: OutFile) -> Selection:
     """Leave out the quantities and elements that were not kept, which are NaN throughout."""
     held = {"node": np.zeros(len(out.node_ids), bool), "link": np.zeros(len(out.link_ids), bool)}
     known = {}
-    for name, result in RESULTS.items():
+    for name, result in OUT_RESULTS.items():
         values = getattr(out, name)
         known[name] = (values != codes.UNKNOWN if name == "status" else ~np.isnan(values)).any(0)
         if out.quality_kind != "NONE" or not result.is_quality:
             held[result.of] |= known[name]
     return Selection(
-        tuple(name for name in RESULTS if known[name].any() or not known[name].size),
+        tuple(name for name in OUT_RESULTS if known[name].any() or not known[name].size),
         *(np.flatnonzero(held[of]).astype(np.uint32) for of in ("node", "link")),
     )
 

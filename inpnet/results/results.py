@@ -43,10 +43,10 @@ class Results:
     `inpnet.simulate`, `Simulation.run` and `inpnet.read_results` return one. Do not make one
     yourself.
 
-    `head`, `pressure`, `demand` and `quality` are DataFrames with a row for each report time [s]
-    and a column for each node's ID. `flow`, `velocity`, `headloss`, `status` and `link_quality`
-    have a column for each link's ID. Asking for one that the run's `keep` left out raises
-    `InpnetError`.
+    `head`, `pressure`, `demand`, `leak` and `quality` are DataFrames with a row for each report
+    time [s] and a column for each node's ID. `flow`, `velocity`, `headloss`, `status` and
+    `link_quality` have a column for each link's ID. Asking for one that the run's `keep` left out
+    raises `InpnetError`.
 
     `periods`, `warnings`, `water_balance` and `mass_balance` show whether to trust the run.
     `events` and `energy` tell what the pumps and valves did. `save` writes everything to a file.
@@ -121,10 +121,15 @@ class Results:
     def demand(self) -> pd.DataFrame:
         """Flow out of the network [m³/s], by report time and node.
 
-        At a junction it includes emitter and leak flow. At a tank or reservoir it is the net
-        flow into it, so a source's is negative.
+        At a junction it includes emitter flow and pipes' leakage, but not `leak`. At a tank or
+        reservoir it is the net flow into it, so a source's is negative.
         """
         return self._series("demand")
+
+    @cached_property
+    def leak(self) -> pd.DataFrame | None:
+        """Flow through the model's `leaks` [m³/s], by report time and node. None if it has none."""
+        return self._series("leak") if self._elements.has_leaks else None
 
     @cached_property
     def flow(self) -> pd.DataFrame:
@@ -232,7 +237,7 @@ class Results:
 
         - In: `from_reservoirs` and `from_junctions` (negative demands).
         - Out: `demand`, `emitters`, `leakage`, `to_reservoirs`, `stored` (the tanks' net gain) and
-          `spilled` (their overflow).
+          `spilled` (their overflow). `leakage` is that along pipes and through `leaks`.
         - `unserved`: demand that was not delivered, which is no part of the balance.
         - `imbalance`: all that came in, less all that went out.
         """
@@ -286,6 +291,7 @@ class Results:
             links,
             head=rows(reports.head, nodes),
             demand=rows(reports.demand, nodes),
+            leak=rows(reports.leak, nodes),
             flow=rows(reports.flow, links),
             state=rows(reports.state, links),
             quality=quality.nodes if quality else None,

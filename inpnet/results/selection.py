@@ -36,7 +36,7 @@ class Selection:
             if quantity not in RESULTS:
                 raise InpnetError(f'Cannot keep "{quantity}". Choose from {", ".join(RESULTS)}.')
         return cls(
-            quantities,
+            tuple(name for name in quantities if name != "leak" or elements.has_leaks),
             chosen(elements.node_ids, nodes, "node"),
             chosen(elements.link_ids, links, "link"),
         )
@@ -51,7 +51,7 @@ class Selection:
             needed[nodes] = False
             nodes = np.append(nodes, np.flatnonzero(needed)).astype(np.uint32)
         records = {record for result in results for record in result.needs}
-        node_values = times * len(nodes) * bool(records & {"head", "demand", "quality"})
+        node_values = times * len(nodes) * bool(records & {"head", "demand", "leak", "quality"})
         link_values = times * len(links) * bool(records & {"flow", "state", "link_quality"})
         if node_values + link_values > MAX_RESULT_VALUES:
             raise InpnetError(
@@ -64,6 +64,7 @@ class Selection:
             links=links,
             head=np.empty(node_values * ("head" in records)),
             demand=np.empty(node_values * ("demand" in records)),
+            leak=np.empty(node_values * ("leak" in records)),
             flow=np.empty(link_values * ("flow" in records)),
             state=np.empty(link_values * ("state" in records), np.int8),
         )

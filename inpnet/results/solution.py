@@ -97,8 +97,13 @@ class Solution:
 
     @property
     def demand(self) -> Floats:
-        """Each junction's demand, emitter and leak flow; a tank or reservoir's inflow [m³/s]."""
+        """Each junction's demand, emitter flow and leakage; a tank or reservoir's inflow [m³/s]."""
         return self._values[self._elements.blocks["demand"]]
+
+    @property
+    def leak(self) -> Floats | None:
+        """The flow through each node's leaks [m³/s]. None if the model's `leaks` is empty."""
+        return self._values[self._elements.blocks["leak"]] if self._elements.has_leaks else None
 
     @property
     def flow(self) -> Floats:
@@ -116,7 +121,8 @@ class Solution:
 
         - `head` [m]: NaN for a node that is cut off.
         - `pressure` [m]: the head above the node's elevation.
-        - `demand` [m³/s]: with emitter and leak flow. For a tank or reservoir, its net inflow.
+        - `demand` [m³/s]: with emitter flow and leakage. For a tank or reservoir, its net inflow.
+        - `leak` [m³/s]: only if the model has `leaks`. It is no part of `demand`.
         - `quality`: only from a `Simulation` that follows it.
         """
         return self._table("node", self._elements.node_ids)
@@ -144,7 +150,9 @@ class Solution:
     def _table(self, of: str, ids: "pd.Index[Any]") -> pd.DataFrame:
         diameter, every = self._values[self._elements.blocks["diameter"]], slice(None)
         recorded = self.head, self.demand, self.flow, self._codes("state"), self.quality
-        state = State(replace(self._elements, diameter=diameter), every, every, *recorded)
+        state = State(
+            replace(self._elements, diameter=diameter), every, every, *recorded, leak=self.leak
+        )
         columns = {name: getattr(state, name) for name in result_names(of)}
         return pd.DataFrame({name: v for name, v in columns.items() if v is not None}, index=ids)
 

@@ -13,7 +13,7 @@ from inpnet.formats import out_layout as codes
 from inpnet.formats.out import OutFile
 from inpnet.hydraulics import system
 from inpnet.jit.structs import Floats
-from inpnet.model.result_schema import RESULTS
+from inpnet.model.result_schema import OUT_RESULTS, RESULTS
 from inpnet.units import CUBIC_FOOT, GRAVITY
 
 if TYPE_CHECKING:
@@ -49,7 +49,9 @@ def out_file_of(results: Results) -> OutFile:
     names = {code: name for name, code in KINDS.items()}
     is_pump = elements.kind == system.PUMP
     length = np.append(setup.length, np.zeros(len(is_pump) - len(setup.length)))
-    series: dict[str, Any] = {name: _spread(results, name) for name in RESULTS if name != "status"}
+    series: dict[str, Any] = {
+        name: _spread(results, name) for name in OUT_RESULTS if name != "status"
+    }
     setting = _settings(results)
     quality = _quality(results)
     is_chemical = quality["quality_kind"] == "CHEMICAL"
@@ -87,7 +89,7 @@ def out_file_of(results: Results) -> OutFile:
 
 def is_partial(results: Results) -> bool:
     selection, elements = results._selection, results._elements
-    wanted = {name for name, r in RESULTS.items() if results.quality_name or not r.is_quality}
+    wanted = {name for name, r in OUT_RESULTS.items() if results.quality_name or not r.is_quality}
     return (
         not wanted <= set(selection.quantities)
         or len(set(selection.nodes.tolist())) < len(elements.node_ids)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from inpnet.classical.iterations import Step
-from inpnet.hydraulics.system import DEMAND, EMITTER, LEAK
+from inpnet.hydraulics.system import DEMAND, EMITTER, LEAK, LEAKAGE
 from inpnet.model.network import Network
 from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.results.results import Results
@@ -193,5 +193,5 @@ def simulate_quietly(
 def _outlet_names(engine: Engine) -> list[str]:
     branches, purposes = engine.system.branches, engine.system.outlets.purpose
     junctions = engine.elements.node_ids[branches.start[branches.first_outlet :]]
-    nouns = {EMITTER: "emitter", LEAK: "leak", DEMAND: "demand"}
+    nouns = {EMITTER: "emitter", LEAKAGE: "leak", LEAK: "hole", DEMAND: "demand"}
     return [f"{nouns[p]} at {junction}" for p, junction in zip(purposes, junctions, strict=True)]

@@ -53,6 +53,8 @@ class Baseline:
             if given is not None and not set(own) & set(quantities):
                 raise InpnetError(f"For a {noun}, also ask for a quantity: {', '.join(own)}.")
         engine = Engine(network, duration, strict=True)  # statistics would hide an unbalanced run
+        if "leak" in quantities and not engine.elements.has_leaks:
+            raise InpnetError('The model has no leaks, so there is no quantity "leak".')
         selection = Selection.choose(engine.elements, quantities, nodes, links)
         engine.make_room(selection)  # refuses a run past the limits once, not in every run
         return cls(engine, selection)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from inpnet.cli import terminal
+from inpnet.cli.demand_model import DemandModel, MinimumPressure, RequiredPressure, set_demand_model
 from inpnet.cli.guard import check_output
 from inpnet.cli.options import (
     Duration,
@@ -106,6 +107,9 @@ def run(
     first_flows: FirstFlows = None,
     first_heads: FirstHeads = None,
     minor_losses: MinorLosses = Treatment.EXACT,
+    demand_model: DemandModel = None,
+    required_pressure: RequiredPressure = None,
+    minimum_pressure: MinimumPressure = None,
     reading: Reading = NO_FLAGS,
     as_json: Json = False,
 ) -> None:
@@ -121,6 +125,7 @@ def run(
     if output:
         _check_output(output, model)
     network = minor_losses.apply(reading.read(model))
+    set_demand_model(network, demand_model, minimum_pressure, required_pressure)
     if by_hand.wanted:
         by_hand.run(network, str(model), as_json)
         return
@@ -168,7 +173,8 @@ def _check_room(output: Path, network: Network, duration: int | None) -> None:
     columns, times = validate(network), network.times.in_effect(duration)
     reports = (times.duration - times.report_start) // times.report_step + 1
     sizes = {"node": len(columns.nodes), "link": len(columns.links)}
-    check_destination(output, {name: (reports, sizes[r.of]) for name, r in RESULTS.items()})
+    saved = (result for result in RESULTS.values() if result.name != "leak" or len(network.leaks))
+    check_destination(output, {result.name: (reports, sizes[result.of]) for result in saved})
 
 
 @dataclass(frozen=True)

@@ -132,7 +132,10 @@ def _refuse_unless_plain_pipes(network: Network) -> None:
         "pumps": network.pumps.index,
         "valves": network.valves.index,
         "emitters": junctions.index[junctions["emitter"] > 0],
-        "leaks": pipes.index[(pipes["leak_area"] > 0) | (pipes["leak_expansion"] > 0)],
+        "leaks": [
+            *pipes.index[(pipes["leak_area"] > 0) | (pipes["leak_expansion"] > 0)],
+            *network.leaks["node"],
+        ],
     }
     found = [f"{kind} ({name_some(ids)})" for kind, ids in obstacles.items() if len(ids)]
     found += ["pressure-driven demands"] * (network.options.demand_model == "PDA")

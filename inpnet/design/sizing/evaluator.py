@@ -61,7 +61,7 @@ class Evaluator:
         if catalogue.diameter[0] == 0:
             system.graph.is_switchable[requirements.pipes] = True
         elevation = system.nodes.elevation[: system.nodes.junction_count]
-        remembers = has_memory(system)
+        remembers = has_memory(system) or len(system.leaks.node) > 0  # patterns do not time leaks
         is_limited = np.isfinite(requirements.max_velocity).any()
         self.costs = np.outer(system.pipes.length[requirements.pipes], catalogue.cost)
         self.costs[:, catalogue.diameter == 0] = 0.0

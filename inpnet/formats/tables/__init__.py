@@ -9,10 +9,11 @@ from pathlib import Path
 
 from inpnet.errors import InpnetError
 from inpnet.formats import Outcome, ReadOptions, WriteOptions
-from inpnet.formats.tables.aliases import is_header, sheet_name
+from inpnet.formats.tables.aliases import COLUMNS, SHEET_OF, is_header, sheet_name
 from inpnet.formats.tables.csv import read_folder, write_folder
 from inpnet.formats.tables.mapping import ColumnMap
 from inpnet.formats.tables.reader import from_sheets
+from inpnet.formats.tables.sheet import sheet_of
 from inpnet.formats.tables.writer import to_sheets
 from inpnet.formats.tables.xlsx import check_size, read_workbook, write_workbook
 from inpnet.model.network import Network
@@ -48,6 +49,9 @@ def write(network: Network, name: str, options: WriteOptions) -> list[str]:
         check_size(name, {title: (len(s) + 1, len(s.headers)) for title, s in sheets.items()})
         write_workbook(name, {title: (s.headers, s.rows()) for title, s in sheets.items()})
     else:
+        for title in SHEET_OF.values():  # an earlier model's table must not outlive it
+            if title not in sheets and (path / f"{title}.csv").exists():
+                sheets[title] = sheet_of(COLUMNS[title], [])
         write_folder(path, sheets)
     return []
 

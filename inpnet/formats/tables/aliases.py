@@ -10,6 +10,8 @@ VERSION_OPTION = "format_version"
 RESISTANCE_UNIT = "m/(m³/s)^n"
 LINE_LISTS = "report", "backdrop", "other_options"
 MIXED_SHEETS = {"nodes": NODE_TABLES, "links": LINK_TABLES}
+# The sheet of each table. Many a utility has a record of repairs named "leaks" beside its model.
+SHEET_OF = {name: name for name in TABLES} | {"leaks": "node_leaks"}
 
 
 def _columns_of(*tables: Table) -> list[str]:
@@ -19,7 +21,7 @@ def _columns_of(*tables: Table) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-COLUMNS = {name: _columns_of(table) for name, table in TABLES.items()} | {
+COLUMNS = {SHEET_OF[name]: _columns_of(table) for name, table in TABLES.items()} | {
     "patterns": ["id", "multiplier", "comment"],
     "curves": ["id", "kind", "x", "y", "x_unit", "y_unit", "comment"],
     "controls": ["control", "comment"],

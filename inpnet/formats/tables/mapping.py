@@ -6,7 +6,7 @@ from numbers import Real
 from typing import TypeVar
 
 from inpnet.errors import InpnetError, name_some
-from inpnet.formats.tables.aliases import COLUMNS, meanings, sheet_name
+from inpnet.formats.tables.aliases import COLUMNS, SHEET_OF, meanings, sheet_name
 from inpnet.formats.tables.headers import plain, split_header, with_unit
 from inpnet.formats.tables.sheet import Cell, Sheet
 from inpnet.model.arguments import hint_for
@@ -83,7 +83,7 @@ def defaults_by_table(defaults: Mapping[str, float | str] | None) -> dict[str, d
     by_table: dict[str, dict[str, Cell]] = {name: {} for name in TABLES}
     given = _checked(defaults, "defaults", (str, Real))
     for name in sorted(given, key=lambda name: "." in name):
-        tables, column, unit = _target(name, {t: COLUMNS[t] for t in TABLES})
+        tables, column, unit = _target(name, {t: COLUMNS[SHEET_OF[t]] for t in TABLES})
         value = given[name]
         if value == "" or value != value:
             raise InpnetError(f'The default for "{name}" has no value.')

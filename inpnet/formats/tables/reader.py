@@ -11,6 +11,7 @@ from inpnet.formats.tables.aliases import (
     COLUMNS,
     MEANINGS,
     MIXED_SHEETS,
+    SHEET_OF,
     VERSION_OPTION,
     sheet_name,
 )
@@ -96,7 +97,7 @@ def from_sheets(
     else:
         _drop_remarks(given)
     parts = _sort_rows(given, defaults_by_table(defaults))
-    has_elements = any(len(given[name]) for name in (*TABLES, *MIXED_SHEETS))
+    has_elements = any(len(given[name]) for name in (*SHEET_OF.values(), *MIXED_SHEETS))
     if not has_elements and VERSION_OPTION not in options:
         raise InpnetError(f'{path} holds no model. It needs tables named "nodes" and "pipes".')
 
@@ -176,7 +177,7 @@ def _match_references(network: Network) -> None:
 def _sort_rows(given: Mapping[str, Fields], defaults: Mapping[str, dict[str, Cell]]) -> Parts:
     parts: Parts = {table: [] for table in TABLES.values()}
     for name in (*TABLES, *MIXED_SHEETS):
-        for table, fields in elements.split_by_table(name, given[name]):
+        for table, fields in elements.split_by_table(name, given[SHEET_OF.get(name, name)]):
             fields.defaults = defaults[table.name]
             parts[table] += [fields] if len(fields) else []
     return parts

@@ -7,6 +7,7 @@ from inpnet.formats.tables.aliases import (
     COLUMNS,
     LINE_LISTS,
     RESISTANCE_UNIT,
+    SHEET_OF,
     VERSION_OPTION,
 )
 from inpnet.formats.tables.controls import logic_sheets
@@ -37,7 +38,7 @@ def to_sheets(network: Network) -> dict[str, Sheet]:
         "text": _text(network),
     }
     sheets = {
-        name: _table(table, columns, units)
+        SHEET_OF[name]: _table(table, columns, units)
         for name, table in TABLES.items()
         if is_needed(columns, table)
     }

@@ -4,7 +4,8 @@ import numpy as np
 
 from inpnet.hydraulics.build.links import build_branches, build_pipes, build_pumps
 from inpnet.hydraulics.build.logic import build_controls, build_rules
-from inpnet.hydraulics.build.nodes import build_demands, build_nodes, build_outlets, build_tanks
+from inpnet.hydraulics.build.nodes import build_demands, build_nodes, build_tanks
+from inpnet.hydraulics.build.outlets import build_outlets
 from inpnet.hydraulics.build.patterns_curves import build_curves, build_patterns, pattern_numbers
 from inpnet.hydraulics.ordering import prepare_factor
 from inpnet.hydraulics.system import (
@@ -35,7 +36,7 @@ MOST_TRIALS = 2000  # a period cannot be interrupted, and more would not help it
 def build_system(columns: Columns, duration: int | None = None) -> System:
     """Return the system at time 0, unsolved. It shares no memory with the network."""
     network = columns.network
-    outlets, outlet_junctions = build_outlets(columns)
+    outlets, outlet_junctions, leaks = build_outlets(columns)
     pumps, design_flows = build_pumps(columns)
     branches = build_branches(columns, design_flows, outlets, outlet_junctions)
     nodes = build_nodes(columns, branches)
@@ -47,6 +48,7 @@ def build_system(columns: Columns, duration: int | None = None) -> System:
         pumps=pumps,
         valve_curve=columns.positions("valves", "curve"),
         outlets=outlets,
+        leaks=leaks,
         reservoir_pattern=pattern_numbers(columns, "reservoirs", "pattern"),
         tanks=build_tanks(columns),
         curves=build_curves(network.curves.values()),

@@ -1,18 +1,13 @@
-"""Building arrays of junctions with their demands and outlets, reservoirs and tanks."""
+"""Building arrays of junctions with their demands, reservoirs and tanks."""
 
-from math import inf, pi
+from math import pi
 
 import numpy as np
 
 from inpnet.hydraulics.build.patterns_curves import pattern_numbers
-from inpnet.hydraulics.system import DEMAND, EMITTER, LEAK, Branches, Demands, Nodes, Outlets, Tanks
+from inpnet.hydraulics.system import Branches, Demands, Nodes, Tanks
 from inpnet.jit.decorators import entry
-from inpnet.jit.structs import Floats, Ints
 from inpnet.model.arrays import Columns
-from inpnet.units import FOOT
-
-_ORIFICE = 4.8149766 * FOOT**0.5  # EPANET's 0.6 √(2g), in √m/s
-_LEAST_EXPONENT = 0.01  # stands in for a pressure exponent of 0, which is a step
 
 
 def build_nodes(columns: Columns, branches: Branches) -> Nodes:
@@ -22,7 +17,7 @@ def build_nodes(columns: Columns, branches: Branches) -> Nodes:
     head = elevation.copy()
     head[first_tank:-1] += columns("tanks", "initial_level")
     head[: len(junctions)] = head[len(junctions) : -1].max(initial=0.0)
-    requested, demand, inflow, outflow = np.zeros((4, size))
+    requested, demand, inflow, outflow, leak = np.zeros((5, size))
     degree = np.bincount(branches.start, minlength=size) + np.bincount(branches.end, minlength=size)
     nodes = Nodes(
         junction_count=len(junctions),
@@ -34,6 +29,7 @@ def build_nodes(columns: Columns, branches: Branches) -> Nodes:
         demand=demand,
         inflow=inflow,
         outflow=outflow,
+        leak=leak,
         cut_off=np.zeros(size, bool),
         warning=np.zeros(size, np.int8),
         first_incident=np.append(degree.cumsum(), 2 * branches.count),
@@ -62,54 +58,6 @@ def build_demands(columns: Columns) -> Demands:
         pattern=np.concatenate(patterns),
         multiplier=options.demand_multiplier,
     )
-
-
-def build_outlets(columns: Columns) -> tuple[Outlets, Ints]:
-    """Return the outlets, and the junction of each."""
-    options, elevation = columns.network.options, columns("junctions", "elevation")
-    pressure_driven = options.demand_model == "PDA"
-    area, expansion = _leaks_by_junction(columns)
-    emitter_least = -inf if options.emitter_backflow else 0.0
-    pressure_exponent = max(options.pressure_exponent, _LEAST_EXPONENT)
-    groups = (  # purpose, coefficient by junction, exponent, pressure at no flow, least flow
-        (EMITTER, columns("junctions", "emitter"), options.emitter_exponent, 0.0, emitter_least),
-        (LEAK, _ORIFICE * area, 0.5, 0.0, 0.0),
-        (LEAK, _ORIFICE * expansion, 1.5, 0.0, 0.0),
-        (
-            DEMAND,
-            np.full(len(elevation), float(pressure_driven)),
-            pressure_exponent,
-            options.minimum_pressure,
-            0.0,
-        ),
-    )
-    purpose, by_junction, exponent, pressure, least = map(np.array, zip(*groups, strict=True))
-    group, junctions = np.nonzero(by_junction)
-    pressure_range = max(options.required_pressure - options.minimum_pressure, 1e-3)
-    outlets = Outlets(
-        purpose=purpose[group],
-        coefficient=by_junction[group, junctions],
-        exponent=exponent[group],
-        threshold=elevation[junctions] + pressure[group],
-        least=least[group],
-        most=np.where(purpose[group] == DEMAND, 0.0, inf),
-        pressure_range=pressure_range if pressure_driven else 0.0,
-    )
-    return outlets, junctions
-
-
-def _leaks_by_junction(columns: Columns) -> tuple[Floats, Floats]:
-    """Share each pipe's leak area, and its growth with pressure, between its end junctions."""
-    count = len(columns("junctions", "elevation"))
-    area, expansion = columns("pipes", "leak_area"), columns("pipes", "leak_expansion")
-    totals = np.zeros((2, count))
-    if area.any() or expansion.any():
-        ends = np.array([columns.positions("pipes", side) for side in ("start", "end")])
-        at_junction = ends < count
-        length = columns("pipes", "length") / np.maximum(at_junction.sum(axis=0), 1)
-        for total, per_metre in zip(totals, (area, expansion), strict=True):
-            np.add.at(total, ends[at_junction], (at_junction * length * per_metre)[at_junction])
-    return totals[0], totals[1]
 
 
 def build_tanks(columns: Columns) -> Tanks:
