@@ -69,6 +69,7 @@ nav:
       - water-quality.md
       - energy.md
       - classical-methods.md
+      - homework.md
       - hydraulics.md
   - Tasks:
       - comparing.md

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from inpnet.equivalents.exponential import fit_exponential
     from inpnet.formats import read, write
     from inpnet.formats.graph import to_networkx
+    from inpnet.formats.tables.problem import from_table
     from inpnet.formats.wntr.objects import from_wntr, to_wntr
     from inpnet.model.network import Network
     from inpnet.results.from_out import read_results
@@ -35,6 +36,7 @@ __all__ = [
     "design",
     "equivalents",
     "fit_exponential",
+    "from_table",
     "from_wntr",
     "plot",
     "read",
@@ -57,6 +59,7 @@ _HOMES = {
     "Simulation": "inpnet.simulation.prepared",
     "Solution": "inpnet.results.solution",
     "fit_exponential": "inpnet.equivalents.exponential",
+    "from_table": "inpnet.formats.tables.problem",
     "from_wntr": "inpnet.formats.wntr.objects",
     "read": "inpnet.formats",
     "read_results": "inpnet.results.from_out",

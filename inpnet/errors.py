@@ -114,7 +114,14 @@ class ConvergenceError(InpnetError):
         Largest error in a link's head loss at the last iteration [m].
     continuity_residual : float, default NaN
         Largest imbalance of flow at a junction at the last iteration [m³/s].
+
+    Attributes
+    ----------
+    steps : Steps or None
+        The iterations that were made, if `solve` was given ``steps=True``.
     """
+
+    steps: Any = None
 
     def __init__(
         self,

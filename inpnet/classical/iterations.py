@@ -23,6 +23,7 @@ class NodeStep(NamedTuple):
     imbalance: Floats  # inflow less outflow and demand
     conductance: Floats  # Σ|Q/(n·h)|
     correction: Floats  # ΔH
+    group_correction: Floats | None = None  # what its groups added, just before this sweep
 
 
 class FlowStep(NamedTuple):

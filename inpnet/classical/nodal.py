@@ -54,8 +54,10 @@ def nodal(problem: Problem, choices: Choices) -> Iterator[NodeStep]:
         yield sweep_nodes()
     branches = _groups(problem, _hanging_from_each_node(problem))
     while True:
+        before = system.nodes.head[problem.free_nodes]
         _sweep(system, branches, drop)
-        yield sweep_nodes()
+        moved = system.nodes.head[problem.free_nodes] - before
+        yield sweep_nodes()._replace(group_correction=moved)
 
 
 def _groups(problem: Problem, members: csr_array) -> _Groups:

@@ -74,6 +74,11 @@ class Comparison:
     effects: Effects | None = None
     units: Units = field(default_factory=lambda: Units("LPS"), repr=False)
 
+    def _repr_html_(self) -> str:
+        from inpnet.comparison.display import comparison_html
+
+        return comparison_html(self)
+
 
 def compare(
     model: Model,

@@ -51,7 +51,7 @@ def compare_methods(network: Network, others: Iterable[str] = METHODS[1:]) -> li
 
 
 def _timed_solve(network: Network, method: str) -> tuple[Solution, float]:
-    engine = Engine(network, method=method, strict=True)
+    engine = Engine(network, method=method, strict=True, relative=True)
     start = perf_counter()
     engine.solve()
     seconds = perf_counter() - start

@@ -116,7 +116,8 @@ def read(
     ----------
     path : str or os.PathLike
         An .inp file, a .json file in wntr's layout, an .xlsx workbook, a folder of CSV tables,
-        or a .geojson, .gpkg or .shp file. Any other suffix is read as .inp.
+        a textbook problem in one .csv file (see `from_table`), or a .geojson, .gpkg or .shp
+        file. Any other suffix is read as .inp.
     encoding : str, optional
         Encoding of the text, such as "cp1250". By default it is detected.
     units : str, optional
@@ -246,6 +247,7 @@ def write(
     """
     from inpnet.formats.extremes import check_options, check_values
     from inpnet.model.change_units import in_units
+    from inpnet.model.givens import givens_left_out
     from inpnet.model.network import require_network
     from inpnet.model.validation import validate
     from inpnet.model.validation.suspicions import columns_left_out
@@ -264,7 +266,7 @@ def write(
     network, changes = in_units(network, units, pressure_units)
     check_values(network)
     warnings = import_module(f"{__name__}.{kind.writer}").write(network, name, options)
-    warnings += columns_left_out(network, kind.noun)
+    warnings += columns_left_out(network, kind.noun) + givens_left_out(network, kind.noun)
     warn_caller(f"{name}: {warning}" for warning in changes + warnings)
 
 

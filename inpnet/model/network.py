@@ -239,6 +239,11 @@ class Network:
         unchanging = (self.origin, *self.controls, *self.rules)
         return copy.deepcopy(self, {id(part): part for part in unchanging})
 
+    def _repr_html_(self) -> str:
+        from inpnet.model.display import network_html
+
+        return network_html(self)
+
     def __repr__(self) -> str:
         counts = {t.noun: len(getattr(self, t.name)) for t in (*NODE_TABLES, *LINK_TABLES)}
         counts |= {"control": len(self.controls), "rule": len(self.rules)}

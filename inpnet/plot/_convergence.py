@@ -84,7 +84,7 @@ def convergence(
 
 def residual_history(network: Network, method: str) -> tuple[list[float], bool]:
     """Return the flow residual [m³/s] after each iteration at time 0, and if it converged."""
-    engine = Engine(network, method=method, strict=method != "newton")
+    engine = Engine(network, method=method, strict=method != "newton", relative=True)
     with np.errstate(all="ignore"):  # a method that diverges is drawn as far as it got
         return _of_default(engine) if method == "newton" else _of_classical(engine)
 

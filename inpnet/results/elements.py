@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from math import pi
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,14 @@ from inpnet.jit.structs import Codes, Floats, Indices
 from inpnet.model.arguments import find_ids
 from inpnet.model.arrays import Columns
 from inpnet.model.result_schema import STATUS_NAMES
-from inpnet.units import Units
+from inpnet.units import Quantity, Units
+
+
+class Datum(NamedTuple):
+    """The junction whose head is held, in a network that has no reservoir or tank."""
+
+    node: str
+    head: float
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,14 @@ class Elements:
     units: Units
     blocks: dict[str, slice]  # where each quantity lies in a snapshot
     has_leaks: bool = False
+    datum: Datum | None = None
+
+    @property
+    def datum_note(self) -> str:
+        if self.datum is None:
+            return ""
+        head = self.units.show(self.datum.head, Quantity.LENGTH)
+        return f'Heads are relative to the datum, node "{self.datum.node}", taken as {head}.'
 
     @classmethod
     def of(cls, columns: Columns, system: System) -> Self:

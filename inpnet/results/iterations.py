@@ -30,12 +30,27 @@ _COLUMNS = {
     "fixed_head": ("fixed head", _HEAD, None),
     "flow_formula": ("formula ΔQ", _FLOW, None),
     "flow_correction": ("ΔQ", _FLOW, None),
+    "group_correction": ("group ΔH", _HEAD, None),
     "head": ("H", _HEAD, None),
     "imbalance": ("imbalance", _FLOW, None),
     "conductance": ("ΣQ/(nh)", _FLOW, _HEAD),
     "head_formula": ("formula ΔH", _HEAD, None),
     "head_correction": ("ΔH", _HEAD, None),
 }
+_RULES = {
+    "hardy-cross": "ΔQ = -(Σh - fixed head) / Σslope, or less if that overshoots. Slope is n|h/Q|.",
+    "nodal": "ΔH = imbalance / ΣQ/(nh), or less if that overshoots.",
+    "linear-theory": "Each loss is made linear at Q. After the first, next Q averages the answers.",
+    "newton-flows": "Slope is dh/dQ. All flows are solved for together.",
+    "newton-heads": "The imbalance is inflow less outflow and demand. All ΔH are found together.",
+    "newton-loops": "Slope is dh/dQ. All ΔQ are found together.",
+}
+_GROUP_RULE = (
+    "Group ΔH is added first, and H includes it. It comes from the same formula, applied to whole "
+    "groups of nodes."
+)
+_FIRST_SHOWN = 5  # iterations, beside the last
+MOST_ROWS = 40  # of one table
 _FIGURES = 4
 _MOST_DECIMALS = 9
 # Markup, and whatever would break a row or be obeyed by a terminal.
@@ -62,6 +77,8 @@ class Steps(Sequence[pd.DataFrame]):
     - `imbalance` [m³/s]: inflow less outflow and demand.
     - `conductance` [(m³/s)/m]: Σ|Q/(nh)| over its links.
     - `head_correction` [m]: the ΔH applied to the node.
+    - `group_correction` [m]: from nodal's eleventh iteration, what the corrections to groups of
+      nodes added to this one beforehand. `head` includes it.
 
     linear-theory and newton-flows have a row for each link: `link`, `flow`, `headloss`,
     `headloss_per_flow` and `slope` as above, and `next_flow` [m³/s].
@@ -92,6 +109,7 @@ class Steps(Sequence[pd.DataFrame]):
     ) -> None:
         self.method = method
         self._iterations, self._file_units = iterations, elements.units
+        self._datum_note = elements.datum_note
         self._nodes = elements.node_ids.to_numpy(object)
         self._branches = np.array([*elements.link_ids, *outlet_names], object)
 
@@ -107,6 +125,11 @@ class Steps(Sequence[pd.DataFrame]):
             return [self[i] for i in range(len(self))[index]]
         return pd.DataFrame(self._columns(self._iterations[index]))
 
+    def _repr_html_(self) -> str:
+        from inpnet.results.display import steps_html
+
+        return steps_html(self)
+
     def __repr__(self) -> str:
         return f"<Steps of {self.method}: {len(self)} iterations>"
 
@@ -114,8 +137,14 @@ class Steps(Sequence[pd.DataFrame]):
     def table(self) -> pd.DataFrame:
         """All iterations in one table, numbered from 1 in its `iteration` column."""
         parts = [self._columns(step) for step in self._iterations]
-        numbers = np.repeat(np.arange(len(parts)) + 1, [len(step[1]) for step in self._iterations])
-        columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        sizes = np.array([len(step[1]) for step in self._iterations], int)
+        numbers = np.repeat(np.arange(len(parts)) + 1, sizes)
+        columns = {
+            name: np.concatenate(
+                [part.get(name, np.zeros(size)) for part, size in zip(parts, sizes, strict=True)]
+            )
+            for name in max(parts, key=len, default={})
+        }
         return pd.DataFrame({"iteration": numbers, **columns})
 
     def to_csv(self, path: str | os.PathLike[str], *, file_units: bool = False) -> None:
@@ -135,15 +164,26 @@ class Steps(Sequence[pd.DataFrame]):
         """
         write_csv(Path(path), self._csv_lines(self._file_units if file_units else _SI))
 
-    def to_markdown(self, path: str | os.PathLike[str], *, file_units: bool = False) -> None:
-        """Write every iteration as a Markdown table, set out as it would be by hand.
+    @overload
+    def to_markdown(self, path: None = None, *, file_units: bool = False) -> str: ...
+    @overload
+    def to_markdown(self, path: str | os.PathLike[str], *, file_units: bool = False) -> None: ...
+    def to_markdown(
+        self, path: str | os.PathLike[str] | None = None, *, file_units: bool = False
+    ) -> str | None:
+        """Set out every iteration as a Markdown table, as it would be by hand.
 
         Parameters
         ----------
-        path : str or os.PathLike
+        path : str or os.PathLike, optional
             The file to write or replace.
         file_units : bool, default False
             Use the units of the model's file, not SI units.
+
+        Returns
+        -------
+        str or None
+            The text, if there is no `path`.
 
         Raises
         ------
@@ -152,9 +192,22 @@ class Steps(Sequence[pd.DataFrame]):
         """
         units = self._file_units if file_units else _SI
         parts = [f"# Steps of {self.method}"]
+        parts += [_as_text(self._datum_note)] if self._datum_note else []
         for number, table in enumerate(self, 1):
             parts += [f"## Iteration {number}", markdown(worksheet(table, units, self.method))]
-        write_bytes(path, ("\n\n".join(parts) + "\n").encode(errors="backslashreplace"))
+        text = "\n\n".join(parts) + "\n"
+        if path is None:
+            return text
+        write_bytes(path, text.encode(errors="backslashreplace"))
+        return None
+
+    def _notes(self) -> list[str]:
+        """Return what a reader needs to follow the tables."""
+        has_groups = any(
+            isinstance(step, NodeStep) and step.group_correction is not None
+            for step in self._iterations
+        )
+        return list(filter(None, [self._datum_note, _RULES[self.method], _GROUP_RULE * has_groups]))
 
     def _csv_lines(self, units: Units) -> Iterator[str]:
         headings, columns = [], []
@@ -170,8 +223,10 @@ class Steps(Sequence[pd.DataFrame]):
             case LoopStep():
                 return self._loop_columns(step)
             case NodeStep():
+                groups = step.group_correction
                 return {
                     "node": self._nodes[step.node],
+                    **({} if groups is None else {"group_correction": groups}),
                     "head": step.head,
                     "imbalance": step.imbalance,
                     "conductance": step.conductance,
@@ -232,6 +287,17 @@ def scale(name: str, units: Units) -> tuple[float, str]:
     return factor / units.factor(per), "/".join(labels)
 
 
+def skipped_iterations(count: int) -> range:
+    """Return the indexes of the iterations that a short view leaves out."""
+    return range(_FIRST_SHOWN, count - 1) if count > _FIRST_SHOWN + 2 else range(0)
+
+
+def first_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """Cut an iteration's table short, but not inside a loop, which would then not add up."""
+    shown = table.head(MOST_ROWS)
+    return table[table["loop"] <= shown["loop"].max()] if "loop" in table else shown
+
+
 def worksheet(table: pd.DataFrame, units: Units, method: str) -> list[Column]:
     """Format an iteration's table. Each loop ends in a row with its sums and its correction."""
     table = _with_formula(table, method)
@@ -286,11 +352,13 @@ def _format(name: str, values: list[Any], units: Units) -> Column:
     sizes = sorted(abs(value) / factor for value in values if value and isfinite(value))
     typical = sizes[len(sizes) // 2] if sizes else 1.0
     decimals = min(max(_FIGURES - 1 - floor(log10(typical)), 2), _MOST_DECIMALS)
-    cells = [
-        "" if value is None else f"{value / factor:z.{decimals}f}".replace("nan", "-")
-        for value in values
-    ]
+    cells = ["" if value is None else _figure(value / factor, decimals) for value in values]
     return Column(f"{_COLUMNS[name][0]} [{label}]", cells, True)
+
+
+def _figure(value: float, decimals: int) -> str:
+    """The numbers of a solve that diverges would otherwise fill whole lines."""
+    return f"{value:.3e}" if abs(value) >= 1e12 else f"{value:z.{decimals}f}".replace("nan", "-")
 
 
 def _as_text(text: str) -> str:

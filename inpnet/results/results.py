@@ -107,6 +107,11 @@ class Results:
         """
         return self._elements.units
 
+    @property
+    def datum(self) -> str | None:
+        """The junction that heads are relative to, if the network has no reservoir or tank."""
+        return self._elements.datum.node if self._elements.datum else None
+
     @cached_property
     def head(self) -> pd.DataFrame:
         """Head [m], by report time and node. NaN while a node is cut off."""
@@ -313,6 +318,11 @@ class Results:
         table = pd.DataFrame(values, self._times, ids, dtype=values.dtype, copy=False)
         self._originals.append(table)
         return table.copy(deep=False)
+
+    def _repr_html_(self) -> str:
+        from inpnet.results.display import results_html
+
+        return results_html(self)
 
     def __repr__(self) -> str:
         times, selection = self._times, self._selection

@@ -66,6 +66,11 @@ class Solution:
         return int(self._values[snapshot.TIME])
 
     @property
+    def datum(self) -> str | None:
+        """The junction that heads are relative to, if the network has no reservoir or tank."""
+        return self._elements.datum.node if self._elements.datum else None
+
+    @property
     def iterations(self) -> int:
         """How many iterations the solver took."""
         return int(self._values[snapshot.ITERATIONS])
@@ -166,9 +171,24 @@ class Solution:
     def _codes(self, block: str) -> Codes:
         return self._values[self._elements.blocks[block]].astype(np.int8)
 
+    def _tables_to_show(self) -> dict[str, pd.DataFrame]:
+        """Leave out velocities if no link has a size, and pressures that have no meaning."""
+        links, nodes = self.links, self.nodes
+        if links["velocity"].isna().all():
+            links = links.drop(columns="velocity")
+        if self.datum is not None and not self._elements.elevation.any():
+            nodes = nodes.drop(columns="pressure")
+        return {"link": links, "node": nodes}
+
+    def _repr_html_(self) -> str:
+        from inpnet.results.display import solution_html
+
+        return solution_html(self)
+
     def __repr__(self) -> str:
         ending = "converged" if self.converged else "NOT converged"
+        relative = "" if self.datum is None else f', heads relative to "{self.datum}"'
         return (
             f"<Solution at {clock(self.time)}: {len(self.head)} nodes, {len(self.flow)} links, "
-            f"{ending} in {self.iterations} iterations>"
+            f"{ending} in {self.iterations} iterations{relative}>"
         )

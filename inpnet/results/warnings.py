@@ -86,7 +86,8 @@ def warnings_of_run(
             element, code = divmod(place, codes.KINDS)
             time, periods = int(tally.first_time[place]), int(tally.periods[place])
             seconds = int(dry_seconds[element]) if tally is of_nodes else 0
-            yield _worded(wordings[code], ids[element], time, periods, seconds)
+            if _applies(wordings[code], elements):
+                yield _worded(wordings[code], ids[element], time, periods, seconds)
 
 
 def warnings_of_period(
@@ -97,7 +98,13 @@ def warnings_of_period(
         (of_links, elements.link_ids.to_numpy(), _OF_LINKS),
     ):
         for element in np.flatnonzero(found):
-            yield _worded(wordings[found[element]], ids[element], time, 1)
+            if _applies(wording := wordings[found[element]], elements):
+                yield _worded(wording, ids[element], time, 1)
+
+
+def _applies(wording: _Wording, elements: Elements) -> bool:
+    """Where heads are only relative, the sign of a pressure means nothing."""
+    return elements.datum is None or wording is not _OF_NODES[codes.NEGATIVE_PRESSURE]
 
 
 def unbalanced_warning(time: int, periods: int) -> RunWarning:

@@ -11,6 +11,8 @@ from inpnet.hydraulics.system import System
 from inpnet.jit.structs import Floats
 from inpnet.methods import METHODS
 from inpnet.model.arguments import did_you_mean, find_ids
+from inpnet.model.givens import givens_of
+from inpnet.model.network import Network
 from inpnet.results.elements import Elements
 from inpnet.units import Quantity
 
@@ -36,6 +38,15 @@ def check_method(method: str, **options: object) -> None:
         if value is not None and value is not False and method not in _METHODS_THAT_TAKE[name]:
             takers = ", ".join(_METHODS_THAT_TAKE[name])
             raise InpnetError(f'Method "{method}" does not take {name}. These do: {takers}.')
+
+
+def with_givens(network: Network, method: str, options: dict[str, Any]) -> dict[str, Any]:
+    """Take what the caller left out from the problem's own table, where the method can use it."""
+    return options | {
+        name: getattr(givens_of(network), name)
+        for name in ("loops", "first_flows", "first_heads")
+        if options[name] is None and method in _METHODS_THAT_TAKE[name]
+    }
 
 
 def choose(

@@ -1,6 +1,6 @@
 """Driving the compiled stages of a run from Python."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -41,6 +41,13 @@ from inpnet.results.tables import energy_table, event_table
 from inpnet.results.warnings import unbalanced_warning, warnings_of_run
 from inpnet.simulation.buffers import Recording, joined_rows, joined_tallies, water_balance
 from inpnet.simulation.classical import check_method
+from inpnet.simulation.datum import (
+    DatumChoice,
+    choose_datum,
+    in_given_order,
+    mark_datum,
+    with_datum_fixed,
+)
 from inpnet.simulation.diagnostics import convergence_error, departures
 from inpnet.simulation.quality import QualityRun
 from inpnet.units import clock
@@ -61,10 +68,17 @@ class Engine:
         quality: bool | str = False,
         *,
         strict: bool | None = None,
+        relative: bool = False,
+        datum: DatumChoice = None,
     ) -> None:
-        """`strict` says whether an unconverged period is an error. By default the model says."""
+        """`strict` says whether an unconverged period is an error. By default the model says.
+
+        Only if heads may be `relative` to a `datum` can the network lack a reservoir or tank.
+        """
         check_method(method)
-        columns = validate(require_network(network))
+        given = validate(require_network(network))
+        held = choose_datum(given, datum, allowed=relative)
+        columns = with_datum_fixed(given, held) if held else given
         self.system = build_system(columns, _whole_seconds(duration))
         self.method = method
         if strict is not None:
@@ -73,6 +87,11 @@ class Engine:
             self.system.tolerances.stop_if_unbalanced = True
         self.elements = Elements.of(columns, self.system)
         self.quality = QualityRun.choose(columns, quality)
+        if held:
+            if self.quality:
+                raise InpnetError("Water quality needs a reservoir or tank. Add one.")
+            self.elements = mark_datum(self.elements, held, given)
+            self._given_order = self.elements.node_ids.get_indexer(given.nodes).astype("uint32")
         self.departures = [*departures(columns), *(self.quality.departures if self.quality else ())]
         self._title, self._demand_rate = network.title, network.options.demand_charge
         logic: list[Control | Rule] = [*network.controls, *network.rules]
@@ -119,7 +138,10 @@ class Engine:
 
     def solution(self) -> Solution:
         """Return the latest solution."""
-        solution = Solution(self._scratch.snapshot.copy(), self.elements, self.departures)
+        values, elements = self._scratch.snapshot.copy(), self.elements
+        if elements.datum:
+            values, elements = in_given_order(values, elements, self._given_order)
+        solution = Solution(values, elements, self.departures)
         if self.quality:
             solution.quality = self.quality.node_values.copy()
         return solution
@@ -132,6 +154,14 @@ class Engine:
         run_stages(self.system, self._scratch, RECORD | ADVANCE, 1)
         if self.quality:
             self.quality.catch_up(self.system)
+
+    def select(
+        self, keep: Iterable[str] | None, nodes: Iterable[str] | None, links: Iterable[str] | None
+    ) -> Selection:
+        """Choose what a run keeps. By default that is all, in the network's own order."""
+        if nodes is None and self.elements.datum:
+            nodes = self.elements.node_ids[self._given_order]
+        return Selection.choose(self.elements, keep, nodes, links)
 
     def run(self, selection: Selection, progress: Progress | None = None) -> Results:
         """Solve every period from the present one to the end."""

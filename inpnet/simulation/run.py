@@ -1,19 +1,22 @@
 """Steady-state and extended-period simulation of a network, in one call."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from inpnet.classical.iterations import Step
+from inpnet.errors import ConvergenceError
 from inpnet.hydraulics.system import DEMAND, EMITTER, LEAK, LEAKAGE
 from inpnet.model.network import Network
 from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.results.results import Results
-from inpnet.results.selection import Selection
 from inpnet.results.solution import Solution
 from inpnet.results.warnings import warn_of
-from inpnet.simulation.classical import check_method, choose
+from inpnet.simulation.classical import check_method, choose, with_givens
 from inpnet.simulation.engine import Engine, Progress
 from inpnet.simulation.threads import run_shared
+
+if TYPE_CHECKING:
+    from inpnet.results.iterations import Steps
 
 
 def solve(
@@ -25,6 +28,7 @@ def solve(
     first_flows: Mapping[str, float] | None = None,
     first_heads: Mapping[str, float] | None = None,
     simultaneous: bool = False,
+    datum: str | Mapping[str, float] | None = None,
 ) -> Solution:
     """Find the steady state at time 0. The network is left as it was.
 
@@ -36,7 +40,8 @@ def solve(
         The solver: "newton", "hardy-cross", "nodal", "linear-theory", "newton-flows",
         "newton-heads" or "newton-loops". All give the same solution, and "newton" is the fastest.
     steps : bool, default False
-        Keep a table of each iteration in ``solution.steps``. Not for "newton".
+        Keep a table of each iteration in ``solution.steps``. Not for "newton". The loops and
+        first guesses of a problem that was read from one table are then the defaults.
     loops : list of list of str, optional
         For the methods that correct flows: loops, each as link IDs in order of travel. Any more
         that are needed are found.
@@ -46,6 +51,9 @@ def solve(
         For "nodal" and "newton-heads": a first guess [m] for each junction, by ID.
     simultaneous : bool, default False
         For "hardy-cross": apply all loops' corrections at once, as hand tables do.
+    datum : str or dict, optional
+        For a balanced network with no reservoir or tank: the junction whose head is taken as 0,
+        or its ID and head [m], as in ``{"A": 100}``. By default, that with the largest inflow.
 
     Returns
     -------
@@ -58,6 +66,7 @@ def solve(
         If the network has faults. The error lists them all.
     ConvergenceError
         If a period has no balanced solution, unless ``options.unbalanced`` is "CONTINUE".
+        With ``steps=True``, the error's ``steps`` holds the iterations that were made.
     InpnetError
         If an argument is not valid.
 
@@ -78,20 +87,18 @@ def solve(
         "simultaneous": bool(simultaneous),
     }
     check_method(method, steps=bool(steps), **options)
-    engine = Engine(network, method=method)
+    engine = Engine(network, method=method, relative=True, datum=datum)
     warn_of_misspelt_columns(network)
-    iterations: list[Step] | None = [] if steps else None
+    worked = None
     if method == "newton":
         engine.solve()
+    elif steps:
+        worked = _solve_in_steps(engine, with_givens(network, method, options))
     else:
         engine.set_up()
-        choices = choose(engine.system, engine.elements, method, **options)
-        engine.balance_classically(choices, iterations)
+        engine.balance_classically(choose(engine.system, engine.elements, method, **options))
     solution = engine.solution()
-    if iterations is not None:
-        from inpnet.results.iterations import Steps
-
-        solution.steps = Steps(method, iterations, engine.elements, _outlet_names(engine))
+    solution.steps = worked
     warn_of(solution._warnings())
     return solution
 
@@ -107,6 +114,7 @@ def simulate(
     links: Iterable[str] | None = None,
     workers: int = 1,
     progress: Progress | None = None,
+    datum: str | Mapping[str, float] | None = None,
 ) -> Results:
     """Run an extended-period simulation. The network is left as it was.
 
@@ -131,6 +139,9 @@ def simulate(
         quality can be shared, and any other uses one thread.
     progress : callable, optional
         Called now and then as ``progress(done, total)``, in simulated seconds.
+    datum : str or dict, optional
+        For a balanced network with no reservoir or tank: the junction whose head is taken as 0,
+        or its ID and head [m], as in ``{"A": 100}``. By default, that with the largest inflow.
 
     Returns
     -------
@@ -157,11 +168,9 @@ def simulate(
     >>> inpnet.simulate(network, duration=3600).flow["Main"].round(3).to_dict()
     {0: 0.1, 3600: 0.05}
     """
-    engine = Engine(network, duration, method, quality)
+    engine = Engine(network, duration, method, quality, relative=True, datum=datum)
     warn_of_misspelt_columns(network)
-    results = run_shared(
-        engine, Selection.choose(engine.elements, keep, nodes, links), workers, progress
-    )
+    results = run_shared(engine, engine.select(keep, nodes, links), workers, progress)
     warn_of(results._warnings)
     return results
 
@@ -184,10 +193,29 @@ def simulate_quietly(
     links: Iterable[str] | None = None,
     strict: bool | None = None,
     progress: Progress | None = None,
+    relative: bool = False,
+    datum: str | Mapping[str, float] | None = None,
 ) -> Results:
     """Like `simulate`, for use inside other functions: it emits no warning."""
-    engine = Engine(network, duration, method, quality, strict=strict)
-    return engine.run(Selection.choose(engine.elements, keep, nodes, links), progress)
+    engine = Engine(
+        network, duration, method, quality, strict=strict, relative=relative, datum=datum
+    )
+    return engine.run(engine.select(keep, nodes, links), progress)
+
+
+def _solve_in_steps(engine: Engine, options: dict[str, Any]) -> "Steps":
+    from inpnet.results.iterations import Steps
+
+    engine.set_up()
+    choices = choose(engine.system, engine.elements, engine.method, **options)
+    iterations: list[Step] = []
+    steps = Steps(engine.method, iterations, engine.elements, _outlet_names(engine))
+    try:
+        engine.balance_classically(choices, iterations)
+    except ConvergenceError as error:
+        error.steps = steps
+        raise
+    return steps
 
 
 def _outlet_names(engine: Engine) -> list[str]:

@@ -71,3 +71,30 @@ def test_ids_stay_text(tmp_path):
     assert '"\'=1+1"' in written
     assert '"007"' in written
     assert r"| \<b\>\|x |" in (tmp_path / "s.md").read_text("utf-8")
+
+
+def test_markdown_with_no_path_is_returned(steps, tmp_path):
+    assert steps.to_markdown(tmp_path / "steps.md") is None
+    assert steps.to_markdown() == (tmp_path / "steps.md").read_text(encoding="utf-8")
+
+
+def test_group_corrections_account_for_every_head():
+    steps = steps_of("two-loops.csv", "nodal")
+    assert len(steps) > 11
+    heads, own, group = (
+        steps.table.pivot_table(name, "iteration", "node").to_numpy()
+        for name in ("head", "head_correction", "group_correction")
+    )
+    assert not group[:10].any()
+    assert group[10].any()
+    assert heads[1:] == pytest.approx(heads[:-1] + own[:-1] + group[1:], abs=1e-9)
+    assert "group ΔH" in steps.to_markdown()
+
+
+def test_a_solve_that_fails_keeps_its_steps():
+    network = inpnet.read(TEXTBOOK / "two-loops.csv")
+    network.pipes.loc[["BD", "CD"], "status"] = "CV"
+    network.junctions.loc[["A", "D"], "demand"] *= [0.4, -1]
+    with pytest.raises(inpnet.ConvergenceError) as failure:
+        inpnet.solve(network, "newton-heads", steps=True, datum="A")
+    assert "## Iteration 1" in failure.value.steps.to_markdown()

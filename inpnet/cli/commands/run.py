@@ -29,11 +29,13 @@ from inpnet.cli.options import (
 )
 from inpnet.cli.progress import watching
 from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
+from inpnet.errors import ConvergenceError
 from inpnet.methods import METHODS
 from inpnet.units import Quantity
 
 if TYPE_CHECKING:
     from inpnet.model.network import Network
+    from inpnet.results.iterations import Steps
     from inpnet.results.results import Results
     from inpnet.results.solution import Solution
 
@@ -88,6 +90,10 @@ FirstHeads = Annotated[
     list[str] | None,
     option("--first-heads", "ID=H,...", "With --steps: each junction's first head."),
 ]
+Datum = Annotated[
+    str | None,
+    option("--datum", "ID[=H]", "With no reservoir or tank: the junction whose head is 0, or H."),
+]
 
 
 @reads_model
@@ -106,6 +112,7 @@ def run(
     loops: Loops = None,
     first_flows: FirstFlows = None,
     first_heads: FirstHeads = None,
+    datum: Datum = None,
     minor_losses: MinorLosses = Treatment.EXACT,
     demand_model: DemandModel = None,
     required_pressure: RequiredPressure = None,
@@ -118,16 +125,27 @@ def run(
     Numbers are in the units of the model's file.
     """
     from inpnet.cli.views import run as view
+    from inpnet.model.validation.supply import has_fixed_head
 
     by_hand = StepOptions(method, steps, save_steps, simultaneous, loops, first_flows, first_heads)
-    of_whole_run = {"--time": time, "--node": nodes, "--link": links, "--duration": duration}
-    by_hand.check(model, {**of_whole_run, "--quality": quality, "--output": output})
+    of_whole_run: dict[str, object] = {
+        "--time": time,
+        "--node": nodes,
+        "--link": links,
+        "--duration": duration,
+    }
+    of_whole_run |= {"--quality": quality, "--output": output}
+    has_run_options = any(value is not None for value in of_whole_run.values())
+    by_hand.check(model, of_whole_run)
     if output:
         _check_output(output, model)
     network = minor_losses.apply(reading.read(model))
     set_demand_model(network, demand_model, minimum_pressure, required_pressure)
     if by_hand.wanted:
-        by_hand.run(network, str(model), as_json)
+        by_hand.run(network, str(model), _datum(datum, network), as_json)
+        return
+    if not (has_fixed_head(network) or as_json or network.times.duration or has_run_options):
+        _show_balanced(network, str(model), method, _datum(datum, network))
         return
     excerpt = view.Excerpt(time, list(dict.fromkeys(nodes or [])), list(dict.fromkeys(links or [])))
     excerpt.check(network, duration)
@@ -138,7 +156,9 @@ def run(
     # Keeping only what will be shown lets a long run of a large model fit in memory.
     narrow = (nodes or links) and not (output or as_json)
     kept = {"nodes": excerpt.nodes, "links": excerpt.links} if narrow else {}
-    results = simulate(network, quality, duration=duration, method=method, **kept)
+    results = simulate(
+        network, quality, duration=duration, method=method, datum=_datum(datum, network), **kept
+    )
     if output:
         results.save(output)
         terminal.notify(f"Saved the results in {output}.")
@@ -156,7 +176,32 @@ def simulate(network: Network, quality: str | None = None, **options: Any) -> Re
     with watching("Simulating") as progress:
         from inpnet.simulation.run import simulate_quietly
 
-        return simulate_quietly(network, quality=quality or True, progress=progress, **options)
+        results = simulate_quietly(
+            network, quality=quality or True, progress=progress, relative=True, **options
+        )
+    if note := results._elements.datum_note:
+        terminal.notify(note)
+    return results
+
+
+def _datum(text: str | None, network: Network) -> str | dict[str, float] | None:
+    if text is None or "=" not in text or text in network.junctions.index:
+        return text
+    return by_id([text], None, network.units.factor(Quantity.LENGTH), "--datum")
+
+
+def _show_balanced(
+    network: Network, name: str, method: str, datum: str | dict[str, float] | None
+) -> None:
+    """Show a textbook problem's flows and heads. A summary of pressures would mean nothing."""
+    from inpnet.cli.views.iterations import show_solution
+
+    with watching("Solving"):
+        from inpnet.simulation.run import solve
+
+        solution = solve(network, method, datum=datum)
+    terminal.say(f"{name}, by {method}", style="bold")
+    show_solution(solution, network.units)
 
 
 def _check_output(output: Path, model: Path) -> None:
@@ -212,12 +257,22 @@ class StepOptions:
                 raise bad_usage("it cannot go with --steps, which solves only time 0.", flag)
         check_output(self.save_as, "--save-steps", ".csv", ".md", model=model)
 
-    def run(self, network: Network, name: str, as_json: bool) -> None:
+    def run(
+        self, network: Network, name: str, datum: str | dict[str, float] | None, as_json: bool
+    ) -> None:
+        try:
+            solution = self._solve(network, datum)
+        except ConvergenceError as error:
+            self._show(network, name, None, error.steps, as_json)
+            raise
+        assert solution.steps is not None
+        self._show(network, name, solution, solution.steps, as_json)
+
+    def _show(
+        self, network: Network, name: str, solution: Solution | None, steps: Steps, as_json: bool
+    ) -> None:
         from inpnet.cli.views import iterations
 
-        solution = self._solve(network)
-        steps = solution.steps
-        assert steps is not None
         if self.save_as:
             save = steps.to_csv if self.save_as.suffix.lower() == ".csv" else steps.to_markdown
             save(self.save_as, file_units=True)
@@ -227,11 +282,14 @@ class StepOptions:
             terminal.say_json({"model": name, **document})
         else:
             terminal.say(f"{name} at 0:00, by {self.method}", style="bold")
-            iterations.show(solution, steps, network.units)
+            iterations.show_steps(steps, network.units)
+            if solution:
+                iterations.show_solution(solution, network.units)
 
-    def _solve(self, network: Network) -> Solution:
+    def _solve(self, network: Network, datum: str | dict[str, float] | None) -> Solution:
         flow, length = map(network.units.factor, (Quantity.FLOW, Quantity.LENGTH))
         options: dict[str, Any] = {
+            "datum": datum,
             "loops": [split_items(loop) for loop in self.loops] if self.loops else None,
             "first_flows": by_id(self.first_flows, None, flow, "--first-flows"),
             "first_heads": by_id(self.first_heads, None, length, "--first-heads"),

@@ -12,6 +12,7 @@ from inpnet.formats import Outcome, ReadOptions, WriteOptions
 from inpnet.formats.tables.aliases import COLUMNS, SHEET_OF, is_header, sheet_name
 from inpnet.formats.tables.csv import read_folder, write_folder
 from inpnet.formats.tables.mapping import ColumnMap
+from inpnet.formats.tables.problem import read_problem
 from inpnet.formats.tables.reader import from_sheets
 from inpnet.formats.tables.sheet import sheet_of
 from inpnet.formats.tables.writer import to_sheets
@@ -20,6 +21,9 @@ from inpnet.model.network import Network
 
 
 def read(name: str, options: ReadOptions) -> Outcome:
+    is_one_file = not _is_workbook(name) and Path(name).is_file()
+    if is_one_file and (problem := read_problem(name, options)):
+        return problem
     mapping = ColumnMap(options.columns)
 
     def is_known(table: str, header: str) -> bool:

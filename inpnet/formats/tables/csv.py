@@ -40,15 +40,20 @@ def read_csv(
 ) -> tuple[Sheet, list[str]]:
     """Return a file's table, and a warning if its encoding is a guess. `is_known` tells headers."""
     file = decode(read_bytes(path), str(path), encoding)
-    separator = max(_SEPARATORS, key=lambda each: _headers_found(file.text, each, is_known))
-    rows = _grid(file.text, separator, path)
-    notes = list(_swallowed_rows(rows, separator))
-    sheet = sheet_under_header(rows, is_known, str(path))
+    sheet = sheet_of_text(file.text, is_known, str(path))
     guess = f"{path} is not UTF-8, and was read as {file.encoding}."
-    return replace(sheet, file=str(path), separator=separator, notes=notes), [guess] * file.guessed
+    return sheet, [guess] * file.guessed
 
 
-def _grid(text: str, separator: str, path: Path) -> list[list[str]]:
+def sheet_of_text(text: str, is_known: Callable[[str], bool], name: str) -> Sheet:
+    separator = max(_SEPARATORS, key=lambda each: _headers_found(text, each, is_known))
+    rows = _grid(text, separator, name)
+    notes = list(_swallowed_rows(rows, separator))
+    sheet = sheet_under_header(rows, is_known, name)
+    return replace(sheet, file=name, separator=separator, notes=notes)
+
+
+def _grid(text: str, separator: str, path: str) -> list[list[str]]:
     """Parse the text. A lone quote is a ditto mark, if the rows come out more even that way."""
     lone_quote = rf'(?<![^{separator}\r\n]) ?" ?(?![^{separator}\r\n])'
     readings, failure = [], ""
@@ -110,7 +115,8 @@ def read_folder(
         if not sheet_name(path.stem):
             raise InpnetError(
                 f"{path} is not named as one of a model's tables. "
-                "Put nodes.csv and pipes.csv in a folder, and give that folder."
+                "Put nodes.csv and pipes.csv in a folder, and give that folder. "
+                'A textbook problem in one table needs the columns "from", "to" and "node".'
             )
         path = path.parent
     sheets: dict[str, Sheet] = {}

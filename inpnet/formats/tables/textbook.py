@@ -50,9 +50,7 @@ def resistance_label(units: Units) -> str:
 def read_resistance(fields: Fields, units: Units) -> NDArray[np.float64]:
     """Return K of h = K Qⁿ in SI. With no unit of its own, h and Q are in `units`."""
     values, unit = fields.numbers("resistance"), fields.unit("resistance")
-    head, flow = _head_and_flow(plain_unit(unit))
-    metres = unit_factor(head, Quantity.LENGTH, units)
-    rate = unit_factor(flow, Quantity.FLOW, units)
+    metres, rate = head_and_flow_factors(unit, units)
     if metres is None or rate is None:
         fix = f'Use a unit such as "{resistance_label(units)}".'
         fields.fault(None, "resistance", f'"{unit}" is not a unit for this resistance.', fix)
@@ -61,6 +59,12 @@ def read_resistance(fields: Fields, units: Units) -> NDArray[np.float64]:
     exponent = np.clip(np.nan_to_num(fields.numbers("exponent"), nan=2), 1, 3)
     with np.errstate(over="ignore"):
         return np.asarray(values * metres / rate**exponent)
+
+
+def head_and_flow_factors(unit: str, units: Units) -> tuple[float | None, float | None]:
+    """Return the SI values of the units of h and of Q that a unit of K implies."""
+    head, flow = _head_and_flow(plain_unit(unit))
+    return unit_factor(head, Quantity.LENGTH, units), unit_factor(flow, Quantity.FLOW, units)
 
 
 def _head_and_flow(unit: str) -> tuple[str, str]:
