@@ -266,7 +266,7 @@ def write(
     network, changes = in_units(network, units, pressure_units)
     check_values(network)
     warnings = import_module(f"{__name__}.{kind.writer}").write(network, name, options)
-    warnings += columns_left_out(network, kind.noun) + givens_left_out(network, kind.noun)
+    warnings += [*columns_left_out(network, kind.noun), *givens_left_out(network, kind.noun)]
     warn_caller(f"{name}: {warning}" for warning in changes + warnings)
 
 

@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from inpnet.errors import Fault, InpnetError, ModelError
+from inpnet.errors import ConvergenceError, Fault, InpnetError, ModelError, name_some
+from inpnet.hydraulics.system import System
 from inpnet.jit.structs import Floats, Indices
 from inpnet.model.arguments import find_ids, require_number
 from inpnet.model.arrays import Columns
@@ -52,6 +53,20 @@ def mark_datum(elements: Elements, datum: Datum, given: Columns) -> Elements:
     """Record the datum, and give it back the elevation that a reservoir lacks."""
     elevation = given("junctions", "elevation")[given.junctions.get_indexer(elements.node_ids)]
     return replace(elements, datum=datum, elevation=elevation)
+
+
+def require_all_joined(system: System, elements: Elements) -> None:
+    """Refuse a solution that leaves a nodal flow out, since the datum would make up for it."""
+    if elements.datum is None:
+        return
+    lost = (system.nodes.cut_off & (system.nodes.requested != 0))[:-1]
+    if lost.any():
+        raise ConvergenceError(
+            f"The nodal flows cannot be met: shut links cut {name_some(elements.node_ids[lost])} "
+            f'off from the datum, "{elements.datum.node}". Look at the direction of each check '
+            "valve and pump.",
+            system.clock.time,
+        )
 
 
 def in_given_order(values: Floats, elements: Elements, order: Indices) -> tuple[Floats, Elements]:

@@ -46,6 +46,7 @@ from inpnet.simulation.datum import (
     choose_datum,
     in_given_order,
     mark_datum,
+    require_all_joined,
     with_datum_fixed,
 )
 from inpnet.simulation.diagnostics import convergence_error, departures
@@ -112,6 +113,7 @@ class Engine:
             self.balance_classically(Choices())
         elif not stage_runner()(self.system, self._scratch, SOLVE | SNAPSHOT, 1):
             self._fall_back(self._scratch, SNAPSHOT)
+        require_all_joined(self.system, self.elements)
 
     def iterate(self) -> bool:
         """Set up and iterate by Newton's method alone. Return False if the flows overflow."""
@@ -196,6 +198,7 @@ class Engine:
                 run_stages(system, recording.recorder, RECORD | ADVANCE, 1)
             elif not run_stages(system, recording.recorder, SOLVE | RECORD | ADVANCE, batch):
                 self._fall_back(recording.recorder, RECORD | ADVANCE)
+            require_all_joined(system, self.elements)
             if recording.is_filling:
                 recording.drain(timing.time)
             yield
@@ -268,6 +271,7 @@ class Engine:
             error = convergence_error(system, self.elements, self.method)
             start_cold(system)
             raise error
+        require_all_joined(system, self.elements)
         run_stages(system, recorder, stages, 1)
 
 

@@ -89,3 +89,12 @@ def test_what_the_nodal_flows_do_not_decide_is_refused(network):
 def test_a_bad_datum_is_refused(network, datum):
     with pytest.raises(inpnet.InpnetError, match=r"datum|junction"):
         inpnet.solve(network, datum=datum)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("run", [inpnet.solve, inpnet.simulate])
+def test_the_datum_never_makes_up_for_a_flow_that_is_blocked(network, run, method):
+    network.pipes.loc[["BD", "CD"], "status"] = "CV"
+    network.junctions.loc[["A", "D"], "demand"] *= [0.4, -1]
+    with pytest.raises(inpnet.ConvergenceError, match='"D"'):
+        run(network, method=method)

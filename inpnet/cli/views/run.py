@@ -75,6 +75,7 @@ def document(network: Network, results: Results) -> dict[str, Any]:
         "title": network.title,
         "units": unit_labels(units, *_UNITS) | _quality_labels(results),
         "duration": _duration(results),
+        **({} if results.datum is None else {"datum": results.datum}),
         "convergence": records(pd.DataFrame([asdict(convergence_of(results.periods))]), units)[0],
         "water_balance": json_row(volumes),
         **{name: records(table, units) for name, table in tables.items()},

@@ -1,7 +1,9 @@
+from itertools import islice
 from pathlib import Path
 
 import pytest
 
+from inpnet.classical.driver import CLASSICAL_METHODS
 from inpnet.methods import METHODS
 
 TEXTBOOK = Path(__file__).parents[3] / "fixtures/textbook"
@@ -76,3 +78,22 @@ def test_bad_options_are_explained(inpnet, options, status, message):
     outcome = inpnet(*ONE_LOOP, *options)
     assert outcome.status == status
     assert message in outcome.err
+
+
+def test_a_problem_in_one_table_states_its_datum(inpnet):
+    problem = "run", TEXTBOOK / "two-loops.csv"
+    assert 'node "A", taken as 0 ft' in inpnet(*problem).out
+    document = inpnet(*problem, *BY_HAND, "--datum", "D=100", "--json").json
+    assert document["datum"] == "D"
+    assert document["nodes"][3]["head"] == pytest.approx(100)
+    assert inpnet(*problem, "--json").json["datum"] == "A"
+
+
+def test_a_solve_that_fails_shows_and_saves_its_steps(inpnet, monkeypatch, tmp_path):
+    hardy_cross = CLASSICAL_METHODS["hardy-cross"]
+    gives_up = hardy_cross._replace(iterate=lambda *args: islice(hardy_cross.iterate(*args), 1))
+    monkeypatch.setitem(CLASSICAL_METHODS, "hardy-cross", gives_up._replace(most_iterations=1))
+    outcome = inpnet(*ONE_LOOP, *BY_HAND, *GUESS, "--save-steps", tmp_path / "steps.md")
+    assert "No balanced solution" in outcome.err
+    assert "-14.82" in outcome.out
+    assert "-14.82" in (tmp_path / "steps.md").read_text("utf-8")

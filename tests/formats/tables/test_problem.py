@@ -105,4 +105,4 @@ def test_a_slip_is_named(old, new, message):
 
 def test_saving_warns_of_the_loops_and_guesses(tmp_path):
     with pytest.warns(inpnet.InpnetWarning, match="loops, first flows"):
-        inpnet.write(inpnet.read(PROBLEM), tmp_path / "problem.json")
+        inpnet.write(inpnet.read(PROBLEM), tmp_path / "problem.xlsx")
