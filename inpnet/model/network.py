@@ -593,6 +593,36 @@ class Network:
         hole = {"node": node, "area": area, "discharge_coefficient": discharge_coefficient}
         self._add("leaks", None, hole, start_time=start_time, end_time=end_time)
 
+    def add_burst(self, pipe: str, *, area: float, at: float = 0.5, **leak: float | None) -> str:
+        """Split a pipe as `split_pipe` does, and put a leak at the new junction.
+
+        Parameters
+        ----------
+        pipe : str
+            ID of the pipe.
+        area : float
+            The hole's area [m²].
+        at : float, default 0.5
+            Share of the length from the pipe's start to the burst, above 0 and below 1.
+        **leak : float
+            ``discharge_coefficient``, ``start_time`` [s] and ``end_time`` [s], as in `add_leak`.
+
+        Returns
+        -------
+        str
+            ID of the new junction, under which the results report the leak.
+
+        Raises
+        ------
+        InpnetError
+            If there is no such pipe, `at` is out of range, or a value is unknown or not a number.
+            Nothing is changed.
+        """
+        Network()._add("leaks", None, leak, area=area)  # refuse bad values before the split
+        junction, _ = self.split_pipe(pipe, at)
+        self._add("leaks", None, leak, node=junction, area=area)
+        return junction
+
     def add_pattern(self, id: str, multipliers: Iterable[float], *, comment: str = "") -> None:
         """Add a time pattern.
 

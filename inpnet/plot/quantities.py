@@ -52,6 +52,8 @@ def history(results: Results | Solution, name: str, units: Units) -> tuple[pd.Da
         )
     elif name in getattr(results, among):
         table = getattr(results, among)[name].to_frame(results.time).T
+    if table is None and name == "leak":
+        raise InpnetError("These results hold no leak flows: their model or file has none.")
     if table is None:
         raise InpnetError('These results have no water quality. Simulate with quality="age", say.')
     table, label = in_file_units(name, table, units, quality_unit)

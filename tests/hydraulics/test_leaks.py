@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 import inpnet
+from inpnet.hydraulics.fallback import rebalance
 from inpnet.methods import METHODS
+from inpnet.simulation.engine import Engine
+from inpnet.studies.statistics import Baseline
 
 pytestmark = pytest.mark.filterwarnings("ignore::inpnet.InpnetWarning")
 HOUR = 3600
@@ -57,9 +60,6 @@ def test_every_method_obeys_the_laws(method):
 
 
 def test_the_fallback_finds_the_same_solution():
-    from inpnet.hydraulics.fallback import rebalance
-    from inpnet.simulation.engine import Engine
-
     network = leaking_town()
     network.add_leak("C", area=3e-4)
     engine = Engine(network)
@@ -178,3 +178,32 @@ def test_compare_says_what_a_reference_would_not_see():
     pytest.importorskip("wntr")
     with pytest.raises(inpnet.InpnetError, match='not see the leaks at "B" and the pressure'):
         inpnet.compare(leaking_town())
+
+
+def test_a_burst_is_a_leak_on_a_split_pipe():
+    network = town()
+    with pytest.raises(inpnet.InpnetError, match="must be a number"):
+        network.add_burst("AB", area=1e-3, start_time="noon")
+    assert len(network.pipes) == len(town().pipes)
+    burst = network.add_burst("AB", area=1e-3, at=0.2, end_time=HOUR)
+    results = inpnet.simulate(network)
+    expected = orifice(1e-3, results.head.loc[0, burst] - 11)
+    assert results.leak[burst].tolist() == pytest.approx([expected, 0, 0, 0, 0], rel=1e-4)
+
+
+def test_edits_carry_leaks_along():
+    network = leaking_town()
+    network.rename(nodes={"B": "Z"})
+    assert network.leaks["node"].tolist() == ["Z"]
+    network.remove(nodes=["Z"])
+    assert network.leaks.empty
+
+
+def test_threads_and_studies_see_leaks():
+    network = leaking_town()
+    network.pipes, network.tanks = network.pipes.drop("CTower"), network.tanks.drop("Tower")
+    alone = inpnet.simulate(network).leak
+    np.testing.assert_allclose(inpnet.simulate(network, workers=2).leak, alone, atol=1e-6)
+    baseline = Baseline.of(network, None, ["leak"], None, None)
+    for _ in range(2):  # a run leaves nothing behind for the next
+        np.testing.assert_allclose(baseline.series(baseline.fresh_engine()), alone, atol=1e-6)
