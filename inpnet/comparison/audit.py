@@ -9,10 +9,10 @@ import numpy as np
 from inpnet.comparison.findings import Finding, Names
 from inpnet.comparison.replay import Replay
 from inpnet.hydraulics.conditions import (
-    _breach,
-    _is_forced_open,
     is_constant_power,
+    is_forced_open,
     is_ordered_shut,
+    link_breach,
     regulates,
 )
 from inpnet.hydraulics.connectivity import float_cut_off_heads
@@ -71,8 +71,8 @@ def _evaluate(system: System, head: Floats, flow: Floats, outflow: Floats, margi
         if is_ordered_shut(system, k):
             flow[k] = abs(branches.flow[k])
             continue
-        system.graph.overrun[k] = regulates(system, k) and _is_forced_open(system, k)
-        head[k], flow[k] = _breach(system, k)
+        system.graph.overrun[k] = regulates(system, k) and is_forced_open(system, k)
+        head[k], flow[k] = link_breach(system, k)
         system.graph.overrun[k] = False
         if branches.live[k] and branches.kind[k] == PIPE:  # even if it carries next to nothing
             drop = nodes.head[branches.start[k]] - nodes.head[branches.end[k]]

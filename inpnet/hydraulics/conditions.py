@@ -46,11 +46,11 @@ def meets_conditions(system: System) -> bool:
         k = signed(graph.switchable[place])
         if is_ordered_shut(system, k):
             continue
-        head, flow = _breach(system, k)
+        head, flow = link_breach(system, k)
         is_breached = head > head_margin or flow > tolerances.state_flow
-        if is_breached and PRV <= branches.kind[k] <= FCV and _is_forced_open(system, k):
+        if is_breached and PRV <= branches.kind[k] <= FCV and is_forced_open(system, k):
             graph.overrun[k] = True
-            head, flow = _breach(system, k)
+            head, flow = link_breach(system, k)
             graph.overrun[k] = False
         worst_head, worst_flow = max(worst_head, head), max(worst_flow, flow)
     system.outcome.head_breach, system.outcome.flow_breach = worst_head, worst_flow
@@ -94,7 +94,7 @@ def flow_bounds(system: System, k: int) -> tuple[float, float]:
 
 
 @kernel
-def _breach(system: System, k: int) -> tuple[float, float]:
+def link_breach(system: System, k: int) -> tuple[float, float]:
     """Return how far a link is from its condition, in head and in flow."""
     flow, margin = system.branches.flow[k], system.tolerances.state_flow
     least, most = flow_bounds(system, k)
@@ -163,7 +163,7 @@ def _worst_held_outlet(system: System) -> float:
 
 
 @kernel
-def _is_forced_open(system: System, k: int) -> bool:
+def is_forced_open(system: System, k: int) -> bool:
     """Do fixed demands or inflows on one side of an open valve leave it no way to throttle?"""
     is_open = system.branches.state[k] == OPEN and system.branches.live[k]
     return is_open and (_has_no_relief(system, k, True) or _has_no_relief(system, k, False))
