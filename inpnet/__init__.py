@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from inpnet.comparison.compare import Comparison, compare
     from inpnet.equivalents.exponential import fit_exponential
     from inpnet.formats import read, write
+    from inpnet.formats.check import check
     from inpnet.formats.graph import to_networkx
     from inpnet.formats.tables.problem import from_table
     from inpnet.formats.wntr.objects import from_wntr, to_wntr
@@ -32,6 +33,7 @@ __all__ = [
     "Results",
     "Simulation",
     "Solution",
+    "check",
     "compare",
     "design",
     "equivalents",
@@ -53,6 +55,7 @@ __all__ = [
 # Imported on first use, so that a command loads pandas or numba only if it needs them.
 _HOMES = {
     "Comparison": "inpnet.comparison.compare",
+    "check": "inpnet.formats.check",
     "compare": "inpnet.comparison.compare",
     "Network": "inpnet.model.network",
     "Results": "inpnet.results.results",

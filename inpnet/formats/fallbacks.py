@@ -12,7 +12,6 @@ from itertools import count
 from math import log10, pi
 
 import numpy as np
-import pandas as pd
 
 from inpnet.formats.inp.sections import LONGEST_ID
 from inpnet.model.arrays import Columns
@@ -20,7 +19,6 @@ from inpnet.model.controls import Action, Rule
 from inpnet.model.network import Network
 from inpnet.model.options import Options
 from inpnet.model.patterns_curves import Pattern
-from inpnet.model.schema import LINK_TABLES, TABLES, Reference
 from inpnet.units import GRAVITY
 
 Renames = dict[str, str]
@@ -186,54 +184,3 @@ def _renames_for(
         taken.add(new)
         renames[name] = new
     return renames
-
-
-def rename(network: Network, renames: dict[str, Renames]) -> None:
-    """Change IDs in place, wherever the network names them."""
-    nodes, links, patterns = renames["nodes"], renames["links"], renames["patterns"]
-    for table in TABLES.values():
-        frame = getattr(network, table.name)
-        if table.index:
-            own = links if table in LINK_TABLES else nodes
-            frame.index = pd.Index(_renamed(frame.index, own), dtype=object, name=table.index)
-        for column in table:
-            if isinstance(column, Reference) or column.name == "anchor":
-                names = renames.get(getattr(column, "to", ""), nodes)
-                frame[column.name] = pd.Series(
-                    _renamed(frame[column.name], names), frame.index, object
-                )
-
-    options = network.options
-    options.trace_node = nodes.get(options.trace_node, options.trace_node)
-    options.default_pattern, options.price_pattern = _renamed(
-        (options.default_pattern, options.price_pattern), patterns
-    )
-    network.patterns = {patterns.get(name, name): it for name, it in network.patterns.items()}
-    network.curves = {renames["curves"].get(name, name): it for name, it in network.curves.items()}
-    network.controls = [
-        replace(
-            it, action=_renamed_actions([it.action], links)[0], node=nodes.get(it.node, it.node)
-        )
-        for it in network.controls
-    ]
-    network.rules = [_renamed_rule(rule, nodes, links) for rule in network.rules]
-    for at, text in enumerate(network.report):
-        if listed := {"NODE": nodes, "LINK": links}.get(text.strip()[:4].upper()):
-            network.report[at] = " ".join(_renamed(text.split(), listed))
-
-
-def _renamed(names: Iterable[str], renames: Renames) -> list[str]:
-    return [renames.get(name, name) for name in names]
-
-
-def _renamed_actions(actions: Iterable[Action], links: Renames) -> tuple[Action, ...]:
-    return tuple(replace(action, link=links.get(action.link, action.link)) for action in actions)
-
-
-def _renamed_rule(rule: Rule, nodes: Renames, links: Renames) -> Rule:
-    premises = tuple(
-        replace(it, id=(nodes if it.subject == "NODE" else links).get(it.id, it.id))
-        for it in rule.premises
-    )
-    then, otherwise = (_renamed_actions(actions, links) for actions in (rule.then, rule.otherwise))
-    return replace(rule, premises=premises, then=then, otherwise=otherwise)

@@ -1,6 +1,5 @@
 """`inpnet check`."""
 
-from pathlib import Path
 from typing import Any
 
 import typer
@@ -8,7 +7,7 @@ import typer
 from inpnet.cli import terminal
 from inpnet.cli.options import Json, Model
 from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
-from inpnet.errors import Fault, InpnetError, ModelError
+from inpnet.errors import Fault
 
 
 @reads_model
@@ -17,7 +16,9 @@ def check(model: Model, reading: Reading = NO_FLAGS, as_json: Json = False) -> N
 
     Exits with 1 if there are faults. Suspicions alone leave it at 0.
     """
-    faults, suspicions = _examine(model, reading.arguments(model))
+    from inpnet.formats.check import examine
+
+    faults, suspicions = examine(model, reading.arguments(model))
     if as_json:
         terminal.say_json(
             {
@@ -34,25 +35,6 @@ def check(model: Model, reading: Reading = NO_FLAGS, as_json: Json = False) -> N
         terminal.say(f"{model}: {', '.join(verdict)}.")
     if faults:
         raise typer.Exit(1)
-
-
-def _examine(model: Path, arguments: dict[str, Any]) -> tuple[list[Fault], list[Fault]]:
-    from inpnet.formats import read_leniently
-    from inpnet.model.validation import find_faults
-    from inpnet.model.validation.suspicions import find_suspicions
-
-    try:
-        network, faults = read_leniently(model, **arguments)
-    except ModelError as error:
-        return error.faults, []
-    except InpnetError as error:
-        return [Fault(str(error))], []
-    faults = [*faults, *find_faults(network, just_read=True)]
-    return _by_line(faults), _by_line(find_suspicions(network, just_read=True))
-
-
-def _by_line(faults: list[Fault]) -> list[Fault]:
-    return sorted(dict.fromkeys(faults), key=lambda fault: fault.line)
 
 
 def _record(fault: Fault) -> dict[str, Any]:

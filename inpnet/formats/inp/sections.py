@@ -1,6 +1,6 @@
 """The sections of an .inp file, and how their lines map to the network's tables."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -74,6 +74,10 @@ class Layout:
     @property
     def required(self) -> int:
         return len(self.words) - self.optional
+
+    def key(self, id: str) -> Hashable:
+        """Return what tells an element's line of this form from the section's other lines."""
+        return (self.form, id) if self.keywords else id
 
     def fits(self, words: Sequence[str]) -> bool:
         return all(

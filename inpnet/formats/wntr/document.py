@@ -4,7 +4,7 @@ from typing import Any
 
 from inpnet.errors import InpnetError, name_some
 from inpnet.formats import Outcome
-from inpnet.formats.fallbacks import NOT_IN_A_WNTR_WORD, find_renames, rename
+from inpnet.formats.fallbacks import NOT_IN_A_WNTR_WORD, find_renames
 from inpnet.formats.wntr.amendments import amend, find_amendments, merge, pair_up
 from inpnet.formats.wntr.disputes import disputed_rules
 from inpnet.formats.wntr.entries import Entry, LayoutError
@@ -15,6 +15,7 @@ from inpnet.formats.wntr.records import Record, to_network, to_records
 from inpnet.formats.wntr.substitutes import restore_pcvs, substitute
 from inpnet.formats.wntr.writer import to_layout
 from inpnet.model.arrays import Columns
+from inpnet.model.editing.rename import apply_renames
 from inpnet.model.later_parts import format_version
 from inpnet.model.network import Network
 
@@ -112,6 +113,6 @@ def _renamed(network: Network, renames: dict[str, dict[str, str]]) -> Network:
     if not any(renames.values()):
         return network
     renamed = network.copy()
-    rename(renamed, renames)
+    apply_renames(renamed, renames)
     renamed.report = network.report  # which wntr never sees
     return renamed

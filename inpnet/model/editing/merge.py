@@ -17,7 +17,7 @@ from inpnet.model.network import Network, require_network
 from inpnet.model.schema import LINK_TABLES, TABLES
 from inpnet.model.validation import validate
 
-# Differences in these need no word: tables are in SI units, and the default pattern is made explicit.
+# These may differ freely: tables are in SI units, and the default pattern is made explicit.
 _HARMLESS = "flow_units", "pressure_units", "default_pattern"
 
 
@@ -94,7 +94,7 @@ def _name_default_pattern(network: Network, other: Network) -> None:
 
 
 def _drop_shared(other: Network, shared: set[str]) -> None:
-    """Remove the shared nodes with their demands and sources, but leave the links that join them."""
+    """Remove the shared nodes with their demands and sources, but leave their links."""
     places = [(table, KEY) for table in references.HOMES["nodes"]]
     places += [(it.table, it.column) for it in references.referrers("nodes") if it.is_required]
     for table, column in (place for place in places if place[0] not in LINK_TABLES):

@@ -81,7 +81,7 @@ class _Removal:
         self.rows.append(("control", control.action.link, self._reason(control)))
 
     def rule(self, rule: Rule) -> Rule | None:
-        """A rule outlives some of its actions, but with a premise gone it would mean another thing."""
+        """A rule can lose an action, but without a premise it would mean another thing."""
 
         def kept(actions: tuple[Action, ...]) -> tuple[Action, ...]:
             return tuple(it for it in actions if ("links", it.link) not in self.gone)

@@ -18,6 +18,7 @@ from inpnet.model.patterns_curves import Curve
 from inpnet.model.schema import NODE_TABLES, TABLES, Reference, Table
 from inpnet.model.validation.context import CheckContext, advise
 from inpnet.model.validation.edits import blame_edits
+from inpnet.model.validation.structure import check_structure
 from inpnet.units import WATER_VISCOSITY, Quantity
 
 _REAL_DIAMETERS = 0.006, 6.0  # m
@@ -42,6 +43,9 @@ def find_suspicions(network: Network, *, just_read: bool = False) -> list[Fault]
 
 def _inspect(network: Network) -> list[Fault]:
     context = CheckContext(network)
+    check_structure(context)
+    if context.findings:  # these are faults, and leave the tables unreadable
+        return []
     for check in (
         _check_diameters,
         _check_roughness,

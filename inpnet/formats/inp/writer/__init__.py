@@ -85,7 +85,7 @@ def _routes_lost(network: Network, as_read: Network) -> list[str]:
         return []
     return [
         f"the vertices of {name_some(stray)} are left out: there is no such link. "
-        "If it was renamed, rename it in network.vertices too."
+        "To rename a link with its route, use network.rename."
     ]
 
 

@@ -235,8 +235,7 @@ class Renderer:
                     words = words[:2]
                 elif layout.section == "TAGS" and (" " in words[2] or "\t" in words[2]):
                     words = (*words[:2], f'"{words[2]}"')
-                name = words[layout.id_place]
-                yield (layout.form, name) if layout.keywords else name, (words, "")
+                yield layout.key(words[layout.id_place]), (words, "")
 
     def _patterns(self) -> Iterator[tuple[str, Line]]:
         for name, pattern in self.network.patterns.items():

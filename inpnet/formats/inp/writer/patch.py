@@ -14,6 +14,7 @@ from inpnet.formats.inp.source_map import InpSourceMap
 from inpnet.formats.inp.tokenizer import WORD, Source
 from inpnet.formats.inp.writer.epanet_check import suits_epanet
 from inpnet.formats.inp.writer.lines import Line, Records, Renderer, habits_of, locate
+from inpnet.formats.inp.writer.renames import Renaming
 from inpnet.model.network import Network
 from inpnet.model.numerals import CONVERSION_TOLERANCE, is_number
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, Table
@@ -30,14 +31,18 @@ def patched(origin: InpSourceMap, as_read: Network, network: Network) -> str | N
     if network.unknown_sections != as_read.unknown_sections:
         return None
     habits = habits_of(origin)
-    before, after = Renderer(as_read, habits), Renderer(network, habits)
+    renaming = Renaming(as_read, network, habits)
+    before, after = Renderer(as_read, habits), Renderer(network, renaming.habits)
     patch = _Patch(origin)
     for section in SECTIONS:
         old, new = before.records(section), after.records(section)
         if list(old.items()) != list(new.items()):
-            patch.update(section, old, new, locate(origin, as_read, section))
-    patch.forget(NODE_TABLES, _ids(as_read, NODE_TABLES) - _ids(network, NODE_TABLES))
-    patch.forget(LINK_TABLES, _ids(as_read, LINK_TABLES) - _ids(network, LINK_TABLES))
+            old, lines = renaming.rekeyed(section, old, locate(origin, as_read, section))
+            patch.update(section, old, new, lines)
+    for tables in (NODE_TABLES, LINK_TABLES):
+        kept = set(_ids(network, tables))
+        pairs = zip(_ids(as_read, tables), _ids(renaming.renamed, tables), strict=True)
+        patch.follow(tables, {a: b * (b in kept) for a, b in pairs if a != b or b not in kept})
     if not patch.has_changes:
         return origin.file.text
 
@@ -45,7 +50,7 @@ def patched(origin: InpSourceMap, as_read: Network, network: Network) -> str | N
     context = read_source(Source(text, origin.path))
     if context.faults or not suits_epanet(context, origin.file.encoding):
         return None
-    again = Renderer(context.network, habits)
+    again = Renderer(context.network, renaming.habits)
     return text if all(_agree(after.records(s), again.records(s)) for s in SECTIONS) else None
 
 
@@ -89,13 +94,15 @@ class _Patch:
         for key in unused & lines.keys():
             self._rewrite(section, old[key], [], lines[key])
 
-    def forget(self, tables: Sequence[Table], gone: set[str]) -> None:
-        """Delete the lines that give removed elements no more than a default."""
-        for layout in (layout for layout in DETAILS if gone and layout.table in tables):
+    def follow(self, tables: Sequence[Table], ids: dict[str, str]) -> None:
+        """Give new IDs to the lines that state no more than a default. An ID of "" deletes them."""
+        for layout in (layout for layout in DETAILS if ids and layout.table in tables):
             lines = self.origin.subjects(layout.section)
-            for name in gone:
-                for line in lines.get((layout.form, name) if layout.keywords else name, ()):
-                    self.replaced.setdefault(line, None)
+            for old, new in ids.items():
+                for line in lines.get(layout.key(old), ()):
+                    text = self.source.lines[line - 1]
+                    start, end = list(WORD.finditer(text.partition(";")[0]))[layout.id_place].span()
+                    self.replaced.setdefault(line, text[:start] + new + text[end:] if new else None)
 
     def apply(self) -> str:
         lines = self.source.lines
@@ -165,8 +172,8 @@ class _Patch:
         return max(places, default=starts[0] - 1)
 
 
-def _ids(network: Network, tables: Sequence[Table]) -> set[str]:
-    return {name for table in tables for name in getattr(network, table.name).index.tolist()}
+def _ids(network: Network, tables: Sequence[Table]) -> list[str]:
+    return [name for table in tables for name in getattr(network, table.name).index.tolist()]
 
 
 def _split_description(record: list[Line]) -> tuple[str, list[Line]]:

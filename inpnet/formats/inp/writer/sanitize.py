@@ -12,7 +12,6 @@ from inpnet.formats.fallbacks import (
     NOT_IN_A_WORD,
     clamped_options,
     find_renames,
-    rename,
     rule_labels,
     suit_wntr_reader,
 )
@@ -20,6 +19,7 @@ from inpnet.formats.inp.sections import LONGEST_ID
 from inpnet.formats.inp.writer.epanet_check import usable_report_line
 from inpnet.formats.inp.writer.lines import free_text
 from inpnet.model.arrays import Columns
+from inpnet.model.editing.rename import apply_renames
 from inpnet.model.network import Network
 from inpnet.model.options import least_pressure_range
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
@@ -66,7 +66,7 @@ def _adapt_options(network: Network, warnings: list[str]) -> None:
 def _adapt_ids(network: Network, encoding: str, warnings: list[str]) -> None:
     renames = find_renames(network, encoding)
     if any(renames.values()):
-        rename(network, renames)
+        apply_renames(network, renames)
     for space, changed in renames.items():
         if changed:
             warnings.append(
