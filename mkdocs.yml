@@ -60,6 +60,7 @@ nav:
   - The network:
       - model.md
       - editing.md
+      - restructuring.md
       - checking.md
       - inp-format.md
   - Solving:

@@ -23,6 +23,7 @@ MEASURES = [
     "quality",
     "resolve",
     "read",
+    "edit",
     "gis",
     "process",
     "first_use",

@@ -46,9 +46,7 @@ def check(model: Network | str | os.PathLike[str], **reading: Any) -> pd.DataFra
     if not isinstance(model, Network | str | os.PathLike):
         raise InpnetError(f"Expected a Network or a path, not {type(model).__name__}.")
     if isinstance(model, Network) and reading:
-        raise InpnetError(
-            f'"{min(reading)}" is for reading a file, and has no effect on a Network.'
-        )
+        raise InpnetError(f'"{min(reading)}" is for reading a file, not for a Network.')
     rows = [
         (kind, it.cause, it.fix, it.file, it.line, it.section)
         for kind, findings in zip(("fault", "suspicion"), examine(model, reading), strict=True)

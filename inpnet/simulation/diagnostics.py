@@ -7,6 +7,7 @@ import numpy as np
 from inpnet.errors import ConvergenceError, name_some
 from inpnet.hydraulics.system import System
 from inpnet.model.arrays import Columns
+from inpnet.model.validation.suspicions import absurd_sizes
 from inpnet.results.elements import Elements
 from inpnet.results.warnings import RunWarning, departure
 from inpnet.units import Quantity, clock
@@ -65,6 +66,10 @@ def _worst_node(system: System, elements: Elements) -> str:
     worst = int(np.abs(nodes.inflow - nodes.demand)[: nodes.junction_count].argmax())
     flow = elements.units.show(residual, Quantity.FLOW)
     return f'Continuity is furthest out at junction "{elements.node_ids[worst]}", by {flow}.'
+
+
+def size_warnings(columns: Columns) -> Iterator[RunWarning]:
+    return (RunWarning("absurd size", id, 0, 1, text) for id, text in absurd_sizes(columns))
 
 
 def departures(columns: Columns) -> Iterator[RunWarning]:

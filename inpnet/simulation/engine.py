@@ -49,7 +49,7 @@ from inpnet.simulation.datum import (
     require_all_joined,
     with_datum_fixed,
 )
-from inpnet.simulation.diagnostics import convergence_error, departures
+from inpnet.simulation.diagnostics import convergence_error, departures, size_warnings
 from inpnet.simulation.quality import QualityRun
 from inpnet.units import clock
 
@@ -94,6 +94,7 @@ class Engine:
             self.elements = mark_datum(self.elements, held, given)
             self._given_order = self.elements.node_ids.get_indexer(given.nodes).astype("uint32")
         self.departures = [*departures(columns), *(self.quality.departures if self.quality else ())]
+        self.departures += size_warnings(columns)
         self._title, self._demand_rate = network.title, network.options.demand_charge
         logic: list[Control | Rule] = [*network.controls, *network.rules]
         self._logic = [order for order in logic if order.enabled]

@@ -64,7 +64,7 @@ def to_document(
     if stray := [id for id in true["vertices"] if not any(id in true[t] for t in LINK_TYPES)]:
         warnings.append(
             f"the vertices of {name_some(stray)} are kept, but wntr will not see them: there is no "
-            "such link. If it was renamed, rename it in network.vertices too."
+            "such link. To rename a link with its route, use network.rename."
         )
     return layout | {EXTRA_KEY: extra}, warnings
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from inpnet.errors import Fault, InpnetWarning, name_some
 from inpnet.model.arguments import hint_for
+from inpnet.model.arrays import Columns
 from inpnet.model.network import Network
 from inpnet.model.patterns_curves import Curve
 from inpnet.model.schema import NODE_TABLES, TABLES, Reference, Table
@@ -22,6 +23,7 @@ from inpnet.model.validation.structure import check_structure
 from inpnet.units import WATER_VISCOSITY, Quantity
 
 _REAL_DIAMETERS = 0.006, 6.0  # m
+_ABSURD_DIAMETER = 30.0  # m. Links that stand for no loss are often as wide as 1000 in, or 25.4 m.
 # For each formula: its name, and the widest believable range of roughness as a file gives it.
 _REAL_ROUGHNESS = {
     "H-W": ("Hazen-Williams", 10.0, 200.0),
@@ -93,6 +95,26 @@ def _check_diameters(context: CheckContext) -> None:
         what = f"a diameter of {span}, too {size} for a real main"
         fix = f"Replace any placeholder, and check the unit: this model's diameters are in {unit}."
         _report_group(context, "pipes", flagged, "diameter", what, fix)
+    diameter = context.columns("valves", "diameter")
+    flagged = diameter > _ABSURD_DIAMETER
+    span = _span(context, diameter[flagged], Quantity.PIPE_DIAMETER)
+    what = f"a diameter of {span}, too large for a real valve"
+    _report_group(context, "valves", flagged, "diameter", what, fix)
+
+
+def absurd_sizes(columns: Columns) -> Iterator[tuple[str, str]]:
+    """Yield an ID and a warning if pipes or valves are too wide even to be dummies."""
+    for table in (TABLES["pipes"], TABLES["valves"]):
+        diameter = columns(table.name, "diameter")
+        if (flagged := diameter > _ABSURD_DIAMETER).any():
+            first, *others = getattr(columns.network, table.name).index[flagged]
+            unit = columns.network.units.label(Quantity.PIPE_DIAMETER)
+            more = f" Also over {_ABSURD_DIAMETER:g} m: {name_some(others)}." if others else ""
+            message = (
+                f'{table.noun.capitalize()} "{first}" has a diameter of {diameter[flagged][0]:g} m.'
+                f"{more} Check the unit: diameters are in m in Python, and in {unit} in the file."
+            )
+            yield first, message
 
 
 def _check_roughness(context: CheckContext) -> None:

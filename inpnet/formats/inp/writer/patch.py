@@ -190,13 +190,16 @@ def _edited(text: str, was: Line, now: Line, section: str) -> str:
     line_end = "\r" * text.endswith("\r")
     (old, old_comment), (new, new_comment) = was, now
     if section in TEXT_SECTIONS or (section == "OPTIONS" and len(new) == 1):
-        return new[0] + line_end
+        return text[: len(text) - len(text.lstrip())] + new[0] + line_end
     head, semicolon, comment = text.removesuffix("\r").partition(";")
     matches = list(WORD.finditer(head))
     written = [match[0] for match in matches]
+    # These have many spellings of one thing, such as 1:30 and 1.5, or PUMP and LINK.
+    is_respelt = section in ("CONTROLS", "RULES") and len(written) == len(old) == len(new)
     words = [
         written[at]
-        if old[at : at + 1] == (word,) and _alike("".join(written[at : at + 1]), word)
+        if old[at : at + 1] == (word,)
+        and (is_respelt or _alike("".join(written[at : at + 1]), word))
         else word
         for at, word in enumerate(new)
     ]
