@@ -10,6 +10,7 @@ from inpnet.equivalents.pipes import Law, Pipe, known_ids
 from inpnet.equivalents.skeleton import Demands, Link, Recovery, Skeleton, Step
 from inpnet.errors import InpnetError
 from inpnet.jit.structs import Floats
+from inpnet.model.arguments import require_number
 from inpnet.model.frames import build_frame
 from inpnet.model.network import Network, require_network
 from inpnet.model.schema import EXTRA_DEMANDS, LINK_TABLES, NODE_TABLES, VERTICES, Table
@@ -18,6 +19,8 @@ from inpnet.results.results import Results
 from inpnet.results.selection import Selection
 from inpnet.simulation.engine import Engine
 from inpnet.simulation.run import simulate_quietly
+
+_ROUNDING = 1e-9  # so that a pipe of 12 in is no wider than 0.3048 m
 
 
 class Reduction:
@@ -103,6 +106,7 @@ def reduce(
     *,
     keep_nodes: Iterable[str] = (),
     keep_links: Iterable[str] = (),
+    max_diameter: float | None = None,
     branches: bool = True,
     series: bool = True,
     parallel: bool = True,
@@ -123,6 +127,8 @@ def reduce(
         IDs of further nodes to keep.
     keep_links : iterable of str, optional
         IDs of further links to keep as they are.
+    max_diameter : float, optional
+        Keep every pipe that is wider than this [m] as it is, with its end nodes.
     branches : bool, default True
         Whether to fold dead ends into the demand of the junction that feeds them.
     series : bool, default True
@@ -141,7 +147,7 @@ def reduce(
     Raises
     ------
     InpnetError
-        If an ID to keep is unknown.
+        If an ID to keep is unknown, or `max_diameter` is not above 0.
     ModelError
         If the network is not valid.
 
@@ -159,6 +165,9 @@ def reduce(
     validate(require_network(network))
     nodes = known_ids(keep_nodes, _ids(network, NODE_TABLES), "node")
     links = known_ids(keep_links, _ids(network, LINK_TABLES), "link")
+    if max_diameter is not None:
+        widest = require_number(max_diameter, "max_diameter", "m", above=0) * (1 + _ROUNDING)
+        links = [*links, *network.pipes.index[network.pipes["diameter"] > widest]]
     flows: Any = None
     if approximate:
         flows = simulate_quietly(network, keep=["flow"]).flow.abs().mean().to_dict()

@@ -13,6 +13,19 @@ FIXTURES = sorted((Path(__file__).parents[2] / "fixtures").glob("*.inp"))
 pytestmark = pytest.mark.filterwarnings("ignore::inpnet.InpnetWarning")
 
 
+@pytest.mark.parametrize("inches", [8, 12, 24])
+def test_a_diameter_threshold_keeps_wider_pipes(inches):
+    import wntr
+
+    path = Path(wntr.__file__).parent / "library/networks/Net3.inp"
+    network = inpnet.read(path)
+    reduced = reduce(network, max_diameter=inches * 0.0254, approximate=True).network
+    wide = network.pipes[network.pipes["diameter"] > (inches + 0.01) * 0.0254]
+    assert reduced.pipes.loc[wide.index].equals(wide)
+    narrower = reduce(network, max_diameter=(inches - 0.01) * 0.0254, approximate=True).network
+    assert len(reduced.pipes) < len(narrower.pipes)  # a pipe at the threshold may go
+
+
 @pytest.fixture
 def town():
     """R - A - B = C - D - T, with twin pipes from B to C and the branch C - E - F."""

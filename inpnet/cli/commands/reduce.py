@@ -10,7 +10,7 @@ import typer
 
 from inpnet.cli import terminal
 from inpnet.cli.guard import check_output
-from inpnet.cli.options import Duration, Json, Model, repeated
+from inpnet.cli.options import Duration, Json, Model, bad_usage, option, repeated
 from inpnet.cli.progress import watching
 from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
 from inpnet.units import Quantity
@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 Target = Annotated[Path, typer.Argument(metavar="OUTPUT", help="The .inp file to write.")]
 KeepNodes = Annotated[list[str] | None, repeated("--keep-node", "ID", "Keep this node.")]
 KeepLinks = Annotated[list[str] | None, repeated("--keep-link", "ID", "Keep this link.")]
+MaxDiameter = Annotated[
+    float | None,
+    option("--max-diameter", "D", "Keep wider pipes. In the file's mm or inches."),
+]
 Approximate = Annotated[
     bool, typer.Option("--approximate", help="Also take steps that change heads.")
 ]
@@ -34,6 +38,7 @@ def reduce(
     output: Target,
     keep_nodes: KeepNodes = None,
     keep_links: KeepLinks = None,
+    max_diameter: MaxDiameter = None,
     approximate: Approximate = False,
     duration: Duration = None,
     reading: Reading = NO_FLAGS,
@@ -50,6 +55,8 @@ def reduce(
     check_output(output, "OUTPUT", ".inp", model=model)
     table = output.with_suffix(".replaced.csv")
     check_output(table, "OUTPUT", model=model)
+    if max_diameter is not None and not 0 < max_diameter < inf:
+        raise bad_usage(f"A diameter must be above 0, not {max_diameter:g}.", "--max-diameter")
     network = reading.read(model)
     with watching("Reducing"):
         from inpnet import equivalents
@@ -58,6 +65,8 @@ def reduce(
             network,
             keep_nodes=keep_nodes or (),
             keep_links=keep_links or (),
+            max_diameter=max_diameter
+            and max_diameter * network.units.factor(Quantity.PIPE_DIAMETER),
             approximate=approximate,
         )
         errors = reduction.head_error(duration=duration)

@@ -24,6 +24,13 @@ def test_reduce_keeps_what_is_named(inpnet, model, tmp_path):
     assert outcome.json["head_error"]["largest"] == 0
 
 
+@pytest.mark.parametrize(("inches", "junctions"), [(1, 2), (100, 1)])
+def test_reduce_keeps_pipes_over_a_diameter(inpnet, model, tmp_path, inches, junctions):
+    command = "reduce", model(SPUR), tmp_path / "a.inp", "--json", "--max-diameter"
+    assert inpnet(*command, inches).json["junctions"]["after"] == junctions
+    assert inpnet(*command, 0).status == 2
+
+
 def test_reduce_never_overwrites_its_model(inpnet, model):
     assert inpnet("reduce", model(), model()).status == 2
 
