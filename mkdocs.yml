@@ -85,6 +85,7 @@ nav:
       - sizing.md
       - economic-design.md
       - studies.md
+      - metrics.md
       - saving-results.md
       - plots.md
       - report.md

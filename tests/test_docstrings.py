@@ -7,7 +7,7 @@ from importlib import import_module
 
 import pytest
 
-PACKAGES = "", ".design", ".equivalents", ".formats", ".plot", ".report", ".studies"
+PACKAGES = "", ".design", ".equivalents", ".formats", ".metrics", ".plot", ".report", ".studies"
 SECTION = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.MULTILINE)
 NOTHING = None, "None", "NoReturn", "Never"
 
