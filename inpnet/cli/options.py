@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import re
 from collections.abc import Iterable
 from enum import StrEnum
 from math import isfinite, nan
@@ -19,31 +18,18 @@ from inpnet.errors import InpnetError
 if TYPE_CHECKING:
     from inpnet.model.network import Network
 
-_SHORT_UNITS = {"S": "SECONDS", "M": "MINUTES", "H": "HOURS", "D": "DAYS"}
-
 
 def bad_usage(message: str, flag: str) -> typer.BadParameter:
     return typer.BadParameter(printable(message), param_hint=f"'{flag}'")
 
 
 def parse_time(text: str) -> int:
-    """Read a span of time as seconds. A plain number is hours, as in a model's file.
+    from inpnet.model.numerals import BadWordError, parse_span
 
-    >>> [parse_time(text) for text in ("1.5", "1:30", "90min", "2 days")]
-    [5400, 5400, 5400, 172800]
-    """
-    from inpnet.model.numerals import BadWordError, parse_hours
-
-    match = re.fullmatch(r"([\d.:]+) *([A-Z]*)", text.strip().upper())
-    # Times count from the start of the run, so a time of day would mislead.
-    if match and match[2] not in ("AM", "PM"):
-        try:
-            return round(3600 * parse_hours([match[1], _SHORT_UNITS.get(match[2], match[2])]))
-        except BadWordError:
-            pass
-    raise typer.BadParameter(
-        f'"{printable(text)}" is not a time since the start. Write it like 6, 6:30, 90min or 2d.'
-    )
+    try:
+        return parse_span(text)
+    except BadWordError as error:
+        raise typer.BadParameter(printable(f"{error.cause} {error.fix}")) from None
 
 
 def split_items(text: str) -> list[str]:

@@ -21,14 +21,37 @@ def same_setting(one: float, other: float) -> bool:
     return one == other or (isnan(one) and isnan(other))
 
 
+@formula
+def ordered_state(system: System, k: int) -> int:
+    """Return a link's state as controls see it: for a held link, the one that awaits it."""
+    branches = system.branches
+    return branches.deferred_state[k] if branches.held[k] else branches.state[k]
+
+
+@formula
+def ordered_setting(system: System, k: int) -> float:
+    branches = system.branches
+    return branches.deferred_setting[k] if branches.held[k] else branches.setting[k]
+
+
+@formula
+def give_order(system: System, k: int, state: int, setting: float, cause: int) -> None:
+    """Change a link, or defer the change if the link is held."""
+    branches = system.branches
+    if branches.held[k]:
+        branches.deferred_state[k], branches.deferred_setting[k] = state, setting
+    else:
+        branches.state[k], branches.setting[k], branches.cause[k] = state, setting, cause
+
+
 @kernel
 def apply_timed_and_level_controls(system: System) -> None:
     """Fire, in order, the controls that do not depend on the solution."""
-    controls, branches = system.controls, system.branches
+    controls = system.controls
     for control in range(len(controls.link)):
         if not _watches_junction(system, control) and _is_due(system, control):
             k = controls.link[control]
-            standing = CLOSED if branches.state[k] <= CLOSED else OPEN
+            standing = CLOSED if ordered_state(system, k) <= CLOSED else OPEN
             if _differs(system, control, standing):
                 _fire(system, control)
 
@@ -36,12 +59,12 @@ def apply_timed_and_level_controls(system: System) -> None:
 @kernel
 def apply_pressure_controls(system: System) -> None:
     """Fire, in order, the controls on junction pressures."""
-    controls, branches = system.controls, system.branches
+    controls = system.controls
     for control in range(len(controls.link)):
         if _watches_junction(system, control) and _is_due(system, control):
             k = controls.link[control]
             # Whatever the hydraulics have made of an order, repeating it changes nothing.
-            standing = CLOSED if branches.state[k] == CLOSED else OPEN
+            standing = CLOSED if ordered_state(system, k) == CLOSED else OPEN
             if not isnan(controls.setting[control]):
                 standing = controls.state[control]
             if _differs(system, control, standing):
@@ -53,9 +76,11 @@ def seconds_to_next_control(system: System, step: int) -> int:
     """Shorten a step to end when a timed or tank-level control will next change its link."""
     controls, clock, nodes = system.controls, system.clock, system.nodes
     for control in range(len(controls.link)):
-        if not _differs(system, control, int(system.branches.state[controls.link[control]])):
+        k, trigger, node = controls.link[control], controls.trigger[control], controls.node[control]
+        if not _differs(system, control, int(ordered_state(system, k))):
             continue
-        trigger, node = controls.trigger[control], controls.node[control]
+        if system.branches.held[k] and trigger >= ABOVE:  # only a time would be missed
+            continue
         value, wait = controls.value[control], 0
         if trigger == AT_TIME:
             wait = int(value) - clock.time
@@ -96,13 +121,12 @@ def _is_due(system: System, control: int) -> bool:
 @kernel
 def _differs(system: System, control: int, state: int) -> bool:
     controls = system.controls
-    setting = system.branches.setting[controls.link[control]]
+    setting = ordered_setting(system, controls.link[control])
     return state != controls.state[control] or not same_setting(setting, controls.setting[control])
 
 
 @kernel
 def _fire(system: System, control: int) -> None:
-    controls, branches = system.controls, system.branches
-    k = controls.link[control]
-    branches.state[k], branches.setting[k] = controls.state[control], controls.setting[control]
-    branches.cause[k] = FIRST_CONTROL + control
+    controls = system.controls
+    state, setting = controls.state[control], controls.setting[control]
+    give_order(system, controls.link[control], state, setting, FIRST_CONTROL + control)

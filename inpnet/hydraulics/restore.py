@@ -35,6 +35,10 @@ def restore_operation(system: System, saved: System) -> None:
     for k in range(unsigned(branches.first_outlet)):
         branches.kind[k], branches.state[k] = saved.branches.kind[k], saved.branches.state[k]
         branches.setting[k], branches.cause[k] = saved.branches.setting[k], saved.branches.cause[k]
+        branches.held[k] = saved.branches.held[k]
+        if branches.held[k]:
+            branches.deferred_state[k] = saved.branches.deferred_state[k]
+            branches.deferred_setting[k] = saved.branches.deferred_setting[k]
     for control in range(len(system.controls.state)):
         system.controls.state[control] = saved.controls.state[control]
     for tank in range(len(system.tanks.volume)):
@@ -48,5 +52,4 @@ def restore_inputs(system: System, saved: System) -> None:
     system.demands.base[:] = saved.demands.base
     system.branches.diameter[:] = saved.branches.diameter
     system.pipes.roughness[:] = saved.pipes.roughness
-    system.graph.is_switchable[:] = saved.graph.is_switchable
-    system.pipes.edited = system.graph.edited = True
+    system.pipes.edited = True

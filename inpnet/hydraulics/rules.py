@@ -2,6 +2,7 @@
 
 from math import isnan, nan
 
+from inpnet.hydraulics.controls import give_order, ordered_setting, ordered_state
 from inpnet.hydraulics.laws import TINY_FLOW
 from inpnet.hydraulics.system import ACTIVE, CLOSED, FCV, FIRST_CONTROL, OPEN, PBV, PUMP, System
 from inpnet.jit.decorators import kernel
@@ -44,11 +45,8 @@ def apply_rules(system: System, last_tested: int) -> bool:
     for place in range(contested):
         k = rules.contested[place]
         action, rules.winner[k] = rules.winner[k], -1
-        if _act(system, action):
+        if _act(system, action) and not system.branches.held[k]:
             changed = True
-            system.branches.cause[k] = (
-                FIRST_CONTROL + len(system.controls.link) + rules.rule[action]
-            )
     return changed
 
 
@@ -127,18 +125,20 @@ def _act(system: System, action: int) -> bool:
     """Carry out an action, unless its link is already as good as it asks."""
     rules, branches = system.rules, system.branches
     k, state, setting = rules.link[action], rules.state[action], rules.setting[action]
-    kind, is_shut = branches.kind[k], branches.state[k] <= CLOSED
+    state_now, setting_now = ordered_state(system, k), ordered_setting(system, k)
+    kind, is_shut = branches.kind[k], state_now <= CLOSED
     if isnan(setting):
         if state == ACTIVE or is_shut == (state == CLOSED):
             return False
         if kind == PUMP:
             setting = 1.0 if state == OPEN else 0.0
     else:
-        is_fixed = isnan(branches.setting[k])
+        is_fixed = isnan(setting_now)
         margin = 0.001 * (CUBIC_FOOT if kind == FCV else FOOT if PUMP < kind <= PBV else 1.0)
-        if abs(setting - branches.setting[k]) <= margin:
+        if abs(setting - setting_now) <= margin:
             return False
         if kind != PUMP and kind != FCV:
-            state = OPEN if is_fixed and is_shut else branches.state[k]
-    branches.state[k], branches.setting[k] = state, setting
+            state = OPEN if is_fixed and is_shut else state_now
+    cause = FIRST_CONTROL + len(system.controls.link) + rules.rule[action]
+    give_order(system, k, state, setting, cause)
     return True

@@ -38,8 +38,8 @@ class Nodes(Struct):
     leak: Floats  # through the node's holes, which is no part of `outflow`
     cut_off: Flags
     warning: Codes
-    first_incident: Indices  # node i's branches are incident[first[i]:first[i + 1]]
-    incident: Indices
+    first_incident: Indices = later()  # node i's branches are incident[first[i]:first[i + 1]]
+    incident: Indices = later()
 
 
 class Branches(Struct):
@@ -59,6 +59,10 @@ class Branches(Struct):
     state: Codes
     setting: Floats  # a pump's speed or a valve's setting; NaN on pipes and fixed valves
     cause: Ints
+    # Controls, rules and patterns leave a held link alone. Their orders wait for its release.
+    held: Flags
+    deferred_state: Codes
+    deferred_setting: Floats
     live: Flags  # neither shut nor cut off
     flow: Floats
     loss: Floats  # h(Q)
@@ -239,7 +243,7 @@ class Clock(Struct):
     time: int = later()
     finished: bool = later()
     duration: int
-    pause: int  # a batch of periods stops on reaching this time
+    pause: int  # a step ends at this time, and a batch of periods stops there
     hydraulic_step: int
     rule_step: int
     pattern_step: int

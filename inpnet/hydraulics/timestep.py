@@ -7,7 +7,12 @@ from numba import int64
 
 from inpnet.hydraulics.conditions import meets_conditions
 from inpnet.hydraulics.connectivity import find_components, find_floors, fix_demands, update_supply
-from inpnet.hydraulics.controls import apply_timed_and_level_controls, seconds_to_next_control
+from inpnet.hydraulics.controls import (
+    apply_timed_and_level_controls,
+    give_order,
+    ordered_setting,
+    seconds_to_next_control,
+)
 from inpnet.hydraulics.energy import measure_power, record_energy
 from inpnet.hydraulics.leaks import seconds_to_next_leak, switch_leaks
 from inpnet.hydraulics.link_states import follow_states
@@ -126,9 +131,8 @@ def _apply_patterns(system: System) -> None:
 
     for pump in range(len(system.pumps.pattern)):
         k, speed = branches.first_pump + pump, max(now[system.pumps.pattern[pump]], 0.0)
-        if system.pumps.pattern[pump] > 0 and speed != branches.setting[k]:
-            branches.setting[k], branches.state[k] = speed, OPEN if speed > 0 else CLOSED
-            branches.cause[k] = BY_PATTERN
+        if system.pumps.pattern[pump] > 0 and speed != ordered_setting(system, k):
+            give_order(system, k, OPEN if speed > 0 else CLOSED, speed, signed(BY_PATTERN))
 
 
 @kernel
@@ -190,6 +194,8 @@ def _next_step(system: System) -> int:
     to_pattern = pattern_steps * clock.pattern_step - clock.time
     to_report = clock.report_step - clock.time % clock.report_step
     step = min(clock.hydraulic_step, min(to_pattern, to_report))
+    if clock.time < clock.pause:
+        step = min(step, clock.pause - clock.time)
     for tank in range(len(system.tanks.volume)):
         wait = seconds_to_limit(system, tank)
         if wait == 0 and clock.time == 0 and not system.tanks.overflows[tank]:

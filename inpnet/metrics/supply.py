@@ -60,7 +60,7 @@ class Supply:
 
     @cached_property
     def delivered(self) -> Floats:
-        """By junction, without what emitters and leaks take. Negative for an inflow."""
+        """By junction, without what emitters and leakage take. Negative for an inflow."""
         outlets, branches = self.system.outlets, self.system.branches
         at, is_demand = branches.start[branches.first_outlet :], outlets.purpose == DEMAND
         outflow = self.values("demand", self.junction_ids)
@@ -68,7 +68,7 @@ class Supply:
             return outflow
         # A reported demand includes those flows, so there the pressure must tell what was drawn.
         share = np.ones_like(outflow)
-        span = np.broadcast_to(outlets.pressure_range, len(at))[is_demand]
+        span = outlets.pressure_range[is_demand]
         height = self.head[:, at[is_demand]] - outlets.threshold[is_demand]
         share[:, at[is_demand]] = np.clip(height / span, 0, 1) ** outlets.exponent[is_demand]
         drawn = np.where(self.requested > 0, share, 1.0) * self.requested

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from typing import TypeVar
@@ -19,6 +20,8 @@ CONVERSION_TOLERANCE = 1e-12  # relative
 _LARGEST = 1e300  # leaves room to convert it back
 _Numbers = TypeVar("_Numbers", float, NDArray[np.float64])
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+
+_SHORT_UNITS = {"S": "SECONDS", "M": "MINUTES", "H": "HOURS", "D": "DAYS"}
 
 
 class BadWordError(InpnetError):
@@ -119,6 +122,20 @@ def parse_hours(words: Sequence[str]) -> float:
         return {"SEC": hours / 3600, "MIN": hours / 60, "DAY": hours * 24}[unit[:3]]
     fix = "After a plain number use SECONDS, MINUTES, HOURS or DAYS; after a time of day, AM or PM."
     raise BadWordError(f'"{words[1]}" is not a unit for the time "{time}".', fix, words[1])
+
+
+def parse_span(text: str) -> int:
+    """Read a time since the start as seconds. A plain number is hours, as in a model's file.
+
+    >>> [parse_span(text) for text in ("1.5", "1:30", "90min", "2 days")]
+    [5400, 5400, 5400, 172800]
+    """
+    match = re.fullmatch(r"([\d.:]+) *([A-Z]*)", text.strip().upper())
+    if match and match[2] not in ("AM", "PM"):  # a time of day would mislead
+        with suppress(BadWordError):
+            return round(HOUR * parse_hours([match[1], _SHORT_UNITS.get(match[2], match[2])]))
+    fix = "Write it like 6, 6:30, 90min or 2d."
+    raise BadWordError(f'"{text}" is not a time since the start.', fix, text)
 
 
 def epanet_refuses_time(words: Sequence[str]) -> bool:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Self
 
+import numpy as np
+
 from inpnet.classical.choices import Choices
 from inpnet.classical.iterations import Step
 from inpnet.errors import InpnetError
@@ -15,7 +17,7 @@ from inpnet.hydraulics.fallback import rebalance
 from inpnet.hydraulics.recorder import Recorder, Reports, new_recorder
 from inpnet.hydraulics.residuals import has_overflowed
 from inpnet.hydraulics.snapshot import new_snapshot
-from inpnet.hydraulics.system import System
+from inpnet.hydraulics.system import NEVER, System
 from inpnet.hydraulics.timestep import (
     ADVANCE,
     APPRAISE,
@@ -54,6 +56,7 @@ from inpnet.simulation.quality import QualityRun
 from inpnet.units import clock
 
 Progress = Callable[[int, int], object]
+Interventions = Sequence[tuple[int, Callable[[], object]]]  # what to do at each time, in order
 
 _BRANCHES_PER_BATCH = 400_000  # a few hundredths of a second, so that Ctrl-C is prompt
 
@@ -106,6 +109,18 @@ class Engine:
         twin = copy(self)
         twin.system, twin._scratch = self.system.copy(), self._scratch.copy()
         return twin
+
+    def refit(self) -> None:
+        """Follow a system that has been given other outlets or elevations."""
+        system, scratch = self.system, self._scratch
+        links, kind = system.branches.first_outlet, system.branches.kind
+        self.elements = replace(
+            self.elements, elevation=system.nodes.elevation[:-1], kind=kind[:links]
+        )
+        scratch.last_state = np.append(scratch.last_state[:links], system.branches.state[links:])
+        scratch.last_setting = np.append(
+            scratch.last_setting[:links], system.branches.setting[links:]
+        )
 
     def solve(self) -> None:
         """Solve the present period, starting from the flows as they stand."""
@@ -166,17 +181,27 @@ class Engine:
             nodes = self.elements.node_ids[self._given_order]
         return Selection.choose(self.elements, keep, nodes, links)
 
-    def run(self, selection: Selection, progress: Progress | None = None) -> Results:
+    def run(
+        self,
+        selection: Selection,
+        progress: Progress | None = None,
+        interventions: Interventions = (),
+    ) -> Results:
         """Solve every period from the present one to the end."""
         times, reports = self.make_room(selection)
         recording, timing = self.new_recording(reports), self.system.clock
-        batches, record = self.batches(recording), None
+        batches, record = partial(self.batches, recording), None
         if self.quality:
             record = self.quality.new_record(selection, len(times))
-            batches = self._batches_with_quality(recording, selection, self.quality, record)
-        for _ in batches:
-            if progress:
-                progress(min(timing.time, timing.duration), timing.duration)
+            batches = partial(
+                self._batches_with_quality, recording, selection, self.quality, record
+            )
+        for timing.pause, intervene in *interventions, (NEVER, None):
+            for _ in batches():
+                if progress:
+                    progress(min(timing.time, timing.duration), timing.duration)
+            if intervene:
+                intervene()
         return self.results(selection, times, [recording], record)
 
     def make_room(self, selection: Selection) -> tuple[range, Reports]:

@@ -2,8 +2,6 @@
 
 import pickle
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
-from math import inf, isfinite
 from typing import Any
 
 import numpy as np
@@ -11,9 +9,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from inpnet.errors import InpnetError
-from inpnet.hydraulics.editing import order_link, quick_copier
+from inpnet.hydraulics.editing import (
+    hold_link,
+    order_link,
+    release_link,
+    set_multipliers,
+    set_reservoir_heads,
+    set_tank_head,
+)
+from inpnet.hydraulics.emitters import emitter_coefficients, set_emitters
 from inpnet.hydraulics.restore import restore
-from inpnet.jit.structs import Floats
 from inpnet.model.arguments import find_ids
 from inpnet.model.network import Network
 from inpnet.model.validation.suspicions import warn_of_misspelt_columns
@@ -21,10 +26,8 @@ from inpnet.results.results import Results
 from inpnet.results.selection import Selection
 from inpnet.results.solution import Solution
 from inpnet.simulation.engine import Engine, Progress
+from inpnet.simulation.inputs import Changes, Input, changed, require_levels, require_multipliers
 from inpnet.simulation.settings import require_setting
-
-Changes = Mapping[str, float] | ArrayLike
-_FLOAT = np.dtype(float)
 
 
 class Simulation:
@@ -78,11 +81,13 @@ class Simulation:
         self._system = system = engine.system
         self._start = system.copy()
         self._solved = False
+        self._pattern_ids = list(network.patterns)
+        self._emitter_law = network.options.emitter_exponent, network.options.emitter_backflow
         junctions = self.node_ids[: system.nodes.junction_count]
         pipes = self.link_ids[: system.branches.first_pump]
-        self._demands = _Input(system.demands.base, junctions, "junction", "demand")
-        self._diameters = _Input(system.branches.diameter, pipes, "pipe", "diameter", above=0.0)
-        self._roughness = _Input(system.pipes.roughness, pipes, "pipe", "roughness", above=0.0)
+        self._demands = Input(system.demands.base, junctions, "junction", "demand")
+        self._diameters = Input(system.branches.diameter, pipes, "pipe", "diameter", above=0.0)
+        self._roughness = Input(system.pipes.roughness, pipes, "pipe", "roughness", above=0.0)
 
     def __getstate__(self) -> bytes:
         # In one piece, or joblib and Dask would hand its arrays back read-only or shared.
@@ -162,8 +167,99 @@ class Simulation:
         self._roughness.assign(roughness)
         self._system.pipes.edited, self._solved = True, False
 
+    def set_tank_levels(self, levels: Changes) -> None:
+        """Put tanks at these levels at the present `time`.
+
+        The water that is added or taken away has the quality of that in the tank.
+
+        Parameters
+        ----------
+        levels : dict, Series or array
+            Levels [m] above the tanks' bottoms,
+            by ID or as an array with one value for each row of ``network.tanks``.
+
+        Raises
+        ------
+        InpnetError
+            If an ID is unknown, or a level is outside its tank's range. Nothing is then changed.
+        """
+        system, tanks = self._system, slice(self._system.nodes.first_tank, len(self.node_ids))
+        bottom, ids = system.nodes.elevation[tanks], self.node_ids[tanks]
+        old = system.nodes.head[tanks] - bottom
+        new = changed(old, levels, ids, "tank", "level")
+        require_levels(new, system.tanks.min_head - bottom, system.tanks.max_head - bottom, ids)
+        for tank in np.flatnonzero(new != old).tolist():
+            set_tank_head(system, tank, bottom[tank] + new[tank])
+            if self._engine.quality:
+                self._engine.quality.follow_tank(system, tank)
+        self._solved = False
+
+    def set_reservoir_heads(self, heads: Changes) -> None:
+        """Replace reservoirs' heads. Their patterns still apply.
+
+        Parameters
+        ----------
+        heads : dict, Series or array
+            Heads [m], by ID or as an array with one value for each row of ``network.reservoirs``.
+
+        Raises
+        ------
+        InpnetError
+            If an ID is unknown, or a value is not finite. Nothing is then changed.
+        """
+        nodes = self._system.nodes
+        rows = slice(nodes.junction_count, nodes.first_tank)
+        new = changed(nodes.elevation[rows], heads, self.node_ids[rows], "reservoir", "head")
+        set_reservoir_heads(self._system, new)
+        self._engine.refit()
+        self._solved = False
+
+    def set_patterns(self, patterns: Mapping[str, ArrayLike]) -> None:
+        """Replace the multipliers of some of the model's patterns.
+
+        Parameters
+        ----------
+        patterns : dict
+            For each pattern's ID, any number of multipliers. As in the model, they count from the
+            start of the run, whatever the present `time`.
+
+        Raises
+        ------
+        InpnetError
+            If an ID is unknown, or a multiplier is not finite. Nothing is then changed.
+        """
+        if not isinstance(patterns, Mapping):
+            raise InpnetError("Expected a dict of multipliers by the pattern's ID.")
+        rows = find_ids(pd.Index(self._pattern_ids, dtype=object), patterns, "pattern")
+        series = [require_multipliers(*item) for item in patterns.items()]
+        set_multipliers(self._system, dict(zip(rows.tolist(), series, strict=True)))
+        self._solved = False
+
+    def set_emitters(self, coefficients: Changes) -> None:
+        """Replace junctions' emitter coefficients. Any junction can be given one, and 0 removes it.
+
+        Parameters
+        ----------
+        coefficients : dict, Series or array
+            Flows [m³/s] at a pressure of 1 m,
+            by ID or as an array with one value for each row of ``network.junctions``.
+
+        Raises
+        ------
+        InpnetError
+            If an ID is unknown, or a value is negative or not finite. Nothing is then changed.
+        """
+        ids, name = self.node_ids[: self._system.nodes.junction_count], "emitter coefficient"
+        new = changed(emitter_coefficients(self._system), coefficients, ids, "junction", name)
+        for i in np.flatnonzero(new < 0).tolist():
+            raise InpnetError(f'The {name} of junction "{ids[i]}" must be 0 or more: {new[i]}.')
+        for system in self._system, self._start:
+            set_emitters(system, new, *self._emitter_law)
+        self._engine.refit()
+        self._solved = False
+
     def set_status(self, link: str, status: str) -> None:
-        """Open or close a link, as a control would. Later controls still act on it.
+        """Open or close a link, as a control would. Later controls act on it, unless it is held.
 
         Parameters
         ----------
@@ -202,6 +298,52 @@ class Simulation:
         """
         k = int(find_ids(self.link_ids, [link], "link")[0])
         order_link(self._system, k, require_setting(self._engine, k, setting))
+        self._solved = False
+
+    def hold(self, link: str, setting: float | str | None = None) -> None:
+        """Keep the model's controls, rules and speed patterns from changing a link.
+
+        The link still answers to the hydraulics: a valve regulates, and a full tank shuts its
+        inlet. `set_status` and `set_setting` still change it.
+
+        Parameters
+        ----------
+        link : str
+            The ID of a pipe, pump or valve.
+        setting : float or {"OPEN", "CLOSED"}, optional
+            What to hold it at, as for `set_setting`. By default, it is held as it is.
+
+        Raises
+        ------
+        InpnetError
+            If the link is unknown, or cannot take this setting. Nothing is then changed.
+        """
+        k = int(find_ids(self.link_ids, [link], "link")[0])
+        is_status = isinstance(setting, str) and setting in ("OPEN", "CLOSED")
+        if setting is not None and not is_status:  # even a check valve takes a status
+            setting = require_setting(self._engine, k, setting)
+        hold_link(self._system, k)
+        if setting is not None:
+            order_link(self._system, k, setting)
+        self._solved = False
+
+    def release(self, link: str) -> None:
+        """Hand a held link back to the model. A link that is not held is left as it is.
+
+        The link takes the last order that a control, rule or pattern gave it during the hold. If
+        there was none, it goes back to how it was before the hold.
+
+        Parameters
+        ----------
+        link : str
+            The ID of a pipe, pump or valve.
+
+        Raises
+        ------
+        InpnetError
+            If the link is unknown.
+        """
+        release_link(self._system, int(find_ids(self.link_ids, [link], "link")[0]))
         self._solved = False
 
     def solve(self) -> Solution:
@@ -287,7 +429,8 @@ class Simulation:
     def reset(self) -> None:
         """Go back to time 0, with tanks and link statuses as the network has them.
 
-        Changed demands, diameters and roughness stay changed.
+        Held links are released. Changed demands, diameters, roughness, reservoir heads, patterns
+        and emitters stay changed.
         """
         restore(self._system, self._start)
         if self._engine.quality:
@@ -297,56 +440,3 @@ class Simulation:
     def _require_unfinished(self) -> None:
         if self.finished:
             raise InpnetError("The run has finished. Call reset() to start it again.")
-
-
-class _Input:
-    """The leading entries of one of a system's arrays, by ID. A refused change alters nothing."""
-
-    def __init__(
-        self, array: Floats, ids: "pd.Index[Any]", noun: str, name: str, above: float = -inf
-    ) -> None:
-        self._array, self._ids, self._shape = array, ids, ids.shape
-        self._noun, self._name, self._above = noun, name, above
-
-    @cached_property
-    def _rows(self) -> dict[str, int]:
-        return {name: row for row, name in enumerate(self._ids.tolist())}
-
-    def assign(self, changes: Any) -> None:
-        # Searches and calibrations make these two kinds of change millions of times.
-        if type(changes) is np.ndarray and changes.dtype is _FLOAT and changes.shape == self._shape:
-            if quick_copier()(changes, self._array, self._above) < 0:
-                return
-        elif type(changes) is dict and len(changes) == 1:
-            ((name, value),) = changes.items()
-            if isinstance(value, float) and self._above < value < inf and name in self._rows:
-                self._array[self._rows[name]] = value
-                return
-        if not isinstance(changes, Mapping | pd.Series):
-            self._copy(changes, self._array, self._ids, self._shape)
-            return
-        names = list(changes.keys())
-        try:
-            rows: Any = [self._rows[name] for name in names]
-        except (KeyError, TypeError):
-            rows = find_ids(self._ids, names, self._noun)  # which says what is wrong
-        values = list(changes.values()) if isinstance(changes, Mapping) else changes.to_numpy()
-        checked = np.empty(len(rows))
-        self._copy(values, checked, names, checked.shape)
-        self._array[rows] = checked
-
-    def _copy(self, given: Any, target: Floats, ids: Any, shape: tuple[int, ...]) -> None:
-        try:
-            values = np.ascontiguousarray(given, np.float64)
-        except (TypeError, ValueError):
-            raise InpnetError(f"Each {self._name} must be a number.") from None
-        if values.shape != shape:
-            raise InpnetError(
-                f"Expected one {self._name} for each of the {len(self._ids)} {self._noun}s, "
-                f"or a dict of them by ID, not {values.size}."
-            )
-        if (bad := quick_copier()(values, target, self._above)) >= 0:
-            limit = f"above {self._above:g}" if isfinite(values[bad]) else "a number"
-            raise InpnetError(
-                f'The {self._name} of {self._noun} "{ids[bad]}" must be {limit}: {values[bad]}.'
-            )

@@ -12,6 +12,7 @@ from inpnet.model.arguments import find_ids
 from inpnet.model.arrays import Columns
 from inpnet.quality.build import Recipe, fill
 from inpnet.quality.overflow import OverflowWatch
+from inpnet.quality.refill import refill
 from inpnet.quality.segments import enlarge, room
 from inpnet.quality.transport import carry, link_values
 from inpnet.quality.water import LITRES, Water
@@ -58,6 +59,13 @@ class QualityRun:
 
     def reset(self) -> None:
         self._water = None
+
+    def follow_tank(self, system: System, tank: int) -> None:
+        """Fit a tank's water to a volume that was set from outside."""
+        if self._water:
+            if not room(self._water.segments):
+                enlarge(self._water.segments)
+            refill(system, self._water, tank)
 
     def catch_up(self, system: System) -> None:
         """Carry the water over the hydraulic step that has just been taken."""

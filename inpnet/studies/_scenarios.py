@@ -1,6 +1,5 @@
 """One run for each scenario in a table of changes."""
 
-import warnings
 from collections.abc import Iterable
 from functools import partial
 from itertools import chain
@@ -9,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inpnet.errors import InpnetError, InpnetWarning, name_some
+from inpnet.errors import InpnetError
 from inpnet.jit.structs import Floats
 from inpnet.model.network import Network
 from inpnet.model.validation.suspicions import warn_of_misspelt_columns
-from inpnet.simulation.engine import Engine, Progress
-from inpnet.studies.changes import Change, ChangeSource, apply_changes, load_changes
+from inpnet.simulation.engine import Progress
+from inpnet.studies.changes import Change, ChangeSource, load_changes, schedule
 from inpnet.studies.execution import run_chunks, split
 from inpnet.studies.statistics import Baseline, check_statistics, statistic
 
@@ -44,8 +43,10 @@ def scenarios(
         A row for each change: its ``scenario``, ``element``, ``attribute``, and a new ``value``
         or a ``factor``. The attribute is "demand", "diameter", "roughness", "status" or
         "setting". For the first three, the element "*" is every junction or pipe. A row with
-        only a scenario runs the model as it is. A DataFrame is in SI units, and a CSV file in
-        the units of the model's file.
+        only a scenario runs the model as it is. A change lasts from its ``start`` to its ``end``,
+        by default the whole run, and a status or setting holds against the model's controls
+        meanwhile. A DataFrame is in SI units and seconds, and a CSV file in the units of the
+        model's file and hours.
     quantities : iterable of str, default ("pressure",)
         Any of "head" [m], "pressure" [m] and "demand" [m³/s] at nodes, and "flow" [m³/s],
         "velocity" [m/s] and "headloss" [m] in links.
@@ -79,11 +80,6 @@ def scenarios(
     ModelError
         If the network is not valid.
 
-    Warns
-    -----
-    InpnetWarning
-        If a control, rule or pattern could undo a change.
-
     Examples
     --------
     >>> from inpnet import Network
@@ -101,7 +97,6 @@ def scenarios(
     warn_of_misspelt_columns(network)
     by_name = load_changes(changes, network, baseline.engine)
     listed = list(by_name.values())
-    _warn_of_overruled(network, baseline.engine, chain.from_iterable(listed))
     by_chunk = run_chunks(
         (baseline, statistics),
         _run_scenarios,
@@ -125,8 +120,7 @@ def _run_scenario(
 ) -> Outcome:
     engine = baseline.fresh_engine()
     try:
-        apply_changes(engine.system, changes)
-        series = baseline.series(engine)
+        series = baseline.series(engine, schedule(engine.system, baseline.engine.system, changes))
     except InpnetError as error:
         return str(error)
     return np.column_stack([statistic(name, series) for name in statistics])
@@ -148,17 +142,3 @@ def _table(
         table.insert(place, name, column)
     reasons = [each if isinstance(each, str) else "" for each in outcomes.values()]
     return table.assign(error=np.repeat(np.array(reasons, object), sizes))
-
-
-def _warn_of_overruled(network: Network, engine: Engine, changes: Iterable[Change]) -> None:
-    ordered = {each.element for each in changes if each.attribute in ("status", "setting")}
-    system, ids = engine.system, engine.elements.link_ids
-    patterned = ids.get_indexer(network.pumps.index[network.pumps["pattern"].fillna("") != ""])
-    driven = {*system.controls.link.tolist(), *system.rules.link.tolist(), *patterned.tolist()}
-    if both := sorted(k for k in driven if k in ordered):
-        warnings.warn(
-            f"The model's controls, rules or patterns also act on {name_some(ids[both])}, and can "
-            "undo a scenario's change. Remove them from the model to make the change hold.",
-            InpnetWarning,
-            stacklevel=3,
-        )

@@ -1,7 +1,8 @@
 """A table of what-if changes, checked against a model and applied to copies of it."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import partial
 from math import isfinite, isnan
 from typing import Any, NamedTuple
 
@@ -12,19 +13,23 @@ from inpnet.formats.tables.cells import same_ids
 from inpnet.formats.tables.csv import load_sheet
 from inpnet.formats.tables.fields import Fields
 from inpnet.formats.tables.headers import split_header
-from inpnet.hydraulics.editing import order_link
-from inpnet.hydraulics.system import CHECK_VALVE, GPV, PIPE, System
+from inpnet.hydraulics.editing import hold_link, order_link, release_link
+from inpnet.hydraulics.restore import restore_inputs
+from inpnet.hydraulics.system import CHECK_VALVE, GPV, NEVER, PIPE, System
 from inpnet.jit.structs import Floats
 from inpnet.model.arguments import find_ids
 from inpnet.model.network import Network
+from inpnet.model.numerals import BadWordError, parse_span
 from inpnet.model.schema import VALVE_SETTING
-from inpnet.simulation.engine import Engine
+from inpnet.simulation.engine import Engine, Interventions
 from inpnet.simulation.settings import require_setting
-from inpnet.units import Quantity
+from inpnet.units import Quantity, clock
 
 ChangeSource = str | os.PathLike[str] | pd.DataFrame
 
-_COLUMNS = {name: name for name in ("scenario", "element", "attribute", "value", "factor")}
+_COLUMNS = {
+    name: name for name in ("scenario", "element", "attribute", "value", "factor", "start", "end")
+}
 _QUANTITIES = {
     "demand": Quantity.FLOW,
     "diameter": Quantity.PIPE_DIAMETER,
@@ -38,6 +43,11 @@ class Change(NamedTuple):
     element: int | None  # a node's or link's number; None is every junction or pipe
     amount: float | str
     is_factor: bool
+    start: int = 0
+    end: int = NEVER
+
+    def applies_at(self, time: int) -> bool:
+        return self.start <= time < self.end
 
 
 def load_changes(source: ChangeSource, network: Network, engine: Engine) -> dict[str, list[Change]]:
@@ -46,7 +56,9 @@ def load_changes(source: ChangeSource, network: Network, engine: Engine) -> dict
     names, elements = fields.texts("scenario"), fields.texts("element")
     elements = same_ids(elements, {*engine.elements.node_ids, *engine.elements.link_ids})
     attributes = fields.keywords("attribute", [*_QUANTITIES, *_LINK_ORDERS])
-    values = _values(fields, attributes, elements, network, is_si=isinstance(source, pd.DataFrame))
+    is_si = isinstance(source, pd.DataFrame)
+    values = _values(fields, attributes, elements, network, is_si=is_si)
+    starts, ends = _times(fields, "start", 0, is_si), _times(fields, "end", NEVER, is_si)
     factors = fields.numbers("factor").tolist()
     fields.raise_faults()
     by_scenario: dict[str, list[Change]] = {}
@@ -57,7 +69,8 @@ def load_changes(source: ChangeSource, network: Network, engine: Engine) -> dict
             if not name:
                 raise InpnetError("Name the scenario on each of its rows.")
             if element or attribute or value is not None or not isnan(factor):
-                changes.append(_change(engine, element, attribute, value, factor))
+                change = _change(engine, element, attribute, value, factor)
+                changes.append(_timed(change, starts[row], ends[row], engine.system.clock.duration))
         except InpnetError as error:
             fields.fault(row, "", str(error))
     fields.raise_faults()
@@ -65,14 +78,34 @@ def load_changes(source: ChangeSource, network: Network, engine: Engine) -> dict
     return by_scenario
 
 
-def apply_changes(system: System, changes: Iterable[Change]) -> None:
-    for attribute, element, amount, is_factor in changes:
+def schedule(system: System, original: System, changes: Sequence[Change]) -> Interventions:
+    """Return what to do to a copy of the original at each time that a change starts or ends."""
+    times = sorted({time for change in changes for time in (change.start, change.end)})
+    due = (time for time in times if time <= system.clock.duration)
+    return [(time, partial(_bring_up_to, time, system, original, changes)) for time in due]
+
+
+def _bring_up_to(time: int, system: System, original: System, changes: Sequence[Change]) -> None:
+    """Undo the changes and make those that still apply, so that spans can overlap in any way."""
+    restore_inputs(system, original)
+    _apply(system, (c for c in changes if c.attribute not in _LINK_ORDERS and c.applies_at(time)))
+    orders = [change for change in changes if change.attribute in _LINK_ORDERS]
+    links = {order.element for order in orders if time in (order.start, order.end)}
+    for link in links:
+        assert link is not None
+        release_link(system, link)
+    _apply(system, (order for order in orders if order.element in links and order.applies_at(time)))
+
+
+def _apply(system: System, changes: Iterable[Change]) -> None:
+    for attribute, element, amount, is_factor, *_ in changes:
         if attribute in _LINK_ORDERS:
             assert element is not None
             if is_factor:
                 amount *= system.branches.setting[element].item()
             if amount != amount:
                 raise InpnetError("A valve held open or closed has no setting to multiply.")
+            hold_link(system, element)
             order_link(system, element, amount)
             continue
         column = _column(system, attribute)
@@ -81,7 +114,6 @@ def apply_changes(system: System, changes: Iterable[Change]) -> None:
             column = system.demands.base
             rows = rows if element is None else system.demands.node == element
         column[rows] = column[rows] * amount if is_factor else amount
-        system.pipes.edited = True
 
 
 def _column(system: System, attribute: str) -> Floats:
@@ -95,7 +127,7 @@ def _fields(source: ChangeSource) -> Fields:
     sheet, place = load_sheet(source, "The changes", lambda text: split_header(text)[0] in _COLUMNS)
     if not len(sheet):
         raise InpnetError(f'{place}: no rows. List them under "{",".join(_COLUMNS)}".')
-    fields = Fields(sheet, place, _COLUMNS, ("value", "factor"))
+    fields = Fields(sheet, place, _COLUMNS, ("value", "factor", "start", "end"))
     fields.require("scenario", "attribute")
     fields.raise_faults()
     return fields
@@ -120,6 +152,30 @@ def _values(
     for row, number in zip(rows, numbers.tolist(), strict=True):
         values[row] = number
     return values
+
+
+def _times(fields: Fields, field: str, default: int, is_si: bool) -> list[int]:
+    """Return a column in seconds. A bare number is hours, as in a model's file, unless `is_si`."""
+    times, usual_unit = [], fields.unit(field) or ("s" if is_si else "")
+    for row, text in enumerate(fields.texts(field)):
+        unit = usual_unit if text[-1:].isdigit() and ":" not in text else ""
+        if fields.sheet.separator == ";":  # as the locales with decimal commas save
+            text = text.replace(",", ".")
+        try:
+            times.append(parse_span(text + unit) if text else default)
+        except BadWordError as error:
+            fields.fault(row, field, error.cause, error.fix)
+    return times
+
+
+def _timed(change: Change, start: int, end: int, duration: int) -> Change:
+    if end <= start:
+        raise InpnetError(f"The end, {clock(end)}, must be after the start, {clock(start)}.")
+    if start > duration:
+        raise InpnetError(f"The start, {clock(start)}, is after the run ends at {clock(duration)}.")
+    if change.attribute == "diameter" and (start, end) != (0, NEVER):
+        raise InpnetError("A diameter cannot change during a run. Leave its start and end empty.")
+    return change._replace(start=start, end=end)
 
 
 def _is_number(attribute: str, value: object) -> bool:

@@ -15,7 +15,7 @@ from inpnet.jit.structs import Floats
 from inpnet.model.network import Network
 from inpnet.model.result_schema import result_names
 from inpnet.results.selection import Selection
-from inpnet.simulation.engine import Engine
+from inpnet.simulation.engine import Engine, Interventions
 
 _OF_NODES = result_names("node", measured=True)
 _OF_LINKS = result_names("link", measured=True)
@@ -73,12 +73,13 @@ class Baseline:
     def fresh_engine(self) -> Engine:
         """Return an engine to change and run, with no trace left of the run before."""
         restore_inputs(self._working.system, self.engine.system)
+        self._working.system.graph.is_switchable[:] = self.engine.system.graph.is_switchable
         restore(self._working.system, self.engine.system)
         return self._working
 
-    def series(self, engine: Engine) -> Floats:
+    def series(self, engine: Engine, interventions: Interventions = ()) -> Floats:
         """Run a changed engine. Rows are report times."""
-        results = engine.run(self.selection)
+        results = engine.run(self.selection, interventions=interventions)
         return np.hstack([getattr(results, name).to_numpy() for name in self.selection.quantities])
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import inpnet
 from inpnet import studies
-from tests.builders import fixture, quietly
+from tests.builders import quietly
 
 COLUMNS = ["scenario", "element", "attribute", "value", "factor"]
 
@@ -144,13 +144,6 @@ def test_a_file_is_in_the_units_of_the_model(town, tmp_path, text):
 def test_a_bad_row_is_refused_before_any_run(town, row, message):
     with pytest.raises(inpnet.InpnetError, match=f"(?s)row 1.*{message}"):
         studies.scenarios(town, changes(row))
-
-
-def test_a_control_that_could_undo_a_change_is_pointed_out():
-    network = fixture("controls")
-    link = network.controls[0].action.link
-    with pytest.warns(inpnet.InpnetWarning, match=f'also act on "{link}"'):
-        studies.scenarios(network, changes(("a", link, "status", "CLOSED", None)))
 
 
 @pytest.mark.parametrize(

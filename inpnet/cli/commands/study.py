@@ -65,7 +65,7 @@ Changes = Annotated[
     Path,
     typer.Argument(
         metavar="CHANGES",
-        help="A CSV file headed scenario,element,attribute,value,factor.",
+        help="A CSV file headed scenario,element,attribute,value,factor,start,end.",
         readable=False,
     ),
 ]

@@ -118,10 +118,8 @@ def build_branches(
 
     diameter = by_link("diameter", inf)
     kind, state, setting = _initial_states(columns, len(outlet_junctions))
-    outlet_flows = outlets.coefficient * _TYPICAL_HEAD**outlets.exponent
-    outlet_flows[outlets.purpose == system.DEMAND] = inf  # these start at all that is asked for
     bore = np.fmin(diameter, _WIDEST_BORE)
-    first_flow = np.append(pi / 4 * bore**2 * _FIRST_VELOCITY, outlet_flows)
+    first_flow = np.append(pi / 4 * bore**2 * _FIRST_VELOCITY, first_outlet_flows(outlets))
     if len(given := np.flatnonzero(~np.isnan(resistance := columns("pipes", "resistance")))):
         typical = (_TYPICAL_LOSS / resistance[given]) ** (1 / columns("pipes", "exponent")[given])
         first_flow[given] = np.minimum(first_flow[given], typical)
@@ -150,6 +148,9 @@ def build_branches(
         state=state,
         setting=setting,
         cause=np.zeros(first_outlet, np.int64),
+        held=np.zeros(first_outlet, bool),
+        deferred_state=np.zeros(first_outlet, np.int8),
+        deferred_setting=np.zeros(first_outlet),
         live=live,
         flow=flow,
         loss=loss,
@@ -160,6 +161,12 @@ def build_branches(
         tried_flow=np.zeros(first_outlet - first_valve),
         tried_correction=np.zeros(first_outlet - first_valve),
     )
+
+
+def first_outlet_flows(outlets: Outlets) -> Floats:
+    flows = outlets.coefficient * _TYPICAL_HEAD**outlets.exponent
+    flows[outlets.purpose == system.DEMAND] = inf  # these start at all that is asked for
+    return flows
 
 
 def _initial_states(columns: Columns, outlet_count: int) -> tuple[Codes, Codes, Floats]:

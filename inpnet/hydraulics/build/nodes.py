@@ -18,7 +18,6 @@ def build_nodes(columns: Columns, branches: Branches) -> Nodes:
     head[first_tank:-1] += columns("tanks", "initial_level")
     head[: len(junctions)] = head[len(junctions) : -1].max(initial=0.0)
     requested, demand, inflow, outflow, leak = np.zeros((5, size))
-    degree = np.bincount(branches.start, minlength=size) + np.bincount(branches.end, minlength=size)
     nodes = Nodes(
         junction_count=len(junctions),
         first_tank=first_tank,
@@ -32,11 +31,18 @@ def build_nodes(columns: Columns, branches: Branches) -> Nodes:
         leak=leak,
         cut_off=np.zeros(size, bool),
         warning=np.zeros(size, np.int8),
-        first_incident=np.append(degree.cumsum(), 2 * branches.count),
-        incident=np.empty(2 * branches.count, np.uint32),
     )
-    _list_incident_branches(nodes, branches)
+    index_branches(nodes, branches)
     return nodes
+
+
+def index_branches(nodes: Nodes, branches: Branches) -> None:
+    """List the branches at each node."""
+    size = nodes.count + 1
+    degree = np.bincount(branches.start, minlength=size) + np.bincount(branches.end, minlength=size)
+    nodes.first_incident = np.append(degree.cumsum(), 2 * branches.count)
+    nodes.incident = np.empty(2 * branches.count, np.uint32)
+    _list_incident_branches(nodes, branches)
 
 
 @entry
