@@ -82,7 +82,7 @@ def test_emitters_come_and_go_among_other_outlets(name, method):
 
 
 def test_a_new_emitter_leaves_a_timed_leak_as_it_was(town):
-    town.add_leak("Mill", area=1e-4, start=2 * HOUR, end=5 * HOUR)
+    town.add_leak("Mill", area=1e-4, start_time=2 * HOUR, end_time=5 * HOUR)
     simulation = inpnet.Simulation(town)
     simulation.set_emitters({"Dairy": 5e-4})
     town.junctions.loc["Dairy", "emitter"] = 5e-4

@@ -32,7 +32,7 @@ def changes(*rows):
 )
 def test_a_pump_outage_is_epanet_with_other_controls(tmp_path, pump, start, end, instead):
     network = inpnet.read(NET3)
-    network.times.duration = (20 if pump == "10" else 10) * HOUR  # before the tanks run dry
+    network.times.duration = (20 if pump == "10" else 6) * HOUR  # before the tanks run dry
     outage = changes((pump, "status", "CLOSED", None, start, end))
     tanks = list(network.tanks.index)
     table = studies.scenarios(network, outage, quantities=["head"], nodes=tanks)
