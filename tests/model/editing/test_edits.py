@@ -71,6 +71,14 @@ def test_removal_says_what_went(network):
     assert network.report == ["Nodes  A  ;of interest", "Links  P2"]
 
 
+def test_leaks_follow_their_node(network):
+    network.add_leak("A", area=1e-4)
+    network.rename(nodes={"A": "X"})
+    assert network.leaks["node"].tolist() == ["X"]
+    assert "leak" in network.remove(nodes="X")["kind"].tolist()
+    assert network.leaks.empty
+
+
 def test_a_rule_outlives_one_of_its_actions(network):
     assert "rule action" in network.remove(links="P2")["kind"].tolist()
     assert [action.link for action in network.rules[0].then] == ["U"]
