@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from html import escape
 from math import isnan
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -93,7 +93,7 @@ def _in_file_units(table: Table, rows: pd.DataFrame, units: Units) -> pd.DataFra
     return pd.DataFrame(shown)
 
 
-def _converted(column: Number, rows: pd.DataFrame, units: Units) -> tuple[pd.Series[float], str]:
+def _converted(column: Number, rows: pd.DataFrame, units: Units) -> tuple[pd.Series[Any], str]:
     values = rows[column.name]
     if isinstance(column, NumberByKind) and "kind" in rows:
         quantities = map(column.quantity_for, rows["kind"])

@@ -1,6 +1,6 @@
 """What a textbook problem states besides its network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from inpnet.model.network import Network
 
@@ -16,8 +16,18 @@ class Givens:
 
 
 def givens_of(network: Network) -> Givens:
-    """Return what the table that a network was read from states, if it was read from one."""
-    return getattr(network.origin, "givens", Givens())
+    """Return what a network's table states, less what edits since have made meaningless."""
+    givens: Givens | None = getattr(network.origin, "givens", None)
+    if network.origin is None or givens is None:
+        return Givens()
+    posed = network.origin.as_read()
+    if not all(node in network.junctions.index for node in givens.datum or ()):
+        givens = replace(givens, datum=None)
+    if not network.pipes.filter(["start", "end"]).equals(posed.pipes[["start", "end"]]):
+        return Givens(datum=givens.datum)
+    if not network.junctions.filter(["demand"]).equals(posed.junctions[["demand"]]):
+        return replace(givens, first_flows=None)
+    return givens
 
 
 def givens_left_out(network: Network, noun: str) -> list[str]:

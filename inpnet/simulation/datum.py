@@ -32,7 +32,7 @@ def choose_datum(columns: Columns, choice: DatumChoice, *, allowed: bool) -> Dat
         fix = "Add one. Without it, a balanced network can only be solved or simulated."
         raise ModelError([Fault(NO_FIXED_HEAD, fix)])
     if choice is None:
-        choice = givens_of(network).datum or columns.junctions[nodal_flows(columns).argmin()]
+        choice = givens_of(network).datum or columns.junctions[int(nodal_flows(columns).argmin())]
     heads = dict(choice) if isinstance(choice, Mapping) else {str(choice): 0.0}
     if len(heads) != 1:
         raise InpnetError('Give one datum: a junction, as "A", or with its head, as {"A": 100}.')

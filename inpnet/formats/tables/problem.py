@@ -172,8 +172,8 @@ class _Reader:
             self.first_heads or None,
             self.datum or None,
         )
-        self.origin.network = network.copy()
         network.origin = self.origin
+        self.origin.network = network.copy()
         return network
 
     def _fault(self, cause: str, fix: str = "") -> ModelError:

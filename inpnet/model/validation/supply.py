@@ -64,7 +64,7 @@ def _check_balanced(context: CheckContext) -> None:
     elif not context.findings and len(apart := _apart_from(context.columns, int(flows.argmin()))):
         context.report_model(
             f"the model has no reservoir or tank, and no open path joins {name_some(apart)} to "
-            f'the inflow at "{context.columns.junctions[flows.argmin()]}".',
+            f'the inflow at "{context.columns.junctions[int(flows.argmin())]}".',
             "Add the link that is missing.",
         )
 

@@ -94,6 +94,7 @@ def test_k_is_in_the_books_units(heading, flow, loss):
         ("D,    -30", "C,    -30", 'row 5: "C" is already in row 4'),
         ("I -II", "I", 'loop "II" has 1 of its pipes at node "B"'),
         ("25,         II", "25, -II", "disagree"),
+        ("C,    D,  5, 5,          II", "C,D,5,5,II\nD,D,1,0", 'row 7: pipe "DD" starts and ends'),
         ("-30", "-31", "an imbalance of 1 cfs"),
         ("1, 60", "1, 50", "break continuity"),
     ],
@@ -106,3 +107,13 @@ def test_a_slip_is_named(old, new, message):
 def test_saving_warns_of_the_loops_and_guesses(tmp_path):
     with pytest.warns(inpnet.InpnetWarning, match="loops, first flows"):
         inpnet.write(inpnet.read(PROBLEM), tmp_path / "problem.xlsx")
+
+
+def test_an_edit_drops_only_the_givens_that_it_spoils():
+    network = inpnet.read(PROBLEM)
+    network.pipes.loc["AB", "resistance"] *= 2
+    assert first_table(network)["flow"][0] / CFS == pytest.approx(60)
+    network.junctions["demand"] *= 2
+    assert list(first_table(network)["link"][:3]) == ["AB", "BC", "AC"]
+    network.pipes = network.pipes.rename(index={"AB": "Main"})
+    assert "Main" in set(first_table(network)["link"])
