@@ -24,7 +24,7 @@ def format_version(columns: Columns) -> int:
 
 def junctions_with_own_limits(columns: Columns) -> list[str]:
     given = ~np.isnan([columns("junctions", column.name) for column in PRESSURE_LIMITS])
-    return columns.junctions[given.any(axis=0)].tolist()
+    return columns.junctions[np.flatnonzero(given.any(axis=0))].tolist()
 
 
 def pressure_limit(columns: Columns, name: str) -> NDArray[Any]:

@@ -20,7 +20,7 @@ from inpnet.units import (
 )
 
 
-def _option(kind: type[Column], default: Any, *details: Any, **limits: float) -> Any:
+def _option(kind: type[Column], default: Any, *details: Any, **limits: Any) -> Any:
     return field(default=default, metadata={"column": kind("", *details, **limits)})
 
 

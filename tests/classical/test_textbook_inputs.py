@@ -178,7 +178,7 @@ def test_edits_to_the_section_are_written(tmp_path):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("VERSION 2", "Upgrade inpnet"),
+        ("VERSION 3", "Upgrade inpnet"),
         ("FRICTION MOODY", "not understood"),
         ("PIPE AJ 5", "not understood"),
         ("PIPE AJJ 5 2", '"AJJ" is not a pipe'),

@@ -1,7 +1,7 @@
 """Continuous diameters of least cost for a branched network."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -128,7 +128,7 @@ def _blank_copy(network: Network, friction: Friction | None) -> Network:
 def _refuse_unless_plain_pipes(network: Network) -> None:
     """Refuse whatever makes a flow depend on the diameters, or a head on more than friction."""
     pipes, junctions = network.pipes, network.junctions
-    obstacles = {
+    obstacles: dict[str, Collection[str]] = {
         "pumps": network.pumps.index,
         "valves": network.valves.index,
         "emitters": junctions.index[junctions["emitter"] > 0],

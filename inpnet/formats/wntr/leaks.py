@@ -39,7 +39,7 @@ def holes_for_wntr(records: Record, warnings: list[str]) -> dict[str, tuple[Reco
     return holes
 
 
-def _sizes_over_time(leaks: list[Record]) -> dict[int, float]:
+def _sizes_over_time(leaks: list[Record]) -> dict[float, float]:
     """Return the sum of Cd A from each time at which a leak starts or ends."""
     spans = [
         (round(it["start_time"]), round(it["end_time"]) if it["end_time"] else inf) for it in leaks

@@ -64,13 +64,15 @@ def _set_pressure_limits(columns: Columns, outlets: Outlets) -> None:
 def _build_leaks(columns: Columns, first_outlet: int) -> Leaks:
     if not len(columns.network.leaks):
         none = np.empty(0, np.int64)
-        return Leaks(node=none, outlet=none, coefficient=np.empty(0), start=none, end=none)
+        return Leaks(
+            node=none.astype(np.uint32), outlet=none, coefficient=np.empty(0), start=none, end=none
+        )
     node = columns.positions("leaks", "node")
     coefficient = _ROOT_2G * columns("leaks", "area") * columns("leaks", "discharge_coefficient")
     start, end = (np.fmin(columns("leaks", f"{it}_time"), NEVER).round() for it in ("start", "end"))
     has_outlet = (node < len(columns.junctions)) & (coefficient > 0)
     return Leaks(
-        node=node,
+        node=node.astype(np.uint32),
         outlet=np.where(has_outlet, first_outlet + has_outlet.cumsum() - 1, -1),
         coefficient=coefficient,
         start=np.where(coefficient > 0, start, NEVER).astype(np.int64),
