@@ -148,7 +148,7 @@ def test_other_files_are_refused(text, message, tmp_path):
         (lambda it: link(it, "P").pop("diameter"), 'link "P" has no "diameter"'),
         (lambda it: link(it, "P").update(end_node_name="C"), '"C", which is not a node'),
         (lambda it: link(it, "P").update(name="K"), 'two links named "K"'),
-        (lambda it: it["inpnet"].update(version=2), "Upgrade inpnet"),
+        (lambda it: it["inpnet"].update(version=3), "Upgrade inpnet"),
         (lambda it: it["inpnet"].update(amendments=[3]), "damaged"),
         (lambda it: it["inpnet"]["controls"][0]["set"].update(node=[]), "damaged"),
     ],

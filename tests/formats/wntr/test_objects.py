@@ -89,14 +89,13 @@ def test_wntrs_own_json_is_the_model_that_it_read(tmp_path):
 
 def test_what_only_wntr_has_is_warned_of():
     model = wntr.network.WaterNetworkModel(str(NET1))
-    model.get_node("12").add_leak(model, area=0.01, start_time=3600)
-    model.get_node("13").required_pressure = 30
+    model.get_node("12").add_leak(model, area=0.01)
+    model.get_link("10").material = "iron"
     with pytest.warns(inpnet.InpnetWarning) as caught:
         network = inpnet.from_wntr(model)
-    control, leak, pressure = (str(warning.message) for warning in caught)
-    assert "LEAK_STATUS" in control
-    assert 'leaks at "12"' in leak
-    assert '"13" lose their own pressure' in pressure
+    custom, leak = (str(warning.message) for warning in caught)
+    assert 'custom attributes "material"' in custom
+    assert 'leaks at "12" are left out: no control starts them' in leak
     assert len(network.controls) == 2
 
 
