@@ -57,6 +57,19 @@ def edits():
     return [simulation.solve().nodes["head"]]
 
 
+def stepping():
+    simulation = inpnet.Simulation(network := read("controls"), quality="age")
+    link = network.controls[0].action.link
+    simulation.hold(link, "CLOSED")
+    simulation.step()
+    simulation.set_tank_levels(network.tanks["max_level"] * 0.9)
+    simulation.set_emitters({network.junctions.index[0]: 1e-4})
+    simulation.step()
+    simulation.release(link)
+    results = simulation.run()
+    return [results.head, results.quality]
+
+
 def study(name, *arguments, **options):
     return [getattr(studies, name)(read("design/village"), *arguments, **options)]
 
@@ -78,6 +91,7 @@ JOBS = {
         for name in ("darcy-weisbach", "pumps", "regulating-valves")
     },
     "edits": edits,
+    "stepping": stepping,
     "fire flow": lambda: study("fire_flow", min_pressure=10),
     "criticality": lambda: study("criticality", min_pressure=20),
     "monte carlo": lambda: study("monte_carlo", 10, demand_cv=0.2, roughness_cv=0.1),
