@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -58,6 +58,20 @@ class Reading:
         from inpnet.formats import read
 
         return read(model, **self.arguments(model), **more)
+
+    def read_both(self, first: Path, second: Path) -> tuple["Network", "Network"]:
+        """Apply each flag to whichever of two models it suits. It must suit one."""
+        from inpnet.formats import format_to_read
+
+        one, other = (set(format_to_read(str(it)).read_options) for it in (first, second))
+
+        def without(names: set[str]) -> Reading:
+            return replace(self, **{it: vars(NO_FLAGS)[it] for it in names & vars(self).keys()})
+
+        return (
+            without(other - one - {"encoding"}).read(first),
+            without(one - other - {"encoding"}).read(second),
+        )
 
 
 def _pairs(items: list[str] | None, flag: str, example: str) -> dict[str, str] | None:

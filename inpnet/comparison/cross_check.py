@@ -78,7 +78,7 @@ class CrossCheck:
     def _judge(self, theirs: Run) -> Verdict:
         if unseen := _beyond_inp(self.network):
             return Verdict("different-model", f"the model has {unseen}, which EPANET does not see")
-        return judge(self.fresh, self.results, theirs, self.tolerances)
+        return judge(self.network, self.fresh, self.results, theirs, self.tolerances)
 
     def _size(self, table: pd.DataFrame) -> str:
         largest = table["difference"]

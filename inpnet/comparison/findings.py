@@ -10,7 +10,7 @@ from inpnet.units import Quantity
 
 @dataclass(frozen=True)
 class Finding:
-    element: str
+    element: str  # empty if the finding is of the whole model
     text: str  # a clause that names the element
     strength: float = 0.0
 

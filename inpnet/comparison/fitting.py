@@ -9,14 +9,17 @@ from inpnet.comparison import audit
 from inpnet.comparison.audit import Breach
 from inpnet.comparison.findings import Finding, Names
 from inpnet.comparison.replay import Replay
+from inpnet.comparison.runs import Run
 from inpnet.comparison.switching import setting_quantity
 from inpnet.comparison.tolerances import Tolerances
 from inpnet.hydraulics import system as codes
+from inpnet.hydraulics.conditions import is_constant_power
 from inpnet.hydraulics.system import ACTIVE, PUMP, System
 from inpnet.jit.structs import Flags, Floats, Ints
 from inpnet.units import Quantity, clock
 
 _RANGE = 30.0  # a fitted value lies within this factor of the model's
+_MINOR_LOSSES = 1e-4, 1e6  # the range for a coefficient, which is often 0 in the model
 _BISECTIONS = 30
 _SAME_SIZE = 1e-5
 _SAME_FIT = 0.01
@@ -28,6 +31,7 @@ class _Parameter(NamedTuple):
     quantity: Quantity
     values: Floats  # a view into the system, from link `first` on
     first: int = 0
+    bounds: tuple[float, float] | None = None
 
 
 def stated_differences(
@@ -43,7 +47,7 @@ def stated_differences(
         )
         for k in np.flatnonzero(moved).tolist():
             findings.append(names.of_link(k, "{} starts or ends at another node", np.inf))
-    for name, quantity, ours, _ in (
+    for name, quantity, ours, *_ in (
         _Parameter("diameter", Quantity.PIPE_DIAMETER, branches.diameter),
         _Parameter("length", Quantity.LENGTH, pipes.length),
         _Parameter("roughness", Quantity.ROUGHNESS, pipes.roughness),
@@ -52,13 +56,13 @@ def stated_differences(
         differs = ~np.isclose(theirs, ours, _SAME_SIZE, 0) & np.isfinite(theirs + ours)
         for k in np.flatnonzero(differs).tolist():
             findings.append(
-                names.of_link(k, _has(name, theirs[k], ours[k], quantity, names), strengths[k])
+                names.of_link(k, has(name, theirs[k], ours[k], quantity, names), strengths[k])
             )
     ground = nodes.elevation[: nodes.count]
     gap = np.abs(run.elevation - ground)
     gap[nodes.junction_count : nodes.first_tank] = 0.0  # the audit tests a reservoir's head
     for i in np.flatnonzero(gap > tolerances.head + run.precision * np.abs(ground)).tolist():
-        text = _has("elevation", run.elevation[i], ground[i], Quantity.LENGTH, names, 6)
+        text = has("elevation", run.elevation[i], ground[i], Quantity.LENGTH, names, 6)
         findings.append(names.of_node(i, text, gap[i]))
     return findings
 
@@ -69,23 +73,25 @@ def first_levels(replay: Replay, fresh: System, names: Names) -> list[Finding]:
         gap = abs(run.head[0, i] - nodes.head[i])
         if gap > 1e-4 + run.precision * abs(nodes.head[i]):
             theirs, ours = run.head[0, i] - run.elevation[i], nodes.head[i] - nodes.elevation[i]
-            text = _has("initial level", theirs, ours, Quantity.LENGTH, names)
+            text = has("initial level", theirs, ours, Quantity.LENGTH, names)
             findings.append(names.of_node(i, text, gap))
     return findings
 
 
-def _has(
+def has(
     name: str, theirs: float, ours: float, quantity: Quantity, names: Names, digits: int = 4
 ) -> str:
     there, here = (names.show(value, quantity, digits) for value in (theirs, ours))
     return f"{{}} has the {name} {there}, not {here}"
 
 
+def sampled_rows(run: Run) -> list[int]:
+    """Choose the periods in which a fitted value is tested."""
+    return sorted(set(np.linspace(0, len(run.times) - 1, _MOST_PERIODS).astype(int).tolist()))
+
+
 def fit(replay: Replay, breaches: list[Breach], names: Names) -> list[Finding]:
     """Give a value for each element in breach in a period, or none unless all are explained."""
-    run, row = replay.run, breaches[0].row
-    if run.unbalanced is not None and run.unbalanced[row]:
-        return []
     of_links = [it for it in breaches if it.law in (audit.LAW, audit.BOUND)]
     findings = list(_fit_links(replay, of_links, names)) if of_links else []
     for breach in breaches:
@@ -100,14 +106,14 @@ def _fit_demand(replay: Replay, breach: Breach, names: Names) -> Iterator[Findin
     branches, run, i = replay.system.branches, replay.run, breach.index
     if i not in branches.start[branches.first_outlet :]:
         drawn = run.demand[breach.row, i]
-        text = _has("demand", drawn, drawn - breach.size, Quantity.FLOW, names)
+        text = has("demand", drawn, drawn - breach.size, Quantity.FLOW, names)
         when = f" at {clock(int(run.times[breach.row]))}"
         yield names.of_node(i, text + when, breach.strength)
 
 
 def _fit_reservoir(replay: Replay, breach: Breach, names: Names) -> Iterator[Finding]:
     head = replay.run.head[breach.row, breach.index]
-    text = _has("head", head, head - breach.size, Quantity.LENGTH, names, 6)
+    text = has("head", head, head - breach.size, Quantity.LENGTH, names, 6)
     when = f" at {clock(int(replay.run.times[breach.row]))}"
     yield names.of_node(breach.index, text + when, breach.strength)
 
@@ -127,7 +133,7 @@ def _fit_tank(replay: Replay, breach: Breach, names: Names) -> Iterator[Finding]
     if fits.all() if run.has_every_period else fits.mean() > 0.5:
         theirs, ours = np.sqrt(4 / np.pi * np.array([area, tanks.area[tank]]))
         yield names.of_node(
-            i, _has("diameter", theirs, ours, Quantity.LENGTH, names), breach.strength
+            i, has("diameter", theirs, ours, Quantity.LENGTH, names), breach.strength
         )
 
 
@@ -143,21 +149,57 @@ def _fit_links(replay: Replay, breaches: list[Breach], names: Names) -> Iterator
     if _may_be_unconverged(replay, row, links):
         return
     texts: dict[int, list[str]] = {}
+    # What the run itself states has been compared already, and no other value of it can be true.
+    is_pipe, has_sizes = kind < PUMP, bool(replay.run.sizes)
+    minor_loss = _Parameter("minor loss", Quantity.NONE, branches.minor_loss, 0, _MINOR_LOSSES)
     for parameter, suits in (
-        (_Parameter("diameter", Quantity.PIPE_DIAMETER, branches.diameter), kind < PUMP),
-        (_Parameter("roughness", Quantity.ROUGHNESS, system.pipes.roughness), kind < PUMP),
+        (minor_loss, is_pipe & has_sizes),
+        (
+            _Parameter("diameter", Quantity.PIPE_DIAMETER, branches.diameter),
+            is_pipe & (not has_sizes),
+        ),
+        (
+            _Parameter("roughness", Quantity.ROUGHNESS, system.pipes.roughness),
+            is_pipe & (not has_sizes),
+        ),
         (_Parameter("power", Quantity.POWER, pumps.watts, branches.first_pump), kind == PUMP),
-        (_Parameter("speed", Quantity.NONE, branches.setting), kind == PUMP),
+        (_Parameter("speed", Quantity.NONE, branches.setting), (kind == PUMP) & (not has_sizes)),
         (_Parameter("setting", Quantity.NONE, branches.setting), kind > PUMP),
     ):
         for k, theirs, ours in _fit_parameter(replay, row, links[suits], parameter):
             quantity = parameter.quantity
             if parameter.name == "setting":
                 quantity = setting_quantity(branches.kind[k])
-            texts.setdefault(k, []).append(_has(parameter.name, theirs, ours, quantity, names))
+            texts.setdefault(k, []).append(has(parameter.name, theirs, ours, quantity, names))
+    for k in links[(kind == PUMP) & has_sizes].tolist():
+        if k not in texts and (text := _other_curve(replay, row, k, names)):
+            texts[k] = [text]
     for k, (first, *others) in texts.items():
         also = "".join(f" (or {other.removeprefix('{} has ')})" for other in others)
         yield names.of_link(k, first + also, strength[k])
+
+
+def _other_curve(replay: Replay, row: int, k: int, names: Names) -> str:
+    """Give a point of a pump's curve, if it is always off ours and its points make one curve."""
+    system, points = replay.system, {}
+    branches, heads = system.branches, system.nodes.head
+    for other in {row, *sampled_rows(replay.run)}:
+        replay.load(other)
+        is_off = audit.residuals(replay).head[k] > audit.allowed_heads(replay)[k]
+        flow, speed = branches.flow[k], branches.setting[k]
+        if branches.live[k] and flow > system.tolerances.state_flow:
+            if not is_off:
+                return ""
+            lift = heads[branches.end[k]] - heads[branches.start[k]]
+            points[other] = flow / speed, lift / speed**2, -branches.loss[k] / speed**2
+    if row not in points or is_constant_power(system, k):
+        return ""
+    lifts = np.array(sorted(points.values()))[:, 1]
+    if (np.diff(lifts) > _SAME_FIT / 10 * np.abs(lifts[1:])).any():
+        return ""
+    there, here = (names.show(lift, Quantity.LENGTH) for lift in points[row][1:])
+    at = names.show(points[row][0], Quantity.FLOW)
+    return f"{{}} has a curve that gives {there} at {at}, not {here}"
 
 
 def _may_be_unconverged(replay: Replay, row: int, links: Ints) -> bool:
@@ -186,6 +228,8 @@ def _fit_parameter(
     replay.load(row)
     original = values[places]
     low, high = original / _RANGE, original * _RANGE
+    if parameter.bounds:
+        low, high = (np.full(len(links), bound) for bound in parameter.bounds)
 
     def excess(trial: Floats) -> Floats:
         values[places] = trial
@@ -198,8 +242,7 @@ def _fit_parameter(
         middle = np.sqrt(low * high)
         is_low = excess(middle) * at_low > 0
         low, high = np.where(is_low, middle, low), np.where(is_low, high, middle)
-    others = np.linspace(0, len(run.times) - 1, _MOST_PERIODS).astype(int).tolist()
-    for other in {row, *others}:
+    for other in {row, *sampled_rows(run)}:
         values[places] = original
         replay.load(other)
         applies = (values[places] == original) & system.branches.live[links]

@@ -10,8 +10,10 @@ from inpnet.comparison import audit, fitting, switching
 from inpnet.comparison.audit import Breach
 from inpnet.comparison.findings import Finding, Names, strongest_first
 from inpnet.comparison.replay import Replay
+from inpnet.comparison.rivals import Rivals
 from inpnet.comparison.runs import Run, own_run
 from inpnet.comparison.tolerances import Tolerances
+from inpnet.model.network import Network
 from inpnet.results.results import Results
 from inpnet.simulation.engine import Engine
 from inpnet.units import Quantity, clock
@@ -28,10 +30,12 @@ class Verdict:
 
     @property
     def culprits(self) -> list[str]:
-        return list(dict.fromkeys(finding.element for finding in self.findings))
+        return list(dict.fromkeys(it.element for it in self.findings if it.element))
 
 
-def judge(fresh: Engine, results: Results, theirs: Run, tolerances: Tolerances) -> Verdict:
+def judge(
+    network: Network, fresh: Engine, results: Results, theirs: Run, tolerances: Tolerances
+) -> Verdict:
     """Say why a reference's run is not within tolerance of our results."""
     elements = fresh.elements
     # EPANET refuses a junction that no link reaches, so the rewrite leaves it out.
@@ -49,7 +53,7 @@ def judge(fresh: Engine, results: Results, theirs: Run, tolerances: Tolerances) 
     ]
     if unmatched:
         return _different_model(unmatched)
-    return _Inquiry(fresh, results, theirs, tolerances).verdict()
+    return _Inquiry(network, fresh, results, theirs, tolerances).verdict()
 
 
 def _with_findings(name: str, lead: str, findings: list[Finding]) -> Verdict:
@@ -69,7 +73,7 @@ class _Inquiry:
     """The evidence on one pair of runs, each kind gathered only when it is needed."""
 
     def __init__(
-        self, fresh: Engine, results: Results, theirs: Run, tolerances: Tolerances
+        self, network: Network, fresh: Engine, results: Results, theirs: Run, tolerances: Tolerances
     ) -> None:
         self.fresh, self.tolerances, self.names = fresh, tolerances, Names(fresh)
         self.events: pd.DataFrame = results.events
@@ -77,6 +81,7 @@ class _Inquiry:
         theirs = theirs.ordered_like(self.ours)
         self.theirs = switching.with_known_orders(theirs, self.ours, fresh.system)
         self.replay = Replay(fresh, self.theirs)
+        self.rivals = Rivals(network, self.replay, self.names, tolerances)
 
     def verdict(self) -> Verdict:
         verdict = self._against_inpnet() or self._as_stated() or self._against_reference()
@@ -101,9 +106,11 @@ class _Inquiry:
         replay, system = self.replay, self.fresh.system
         replay.load(0)
         strengths = audit.residuals(replay).head
-        findings = fitting.stated_differences(
-            replay, strengths, self.names, self.tolerances
-        ) or fitting.first_levels(replay, system, self.names)
+        findings = (
+            self.rivals.of_formula()
+            or fitting.stated_differences(replay, strengths, self.names, self.tolerances)
+            or fitting.first_levels(replay, system, self.names)
+        )
         return _different_model(findings) if findings else None
 
     def _against_reference(self) -> Verdict | None:
@@ -114,11 +121,18 @@ class _Inquiry:
             breaches = audit.audit_step(self.replay, row) if self._is_whole_step(row) else []
             if not breaches and not self.lock_step[row][0]:
                 breaches = audit.audit_period(self.replay, row)
-            if breaches and (fits := fitting.fit(self.replay, breaches, self.names)):
+            if breaches and (fits := self._fits(breaches)):
                 return _different_model(fits)
             if breaches:
                 return self._broken("reference-wrong", "the reference's", self.replay, breaches)
         return _different_model(orders) if orders else None
+
+    def _fits(self, breaches: list[Breach]) -> list[Finding]:
+        """One change that explains everything comes before a value for each element."""
+        unbalanced = self.theirs.unbalanced
+        if unbalanced is not None and unbalanced[breaches[0].row]:
+            return []
+        return self.rivals.of_breaches(breaches) or fitting.fit(self.replay, breaches, self.names)
 
     def _is_whole_step(self, row: int) -> bool:
         """Is it known that the reference solved nothing between this period and the one before?"""

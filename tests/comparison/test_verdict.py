@@ -63,6 +63,9 @@ def test_the_same_model_agrees(out_of):
     [
         ("pipes", "AB", "diameter", 0.16, "diameter 160 mm, not 200 mm"),
         ("pipes", "AB", "roughness", 90.0, "roughness 90, not 120"),
+        ("pipes", "AB", "minor_loss", 20.0, "minor loss 20, not 0"),
+        ("junctions", "B", "emitter", 0.001, "emitter coefficient 1, not 0"),
+        ("tanks", "Tower", "max_level", 3.2, "maximum level 3.2 m, not 9 m"),
         ("pipes", "BC", "status", "CLOSED", "closed at 0:00, not open"),
         ("junctions", "B", "demand", 0.015, "demand 15 L/s, not 10 L/s"),
         ("junctions", "C", "elevation", 7.0, "elevation 7 m, not 5 m"),
@@ -81,6 +84,57 @@ def test_another_model_is_named_with_its_value(table, element, column, value, wo
     assert (comparison.verdict, comparison.culprits) == ("different-model", [element])
     assert words in comparison.summary
     assert not comparison.passed
+
+
+def town_with(**options):
+    network = town()
+    for name, value in options.items():
+        setattr(network.options, name, value)
+    if network.options.headloss == "D-W":
+        network.pipes["roughness"] = 1e-4
+    return network
+
+
+DARCY, PDA = {"headloss": "D-W"}, {"demand_model": "PDA", "required_pressure": 60}
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "words"),
+    [
+        ({}, DARCY, "by Darcy-Weisbach, not Hazen-Williams"),
+        (DARCY, {}, "by Hazen-Williams, not Darcy-Weisbach"),
+        (DARCY | {"friction": "COLEBROOK"}, DARCY, "not that of FRICTION COLEBROOK"),
+        (DARCY, DARCY | {"viscosity": 1.533e-6}, "viscosity is 1.5 times"),
+        ({}, {"demand_multiplier": 1.2}, "every demand is 1.2 times"),
+        ({}, PDA, "(PDA), with the required pressure 60 m"),
+        (PDA, {}, "at any pressure (DDA)"),
+    ],
+)
+def test_a_difference_in_the_whole_model_blames_no_element(ours, theirs, words, out_of):
+    comparison = inpnet.compare(town_with(**ours), reference=out_of(town_with(**theirs)))
+    assert (comparison.verdict, comparison.culprits) == ("different-model", [])
+    assert words in comparison.summary
+
+
+@pytest.mark.parametrize("sizes", [{}, MAIN], ids=["no sizes", "sizes"])
+def test_k_and_n_are_named_as_what_epanet_does_not_see(sizes):
+    network = town()
+    network.add_pipe("Given", "A", "C", resistance=9000, exponent=2.2, **sizes)
+    comparison = inpnet.compare(network)
+    assert (comparison.verdict, comparison.culprits) == ("different-model", ["Given"])
+    assert "not by its K and n" in comparison.summary
+
+
+def test_another_pump_curve_is_not_called_a_speed(out_of):
+    ours, other = town(), town()
+    for network, point in (ours, (0.06, 50)), (other, (0.07, 55)):
+        network.add_curve("Duty", [point], kind="PUMP")
+        network.pumps.loc["Lift", ["power", "curve"]] = float("nan"), "Duty"
+    comparison = inpnet.compare(ours, reference=out_of(other))
+    assert (comparison.verdict, comparison.culprits) == ("different-model", ["Lift"])
+    lift = 55 * (4 - (72.5 / 70) ** 2) / 3
+    assert f"a curve that gives {lift:.3g}"[:-1] in comparison.summary
+    assert "at 72.5 L/s" in comparison.summary
 
 
 def test_a_narrower_pipe_is_found_from_heads_and_flows_alone(out_of):

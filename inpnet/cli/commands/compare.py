@@ -151,8 +151,7 @@ def compare(
     from inpnet.cli.views.compare import save_plot, show_comparison
 
     _check_outputs(output, plot, [model, *filter(None, [other])], _results_file(reference))
-    network = reading.read(model)
-    second = Reading(reading.encoding).read(other) if other else None
+    network, second = reading.read_both(model, other) if other else (reading.read(model), None)
     comparison = _compare(network, second, arguments, "Comparing")
     if other:  # not every format keeps its path
         comparison = replace(comparison, first=str(model), second=str(other))

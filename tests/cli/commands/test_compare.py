@@ -141,3 +141,13 @@ def test_a_folder_of_tables_is_one_model(inpnet, model, tmp_path):
 )
 def test_bad_usage(inpnet, model, flags):
     assert inpnet("compare", model(), *flags).status == 2
+
+
+def test_reading_flags_apply_to_both_models(inpnet, tmp_path):
+    tables = tmp_path / "tables"
+    assert inpnet("convert", TWO_LOOPS, f"{tables}/").status == 0
+    pipes = tables / "pipes.csv"
+    pipes.write_text(pipes.read_text().replace("diameter", "Weite", 1))
+    for models in (tables, tables), (TWO_LOOPS, tables), (tables, TWO_LOOPS):
+        assert inpnet("compare", *models, "--column", "Weite=diameter").status == 0
+    assert inpnet("compare", TWO_LOOPS, TWO_LOOPS, "--column", "Weite=diameter").status == 2
