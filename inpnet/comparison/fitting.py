@@ -92,8 +92,12 @@ def sampled_rows(run: Run) -> list[int]:
 
 def fit(replay: Replay, breaches: list[Breach], names: Names) -> list[Finding]:
     """Give a value for each element in breach in a period, or none unless all are explained."""
-    of_links = [it for it in breaches if it.law in (audit.LAW, audit.BOUND)]
-    findings = list(_fit_links(replay, of_links, names)) if of_links else []
+    given = set(replay.system.pipes.given.tolist())
+    unseen = dict.fromkeys(it for it in breaches if it.law == audit.LAW and it.index in given)
+    text = "{} lacks its K and n, which the reference does not read"
+    findings = [names.of_link(it.index, text, it.strength) for it in unseen]
+    of_links = [it for it in breaches if it.law in (audit.LAW, audit.BOUND) and it not in unseen]
+    findings += _fit_links(replay, of_links, names) if of_links else []
     for breach in breaches:
         if fit_node := _NODE_FITS.get(breach.law):
             findings += fit_node(replay, breach, names)

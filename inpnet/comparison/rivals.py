@@ -86,11 +86,6 @@ class Rivals:
         if is_darcy and options.friction == "COLEBROOK":
             text = "the friction factor is Swamee-Jain's, not that of FRICTION COLEBROOK"
             yield self._with_options(text, friction="SWAMEE-JAIN")
-        if len(given := self.replay.system.pipes.given):
-            network = self._with_options("", friction="SWAMEE-JAIN").network
-            network.pipes[["resistance", "exponent"]] = np.nan
-            text = f"{{}} loses head by {_FORMULAS[options.headloss]}, not by its K and n"
-            yield _Rival(network, [self.names.of_link(k, text) for k in given.tolist()])
         if is_darcy and len(links) > 1:  # one pipe's loss can be fitted by any of its values
             viscosity = self._best_viscosity(row, links)
             text = f"the viscosity is {viscosity / options.viscosity:.3g} times this model's"

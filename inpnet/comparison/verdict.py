@@ -13,6 +13,7 @@ from inpnet.comparison.replay import Replay
 from inpnet.comparison.rivals import Rivals
 from inpnet.comparison.runs import Run, own_run
 from inpnet.comparison.tolerances import Tolerances
+from inpnet.hydraulics.conditions import is_constant_power
 from inpnet.model.network import Network
 from inpnet.results.results import Results
 from inpnet.simulation.engine import Engine
@@ -132,7 +133,20 @@ class _Inquiry:
         unbalanced = self.theirs.unbalanced
         if unbalanced is not None and unbalanced[breaches[0].row]:
             return []
+        if not (breaches := [it for it in breaches if not self._is_idle_pump(it)]):
+            return []
         return self.rivals.of_breaches(breaches) or fitting.fit(self.replay, breaches, self.names)
+
+    def _is_idle_pump(self, breach: Breach) -> bool:
+        """A stalled pump that passes nothing in our run either does not rule out another model."""
+        system, k, row = self.fresh.system, breach.index, breach.row
+        if breach.law != audit.LAW or not is_constant_power(system, k):
+            return False
+        flows = (
+            self.theirs.flow[row, k],
+            self.ours.flow[self.ours.row_at(self.theirs.times[row]), k],
+        )
+        return bool(np.abs(flows).max() <= self.tolerances.flow)
 
     def _is_whole_step(self, row: int) -> bool:
         """Is it known that the reference solved nothing between this period and the one before?"""

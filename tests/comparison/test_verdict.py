@@ -9,6 +9,7 @@ import inpnet
 from inpnet.comparison import cross_check
 from inpnet.comparison.stored import stored_run
 from inpnet.comparison.tolerances import Tolerances
+from inpnet.hydraulics.system import OPEN
 from inpnet.results.results import Results
 from tests.builders import MAIN, one_pipe
 from tests.references import WNTR_MODELS
@@ -119,10 +120,10 @@ def test_a_difference_in_the_whole_model_blames_no_element(ours, theirs, words, 
 @pytest.mark.parametrize("sizes", [{}, MAIN], ids=["no sizes", "sizes"])
 def test_k_and_n_are_named_as_what_epanet_does_not_see(sizes):
     network = town()
-    network.add_pipe("Given", "A", "C", resistance=9000, exponent=2.2, **sizes)
+    network.add_pipe("Given", "A", "C", resistance=3e4, exponent=3, **sizes)
     comparison = inpnet.compare(network)
     assert (comparison.verdict, comparison.culprits) == ("different-model", ["Given"])
-    assert "not by its K and n" in comparison.summary
+    assert "lacks its K and n" in comparison.summary
 
 
 def test_another_pump_curve_is_not_called_a_speed(out_of):
@@ -144,6 +145,22 @@ def test_a_narrower_pipe_is_found_from_heads_and_flows_alone(out_of):
     assert (outcome.verdict.name, outcome.verdict.culprits) == ("different-model", ["AB"])
     assert "diameter 160 mm" in outcome.summary
     assert f"roughness {120 * 0.8 ** (4.871 / 1.852):.4g}" in outcome.summary
+
+
+def test_a_pump_that_is_idle_on_both_sides_does_not_hide_a_narrower_pipe(out_of):
+    ours = town()
+    ours.add_junction("End", elevation=5)
+    ours.add_pump("Idle", "C", "End", power=5e3)
+    other = ours.copy()
+    other.pipes.loc["AB", "diameter"] = 0.16
+
+    def stall(run):
+        pump, end, start = run.link_ids.get_loc("Idle"), *run.node_ids.get_indexer(["End", "C"])
+        run.flow[:, pump], run.state[:, pump], run.head[:, end] = 0, OPEN, run.head[:, start] + 1
+        return replace(run, sizes={})
+
+    verdict = check_run(ours, out_of(other), stall).verdict
+    assert (verdict.name, verdict.culprits) == ("different-model", ["AB"])
 
 
 def test_a_control_at_another_time_is_no_drift(out_of):
