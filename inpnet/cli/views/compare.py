@@ -74,6 +74,8 @@ def _show_cross_check(comparison: Comparison) -> None:
     _show_notes(comparison.notes)
     terminal.say()
     outcome = "PASS" if comparison.passed else "FAIL"
+    if comparison.verdict == "drift" and comparison.passed:
+        outcome += ", since drift is accepted"
     terminal.say(f"{outcome}: the tolerances are {_limits(comparison)}.", style="bold")
     if comparison.verdict == "drift" and not comparison.passed:
         terminal.say("To let drift pass, add --accept-drift.")
