@@ -10,6 +10,7 @@ from inpnet.units import Units
 @pytest.mark.parametrize("result", RESULTS.values(), ids=list(RESULTS))
 def test_a_result_needs_only_what_it_declares(result):
     network = inpnet.read(DEMO)
+    network.add_leak(network.tanks.index[-1], area=1e-4)
     whole = getattr(inpnet.simulate(network, 3600, "age"), result.name)
     last = whole.columns[-1]
     only = {"nodes": [], "links": []} | {f"{result.of}s": [last]}

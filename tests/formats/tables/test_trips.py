@@ -97,7 +97,7 @@ def test_editing_the_flow_unit_changes_no_value(tmp_path):
 def test_a_later_version_is_refused(tmp_path):
     inpnet.write(awkward_network(), tmp_path)
     options = tmp_path / "options.csv"
-    options.write_bytes(options.read_bytes().replace(b'version",1', b'version",2'))
+    options.write_bytes(options.read_bytes().replace(b'version",1', b'version",3'))
     with pytest.raises(inpnet.InpnetError, match="later inpnet"):
         inpnet.read(tmp_path)
 
