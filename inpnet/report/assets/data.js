@@ -17,10 +17,14 @@ function joinBytes(bytes) {
   return new Float32Array(bits.buffer);
 }
 
-/** One value for each element and time. An input has the same value at all times. */
+/**
+ * One value for each element and time, or for each element if `timeCount` is 1. NaN is no value.
+ * `classes` may fix the `breaks`, `colours` and `labels` of its map, and list the `alarms`: the
+ * classes to draw large and on top. With `words`, a value is the number of its word and its class.
+ */
 class Quantity {
-  constructor({ key, name, unit }, values, timeCount, words) {
-    Object.assign(this, { key, name, unit, values, timeCount, words });
+  constructor({ key, name, unit, classes }, values, timeCount, words) {
+    Object.assign(this, { key, name, unit, classes, values, timeCount, words });
   }
 
   at(index, step) {
@@ -33,12 +37,12 @@ class Quantity {
 
   text(index, step) {
     const value = this.at(index, step);
-    if (this.words) return this.words[value];
+    if (this.words) return this.words[value] ?? "–";
     return Number.isNaN(value) ? "–" : `${formatNumber(value)} ${this.unit}`;
   }
 }
 
-/** All nodes or all links. */
+/** All nodes or all links. The map offers their `results`, `inputs` and any further `layers`. */
 function groupOf(of, table, inputKeys) {
   const ids = table.id.values;
   const inputs = inputKeys.map((key) => {
@@ -46,7 +50,7 @@ function groupOf(of, table, inputKeys) {
     return new Quantity({ key, name: heading, unit }, Float64Array.from(values, (v) => v ?? NaN), 1);
   });
   const indexOf = new Map(ids.map((id, index) => [id, index]));
-  return { of, table, ids, indexOf, kinds: table.kind.values, inputs, results: {} };
+  return { of, table, ids, indexOf, kinds: table.kind.values, inputs, results: {}, layers: [] };
 }
 
 async function loadRun() {

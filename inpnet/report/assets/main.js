@@ -50,7 +50,7 @@ function showChosen() {
 }
 
 function connectColouring(group) {
-  const quantities = [...Object.values(group.results), ...group.inputs];
+  const quantities = [...Object.values(group.results), ...group.inputs, ...group.layers];
   const select = byId(`${group.of}-quantity`);
   select.append(...optionsFor(quantities), new Option("No colour", "none"));
   if (group.of === "link" && run.node.ids.length > CROWD) select.value = "none";

@@ -32,36 +32,55 @@ function classBreaks(values, magnitude, classCount) {
   return [...new Set(inside)].sort((a, b) => a - b);
 }
 
-const UNCOLOURED = { colours: [NO_VALUE], weights: [0.2], classAt: () => 0 };
+const UNCOLOURED = { colours: [NO_VALUE], weights: [0.2], alarms: [], classAt: () => 0 };
+
+/** Some colours evenly along a ramp, mixed where they fall between two of its own. */
+function spread(ramp, count) {
+  const channel = (colour, i) => parseInt(colour.slice(1 + 2 * i, 3 + 2 * i), 16);
+  return Array.from({ length: count }, (_, i) => {
+    const place = (count > 1 ? i / (count - 1) : 0.5) * (ramp.length - 1);
+    const [from, to, share] = [ramp[Math.floor(place)], ramp[Math.ceil(place)], place % 1];
+    const mixed = [0, 1, 2].map((c) => Math.round(channel(from, c) * (1 - share) + channel(to, c) * share));
+    return `#${mixed.map((value) => value.toString(16).padStart(2, "0")).join("")}`;
+  });
+}
+
+function labelsOf(breaks) {
+  const words = breaks.map((edge) => edge.toLocaleString("en-US", { maximumSignificantDigits: 8 }));
+  const labels = words.map((word, i) => (i ? `${words[i - 1]} to ${word}` : `below ${word}`));
+  return [...labels, words.length ? `${words.at(-1)} and above` : "all alike"];
+}
+
+function wordClasses({ words, classes }) {
+  const given = classes ?? { colours: STATUS_COLOURS, weights: [1, 0, 1] };
+  return { labels: words, weights: words.map(() => 0.5), rank: (value) => value, ...given };
+}
+
+function numberClasses(of, { key, values, classes }) {
+  const magnitude = key === "flow" ? Math.abs : (value) => value;
+  const breaks = classes?.breaks ?? classBreaks(values, magnitude, RAMPS[of].length);
+  const labels = labelsOf(breaks);
+  const weights = labels.map((_, i) => (breaks.length ? i / breaks.length : 0.5));
+  const rank = (value) => {
+    let rank = 0;
+    while (magnitude(value) >= breaks[rank]) rank++;
+    return rank;
+  };
+  return { breaks, labels, weights, rank, colours: spread(RAMPS[of], labels.length), ...classes };
+}
 
 /** Classes hold for the whole run, so that a colour means the same at every time. */
 function scaleFor(of, quantity) {
   if (!quantity) return UNCOLOURED;
-  const scale = { quantity, classAt: (index, step) => quantity.at(index, step) };
-  if (quantity.words) {
-    return { ...scale, colours: STATUS_COLOURS, labels: quantity.words, weights: [1, 0, 1] };
-  }
-  const ramp = RAMPS[of];
-  const magnitude = quantity.key === "flow" ? Math.abs : (value) => value;
-  const breaks = classBreaks(quantity.values, magnitude, ramp.length);
-  const words = breaks.map((edge) => edge.toLocaleString("en-US", { maximumSignificantDigits: 8 }));
-  const labels = words.map((word, i) => (i ? `${words[i - 1]} to ${word}` : `below ${word}`));
-  labels.push(words.length ? `${words.at(-1)} and above` : "all alike");
-  const weights = labels.map((_, i) => (breaks.length ? i / breaks.length : 0.5));
-  const colours = weights.map((weight) => ramp[Math.round(weight * (ramp.length - 1))]);
-  if (quantity.values.some(Number.isNaN)) {
-    labels.push(of === "node" && quantity.key !== "elevation" ? "cut off" : "no value");
-    colours.push(NO_VALUE);
-    weights.push(0);
-  }
-  scale.classAt = (index, step) => {
-    const value = magnitude(quantity.at(index, step));
-    if (Number.isNaN(value)) return breaks.length + 1;
-    let rank = 0;
-    while (value >= breaks[rank]) rank++;
-    return rank;
+  const classes = quantity.words ? wordClasses(quantity) : numberClasses(of, quantity);
+  const { breaks, labels, colours, weights, rank, alarms = [], missing = "no value" } = classes;
+  const classAt = (index, step) => {
+    const value = quantity.at(index, step);
+    return Number.isNaN(value) ? labels.length : rank(value);
   };
-  return { ...scale, colours, labels, weights };
+  const scale = { quantity, breaks, labels, colours, weights, alarms, classAt };
+  if (!quantity.values.some(Number.isNaN)) return scale;
+  return { ...scale, labels: [...labels, missing], colours: [...colours, NO_VALUE], weights: [...weights, 0] };
 }
 
 function showLegend(of, { quantity, colours, labels, weights }) {
