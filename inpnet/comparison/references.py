@@ -156,7 +156,7 @@ class Runner:
         try:
             while self.time_limit is None or time.monotonic() - began < self.time_limit:
                 with suppress(subprocess.TimeoutExpired):
-                    process.wait(worker.PROGRESS_INTERVAL)
+                    process.wait(min(worker.PROGRESS_INTERVAL, self.time_limit or np.inf))
                 with suppress(OSError, ValueError):  # not written yet
                     done = min(int((scratch / "progress.txt").read_text()), self.duration)
                 if self.progress:
