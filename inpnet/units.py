@@ -56,6 +56,7 @@ class Quantity(Enum):
     FLOW = auto()
     PRESSURE = auto()
     VELOCITY = auto()
+    SLOPE = auto()  # head lost per length of pipe
     AREA = auto()  # of a hole
     VOLUME = auto()
     POWER = auto()
@@ -126,6 +127,7 @@ class Units:
             Quantity.FLOW: (flow, flow_label),
             Quantity.PRESSURE: self._pressure_scale(self.pressure or self.usual_pressure),
             Quantity.VELOCITY: (length, f"{length_label}/s"),
+            Quantity.SLOPE: (1e-3, "ft/1000 ft" if us else "m/km"),
             Quantity.AREA: (INCH**2, "in²") if us else (1e-6, "mm²"),
             Quantity.VOLUME: (length**3, f"{length_label}³"),
             Quantity.POWER: (HORSEPOWER, "hp") if us else (1e3, "kW"),

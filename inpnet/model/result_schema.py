@@ -24,6 +24,8 @@ class Result:
     quantity: Quantity = Quantity.NONE
     categories: tuple[str, ...] = ()  # its values, if they are words
     is_quality: bool = False  # only in a run that follows quality, and in that run's unit
+    # A result that restates another is there whenever that one is, and is saved only on request.
+    restates: str = ""
 
     @property
     def column(self) -> str:
@@ -45,10 +47,21 @@ RESULTS = {
         Result("status", "link", "Status", ("state",), categories=STATUS_NAMES),
         Result("quality", "node", "Quality", ("quality",), is_quality=True),
         Result("link_quality", "link", "Quality", ("link_quality",), is_quality=True),
+        Result("tank_level", "node", "Tank level", ("head",), Quantity.LENGTH, restates="head"),
+        Result(
+            "unit_headloss",
+            "link",
+            "Unit head loss",
+            ("head", "state"),
+            Quantity.SLOPE,
+            restates="headloss",
+        ),
     )
 }
+# Those that a run keeps, and that tables and files hold, unless others are asked for.
+USUAL_RESULTS = {name: result for name, result in RESULTS.items() if not result.restates}
 # Those that an .out file has a place for.
-OUT_RESULTS = {name: result for name, result in RESULTS.items() if name != "leak"}
+OUT_RESULTS = {name: result for name, result in USUAL_RESULTS.items() if name != "leak"}
 # What each result, and each column of a run's other tables, measures.
 QUANTITIES = {r.name: r.quantity for r in RESULTS.values() if r.quantity is not Quantity.NONE} | {
     "continuity_residual": Quantity.FLOW,

@@ -50,6 +50,9 @@ def history(results: Results | Solution, name: str, units: Units) -> tuple[pd.Da
         raise InpnetError(
             f"Expected what inpnet.simulate or inpnet.solve returns, not {type(results).__name__}."
         )
+    elif result.restates:
+        ids = getattr(results, among).index
+        table = pd.DataFrame([getattr(results, name)], [results.time], ids)
     elif name in getattr(results, among):
         table = getattr(results, among)[name].to_frame(results.time).T
     if table is None and name == "leak":

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from inpnet.hydraulics.snapshot import blocks
 from inpnet.hydraulics.system import CLOSED, PUMP, System
-from inpnet.jit.structs import Codes, Floats, Indices
+from inpnet.jit.structs import Codes, Flags, Floats, Indices
 from inpnet.model.arguments import find_ids
 from inpnet.model.arrays import Columns
 from inpnet.model.result_schema import STATUS_NAMES
@@ -36,6 +36,8 @@ class Elements:
     end: Indices
     kind: Codes
     diameter: Floats
+    length: Floats  # NaN for a pump, a valve, or a pipe that has none
+    is_tank: Flags
     units: Units
     blocks: dict[str, slice]  # where each quantity lies in a snapshot
     has_leaks: bool = False
@@ -48,6 +50,9 @@ class Elements:
         head = self.units.show(self.datum.head, Quantity.LENGTH)
         return f'Heads are relative to the datum, node "{self.datum.node}", taken as {head}.'
 
+    def tank_level(self, head: Floats, nodes: Indices | slice) -> Floats:
+        return np.where(self.is_tank[nodes], head - self.elevation[nodes], np.nan)
+
     @classmethod
     def of(cls, columns: Columns, system: System) -> Self:
         branches, links = system.branches, system.branches.first_outlet
@@ -59,6 +64,8 @@ class Elements:
             branches.end[:links],
             branches.kind[:links],
             branches.diameter.copy(),
+            np.append(columns("pipes", "length"), np.full(links - branches.first_pump, np.nan)),
+            np.arange(system.nodes.count) >= system.nodes.first_tank,
             columns.network.units,
             blocks(system.nodes.count, links),
             len(system.leaks.node) > 0,
@@ -98,6 +105,14 @@ class State:
         drop = self.head[..., start] - self.head[..., end]
         loss = np.where(elements.kind[links] == PUMP, drop, np.abs(drop))
         return np.where((self.state > CLOSED) & ~np.isnan(loss), loss, 0.0)
+
+    @property
+    def tank_level(self) -> Floats:
+        return self.elements.tank_level(self.head, self.nodes)
+
+    @property
+    def unit_headloss(self) -> Floats:
+        return self.headloss / self.elements.length[self.links]
 
     @property
     def status(self) -> NDArray[np.object_]:

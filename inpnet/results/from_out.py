@@ -108,6 +108,8 @@ class StoredResults(Results):
             out.end.astype(np.uint32),
             np.array([KINDS[kind] for kind in out.kind], np.int8),
             out.diameter,
+            np.where(out.length > 0, out.length, np.nan),
+            _is_tank(out),
             out.units,
             blocks={},
         )
@@ -172,7 +174,12 @@ class StoredResults(Results):
         return self._out
 
     def _values(self, name: str) -> NDArray[Any]:
-        selection, values = self._selection, getattr(self._out, name)
+        selection, elements = self._selection, self._elements
+        if name == "tank_level":
+            return elements.tank_level(self._values("head"), selection.nodes)
+        if name == "unit_headloss":
+            return np.asarray(self._values("headloss") / elements.length[selection.links])
+        values = getattr(self._out, name)
         values = values[:, selection.nodes if RESULTS[name].of == "node" else selection.links]
         return np.asarray(_STATUS_WORDS[values] if name == "status" else values)
 
@@ -181,6 +188,12 @@ class StoredResults(Results):
             f"These results are from {self._source}, and an .out file holds no {what}. "
             "Simulate the model for that."
         )
+
+
+def _is_tank(out: OutFile) -> NDArray[np.bool_]:
+    is_tank = np.zeros(len(out.node_ids), bool)
+    is_tank[out.tank_nodes] = out.tank_area > 0  # the file lists reservoirs as tanks of no area
+    return is_tank
 
 
 def _what_is_held(out: OutFile) -> Selection:

@@ -43,10 +43,10 @@ class Results:
     `inpnet.simulate`, `Simulation.run` and `inpnet.read_results` return one. Do not make one
     yourself.
 
-    `head`, `pressure`, `demand`, `leak` and `quality` are DataFrames with a row for each report
-    time [s] and a column for each node's ID. `flow`, `velocity`, `headloss`, `status` and
-    `link_quality` have a column for each link's ID. Asking for one that the run's `keep` left out
-    raises `InpnetError`.
+    `head`, `pressure`, `demand`, `leak`, `tank_level` and `quality` are DataFrames with a row for
+    each report time [s] and a column for each node's ID. `flow`, `velocity`, `headloss`,
+    `unit_headloss`, `status` and `link_quality` have a column for each link's ID. Asking for one
+    that the run's `keep` left out raises `InpnetError`.
 
     `periods`, `warnings`, `water_balance` and `mass_balance` show whether to trust the run.
     `events` and `energy` tell what the pumps and valves did. `save` writes everything to a file.
@@ -123,6 +123,14 @@ class Results:
         return self._series("pressure")
 
     @cached_property
+    def tank_level(self) -> pd.DataFrame:
+        """Depth of water above a tank's floor [m], by report time and node. NaN for other nodes.
+
+        It is there whenever `head` is, and is saved only if the run's `keep` names it.
+        """
+        return self._series("tank_level")
+
+    @cached_property
     def demand(self) -> pd.DataFrame:
         """Flow out of the network [m³/s], by report time and node.
 
@@ -153,6 +161,15 @@ class Results:
         It is unsigned, except that a running pump's is negative. A closed link's is 0.
         """
         return self._series("headloss")
+
+    @cached_property
+    def unit_headloss(self) -> pd.DataFrame:
+        """Head lost per length of pipe [m/m], by report time and link. NaN for pumps and valves.
+
+        It includes minor losses. Plots, commands and files give it per km, or per 1,000 ft. It is
+        there whenever `headloss` is, and is saved only if the run's `keep` names it.
+        """
+        return self._series("unit_headloss")
 
     @cached_property
     def status(self) -> pd.DataFrame:
@@ -310,7 +327,7 @@ class Results:
 
     def _series(self, name: str) -> pd.DataFrame:
         selection, elements = self._selection, self._elements
-        if name not in selection.quantities:
+        if not selection.holds(name):
             raise InpnetError(f'This run did not keep "{name}". Add it to `keep`.')
         of_nodes = RESULTS[name].of == "node"
         ids = elements.node_ids[selection.nodes] if of_nodes else elements.link_ids[selection.links]

@@ -10,7 +10,7 @@ from inpnet.errors import InpnetError
 from inpnet.hydraulics.recorder import Reports
 from inpnet.jit.structs import Indices
 from inpnet.limits import MAX_RESULT_VALUES
-from inpnet.model.result_schema import RESULTS
+from inpnet.model.result_schema import RESULTS, USUAL_RESULTS
 from inpnet.results.elements import Elements, chosen
 
 
@@ -28,9 +28,9 @@ class Selection:
         nodes: Iterable[str] | None,
         links: Iterable[str] | None,
     ) -> Self:
-        """None keeps all."""
+        """None keeps all that is usual."""
         if quantities is None:
-            quantities = RESULTS
+            quantities = USUAL_RESULTS
         quantities = (quantities,) if isinstance(quantities, str) else tuple(quantities)
         for quantity in quantities:
             if quantity not in RESULTS:
@@ -40,6 +40,9 @@ class Selection:
             chosen(elements.node_ids, nodes, "node"),
             chosen(elements.link_ids, links, "link"),
         )
+
+    def holds(self, name: str) -> bool:
+        return name in self.quantities or RESULTS[name].restates in self.quantities
 
     def new_reports(self, elements: Elements, times: int) -> Reports:
         """Make room for the chosen nodes, then for any others that the links' results need."""

@@ -10,7 +10,7 @@ import pandas as pd
 
 from inpnet.hydraulics import snapshot
 from inpnet.jit.structs import Codes, Floats
-from inpnet.model.result_schema import result_names
+from inpnet.model.result_schema import USUAL_RESULTS
 from inpnet.results.elements import Elements, State, velocity_of
 from inpnet.results.warnings import (
     RunWarning,
@@ -120,6 +120,16 @@ class Solution:
         """Each link's unsigned velocity [m/s]. 0 for pumps."""
         return velocity_of(self.flow, self._values[self._elements.blocks["diameter"]])
 
+    @property
+    def tank_level(self) -> Floats:
+        """Each tank's depth of water above its floor [m]. NaN for other nodes."""
+        return self._state.tank_level
+
+    @property
+    def unit_headloss(self) -> Floats:
+        """Each pipe's head loss per length [m/m], with minor losses. NaN for other links."""
+        return self._state.unit_headloss
+
     @cached_property
     def nodes(self) -> pd.DataFrame:
         """A row for each node's ID: junctions, then reservoirs, then tanks.
@@ -152,13 +162,17 @@ class Solution:
         """
         return warning_table(self._warnings())
 
-    def _table(self, of: str, ids: "pd.Index[Any]") -> pd.DataFrame:
+    @property
+    def _state(self) -> State:
         diameter, every = self._values[self._elements.blocks["diameter"]], slice(None)
         recorded = self.head, self.demand, self.flow, self._codes("state"), self.quality
-        state = State(
+        return State(
             replace(self._elements, diameter=diameter), every, every, *recorded, leak=self.leak
         )
-        columns = {name: getattr(state, name) for name in result_names(of)}
+
+    def _table(self, of: str, ids: "pd.Index[Any]") -> pd.DataFrame:
+        state = self._state
+        columns = {name: getattr(state, name) for name, r in USUAL_RESULTS.items() if r.of == of}
         return pd.DataFrame({name: v for name, v in columns.items() if v is not None}, index=ids)
 
     def _warnings(self) -> Iterator[RunWarning]:

@@ -24,7 +24,7 @@ def test_packing_keeps_five_figures_and_missing_values():
 
 @pytest.mark.parametrize(("times", "stride"), [(25, 1), (24, 2), (5, 5), (0, 25)])
 def test_times_are_thinned_to_fit(town, monkeypatch, times, stride):
-    monkeypatch.setattr(payload, "MOST_VALUES", times * (3 * 16 + 4 * 20))
+    monkeypatch.setattr(payload, "MOST_VALUES", times * (4 * 16 + 5 * 20))
     assert payload.stride_of(inpnet.simulate(town)) == stride
 
 

@@ -211,14 +211,14 @@ def _check_output(output: Path, model: Path) -> None:
 
 
 def _check_room(output: Path, network: Network, duration: int | None) -> None:
-    from inpnet.model.result_schema import RESULTS
+    from inpnet.model.result_schema import USUAL_RESULTS
     from inpnet.model.validation import validate
     from inpnet.results.export import check_destination
 
     columns, times = validate(network), network.times.in_effect(duration)
     reports = (times.duration - times.report_start) // times.report_step + 1
     sizes = {"node": len(columns.nodes), "link": len(columns.links)}
-    saved = (result for result in RESULTS.values() if result.name != "leak" or len(network.leaks))
+    saved = (r for r in USUAL_RESULTS.values() if r.name != "leak" or len(network.leaks))
     check_destination(output, {result.name: (reports, sizes[result.of]) for result in saved})
 
 

@@ -23,7 +23,7 @@ from inpnet.cli.views.table import (
 )
 from inpnet.model.arguments import did_you_mean
 from inpnet.model.arrays import Columns
-from inpnet.model.result_schema import RESULTS, in_file_units, result_names
+from inpnet.model.result_schema import RESULTS, USUAL_RESULTS, in_file_units, result_names
 from inpnet.results.export import (
     energy_in_file_units,
     events_in_file_units,
@@ -268,6 +268,12 @@ class Excerpt:
                     RESULTS[name].column: table.loc[times, ids or slice(None)]
                     for name in result_names(noun)
                     if (table := getattr(results, name)) is not None
+                }
+                # A junction has no level, and a pump has no length.
+                series = {
+                    name: table
+                    for name, table in series.items()
+                    if name in USUAL_RESULTS or table.notna().to_numpy().any()
                 }
                 first = next(iter(series.values()))
                 rows = pd.MultiIndex.from_product(

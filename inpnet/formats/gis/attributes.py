@@ -10,7 +10,7 @@ from inpnet.errors import InpnetError
 from inpnet.formats.gis.layer import POINT, RESULT_PREFIX, Layer
 from inpnet.formats.tables.headers import with_unit
 from inpnet.model.network import Network
-from inpnet.model.result_schema import RESULTS, in_file_units
+from inpnet.model.result_schema import RESULTS, USUAL_RESULTS, in_file_units
 from inpnet.units import clock
 
 
@@ -57,7 +57,7 @@ def _at(results: Any, time: float | None) -> Iterator[tuple[str, "pd.Series[Any]
         return
     if not hasattr(results, "demand_charge"):
         raise InpnetError("The results must be what solve or simulate returned.")
-    for name in RESULTS:
+    for name in USUAL_RESULTS:
         try:
             series = getattr(results, name)
         except InpnetError:  # the run did not keep it
