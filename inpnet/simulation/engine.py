@@ -207,7 +207,7 @@ class Engine:
     def make_room(self, selection: Selection) -> tuple[range, Reports]:
         """Return the report times still to come, and the arrays for them."""
         timing = self.system.clock
-        _check_length(self.system)
+        check_length(self.system)
         times = range(timing.next_report, timing.duration + 1, timing.report_step)
         return times, selection.new_reports(self.elements, len(times))
 
@@ -307,7 +307,7 @@ def _whole_seconds(duration: float | None) -> int | None:
     return round(require_number(duration, "duration", "s", at_least=0, at_most=2**53))
 
 
-def _check_length(system: System) -> None:
+def check_length(system: System) -> None:
     timing = system.clock
     step = timing.rule_step * 10 if len(system.rules.priority) else timing.hydraulic_step
     periods = timing.duration // min(step, timing.hydraulic_step)

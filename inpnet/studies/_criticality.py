@@ -1,23 +1,32 @@
-"""What closing each pipe would cost."""
+"""What closing each link or segment would cost."""
 
 from collections.abc import Iterable
+from itertools import chain
 from math import nan
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from inpnet.errors import InpnetError, warn_caller
 from inpnet.hydraulics.fallback import solve_period
 from inpnet.hydraulics.restore import restore
-from inpnet.hydraulics.system import CLOSED, DEMAND, PIPE, System
-from inpnet.jit.decorators import as_python, entry, kernel, unsigned
+from inpnet.hydraulics.system import DEMAND, System
+from inpnet.jit.decorators import as_python, entry, kernel, signed, unsigned
 from inpnet.jit.structs import Floats, Indices, Ints
-from inpnet.model.network import Network
+from inpnet.model.arguments import require_number
+from inpnet.model.network import Network, require_network
 from inpnet.model.validation.suspicions import warn_of_misspelt_columns
-from inpnet.results.elements import chosen
-from inpnet.simulation.engine import Progress
+from inpnet.simulation.engine import Engine, Progress
 from inpnet.studies.baseline import NO_SOLUTION, Period, chunks_of, solved_period
-from inpnet.studies.execution import run_chunks
+from inpnet.studies.closures import Closures, hold_closed, of_links, of_segments
+from inpnet.studies.execution import run_chunks, split
+from inpnet.studies.outages import BaseCase, Harm, pressure_driven, try_outages
+
+_TANKS_HIDE = (
+    "Each closure is solved for one instant, in which the model's tanks can hide the loss of a "
+    "source. Give the outage a duration, such as a day: duration=86400, or --duration 24:00."
+)
 
 
 def criticality(
@@ -25,23 +34,34 @@ def criticality(
     *,
     min_pressure: float,
     pipes: Iterable[str] | None = None,
+    links: Iterable[str] | None = None,
+    segments: pd.DataFrame | None = None,
+    duration: float | None = None,
     time: float = 0,
     executor: Any = None,
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Close each pipe in turn, and list the harm beyond what the network already has.
+    """Close each link or segment in turn, and list the harm beyond what the network already has.
 
-    Each closure is one steady-state solve, in which no control reopens the pipe.
+    With a `duration`, each closure is a pressure-driven run. Without one it is a single solve,
+    and a model with tanks gets a warning. No control, rule or pattern reopens a closed link.
 
     Parameters
     ----------
     network : Network
         The model. It is left unchanged.
     min_pressure : float
-        Least acceptable pressure [m].
+        Least acceptable pressure [m]. In a run, it is also the pressure from which demands are
+        met in full, unless the model is pressure-driven and so has its own.
     pipes : iterable of str, optional
-        IDs of the pipes to close. By default, all.
+        IDs of the pipes to close. By default all are, and with a `duration` all pumps and valves.
+    links : iterable of str, optional
+        IDs of the pipes, pumps and valves to close, in place of `pipes`.
+    segments : DataFrame, optional
+        Rows of the table from `segments`, to shut off in place of single links.
+    duration : float, optional
+        How long each outage lasts [s]. It may go past the end of the model's own run.
     time : float, default 0
         Time [s] into the simulation. The first solution at or after it is the starting point.
     executor : Executor, distributed.Client or str, optional
@@ -55,11 +75,17 @@ def criticality(
     Returns
     -------
     DataFrame
-        A row for each pipe. ``unserved`` is the demand [m³/s] that is cut off or, in a
+        A row for each ``pipe``, ``link`` or ``segment``, as the index is named.
+        ``unserved`` is the demand [m³/s] that is cut off or, in a
         pressure-driven model, not delivered. ``cut_off`` is a tuple of the junctions cut off,
         and ``below_pressure`` one of the other junctions with a positive base demand that fall
         under `min_pressure`. ``cut_off_count`` and ``below_pressure_count`` are their lengths.
         ``error`` is empty unless the solve failed.
+
+        A `duration` adds ``unserved_volume`` [m³], ``unserved_share`` (that volume over all the
+        demand during the outage) and ``time_to_impact`` [s from the closure until the first
+        customer is affected, or NaN if none is]. ``unserved`` is then the peak, and the tuples
+        hold the junctions that suffer at any time.
 
     Raises
     ------
@@ -80,14 +106,45 @@ def criticality(
     >>> criticality(network, min_pressure=20).loc["P", "cut_off"]
     ('J',)
     """
+    if sum(choice is not None for choice in (pipes, links, segments)) > 1:
+        raise InpnetError("Give only one of `pipes`, `links` and `segments`.")
+    warn_of_misspelt_columns(require_network(network))
+    if duration is not None:
+        duration = round(require_number(duration, "duration", "s", at_least=1, at_most=2**53))
+        network = pressure_driven(network, require_number(min_pressure, "min_pressure", "m"))
     period, engine = solved_period(network, time, min_pressure)
-    warn_of_misspelt_columns(network)
-    pipe_ids = engine.elements.link_ids[: period.system.branches.first_pump]
-    numbers, names = chosen(pipe_ids, pipes, "pipe"), engine.elements.node_ids.to_numpy()
-    chunks = chunks_of(period, numbers)
-    by_chunk = run_chunks(
-        period, _test_pipes, chunks, executor=executor, workers=workers, progress=progress
-    )
+    link_ids = engine.elements.link_ids
+    if segments is not None:
+        closures, labels = of_segments(engine.elements, segments)
+    elif links is not None or (duration and pipes is None):
+        closures, labels = of_links(link_ids, links, "link")
+    else:
+        closures, labels = of_links(link_ids[: period.system.branches.first_pump], pipes, "pipe")
+    cases = np.arange(len(labels), dtype=np.uint32)
+    running: dict[str, Any] = {"executor": executor, "workers": workers, "progress": progress}
+    if duration:
+        chunks = [closures.part(cases[chunk]) for chunk in split(len(cases))]
+        harms = run_chunks(BaseCase.of(period, engine, duration), try_outages, chunks, **running)
+        return _outage_table(list(chain.from_iterable(harms)), labels)
+    chunks = [closures.part(chunk) for chunk in chunks_of(period, cases)]
+    table = _instant_table(run_chunks(period, _try_closures, chunks, **running), engine, labels)
+    if len(network.tanks):
+        warn_caller([_TANKS_HIDE])
+    return table
+
+
+def _outage_table(harms: list[Harm], labels: "pd.Index[Any]") -> pd.DataFrame:
+    table = pd.DataFrame(harms, labels, list(Harm._fields))
+    for name in "cut_off", "below_pressure":
+        counts = np.array([len(ids) for ids in table[name]], np.int64)
+        table.insert(list(table).index("cut_off"), f"{name}_count", counts)
+    return table
+
+
+def _instant_table(
+    by_chunk: list[tuple[Floats, Ints, Indices]], engine: Engine, labels: "pd.Index[Any]"
+) -> pd.DataFrame:
+    names = engine.elements.node_ids.to_numpy()
     nothing = np.empty(0), np.empty(0, int), np.empty(0, int)
     unserved, counts, harmed = map(np.concatenate, zip(nothing, *by_chunk, strict=True))
     stops, harmed_ids = counts.cumsum(), tuple(names[harmed].tolist())
@@ -102,32 +159,30 @@ def criticality(
         "below_pressure": groups[1::2],
         "error": np.where(np.isnan(unserved), NO_SOLUTION, ""),
     }
-    return pd.DataFrame(columns, pipe_ids[numbers].rename("pipe"))
+    return pd.DataFrame(columns, labels)
 
 
-def _test_pipes(period: Period, pipes: Indices) -> tuple[Floats, Ints, Indices]:
-    """Return each pipe's unserved demand, its two counts of junctions, and all those junctions."""
-    unserved, counts = np.empty(len(pipes)), np.zeros(2 * len(pipes), np.int64)
-    harmed = np.empty(len(pipes) * len(period.min_head), np.uint32)
-    listed = _close_each(period, pipes, unserved, counts, harmed)
+def _try_closures(period: Period, closures: Closures) -> tuple[Floats, Ints, Indices]:
+    """Return each case's unserved demand, its two counts of junctions, and all those junctions."""
+    cases = len(closures.first) - 1
+    unserved, counts = np.empty(cases), np.zeros(2 * cases, np.int64)
+    harmed = np.empty(cases * len(period.min_head), np.uint32)
+    listed = _close_each(period, *closures, unserved, counts, harmed)
     if np.isnan(unserved).any():
-        listed = as_python(_close_each)(period, pipes, unserved, counts, harmed)
+        listed = as_python(_close_each)(period, *closures, unserved, counts, harmed)
     return unserved, counts, harmed[:listed].copy()
 
 
 @entry
 def _close_each(
-    period: Period, pipes: Indices, unserved: Floats, counts: Ints, harmed: Indices
+    period: Period, first: Ints, links: Indices, unserved: Floats, counts: Ints, harmed: Indices
 ) -> int:
     system, nodes, intact = period.system, period.system.nodes, period.intact.nodes
     already_unserved, listed = _unserved(period.intact), 0
-    for place in range(len(pipes)):
-        k = pipes[place]
+    for place in range(len(unserved)):
         restore(system, period.intact)
-        system.branches.kind[k], system.branches.state[k] = PIPE, CLOSED
-        for control in range(len(system.controls.link)):
-            if system.controls.link[control] == k:
-                system.controls.state[control] = CLOSED
+        for at in range(first[place], first[place + 1]):
+            hold_closed(system, signed(links[at]))
         if not solve_period(system, period.recorder):
             unserved[place] = nan
             continue
