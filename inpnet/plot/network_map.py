@@ -7,14 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from inpnet.errors import InpnetError
 from inpnet.extras import require
 from inpnet.model.arguments import find_ids
 from inpnet.model.network import Network
-from inpnet.plot import style
+from inpnet.plot import colouring, style
+from inpnet.plot.classes import classes_for
+from inpnet.plot.colouring import Colouring
 from inpnet.plot.layout import Floats, link_paths, node_positions
-from inpnet.plot.quantities import by_element, checked
+from inpnet.plot.quantities import Shown, by_element, checked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,8 +26,9 @@ if TYPE_CHECKING:
     from inpnet.results.solution import Solution
 
 _SYMBOLS = {"reservoirs": "v", "tanks": "s", "pumps": "o", "valves": "D"}
-_STATUSES = ["OPEN", "CLOSED", "ACTIVE"]
-_MOST_CATEGORIES = 20
+_SCALES = {"node": style.SCALE_OF_NODES, "link": style.SCALE_OF_LINKS}
+_FEW_SYMBOLS = 30  # more of one kind share the ink of this many
+_LEAST_OUTLINED = 8  # pt²: an outline would fill a smaller symbol
 
 
 def network(
@@ -34,6 +38,9 @@ def network(
     nodes: str | pd.Series[Any] | Mapping[str, Any] | None = None,
     links: str | pd.Series[Any] | Mapping[str, Any] | None = None,
     time: float | None = None,
+    min_pressure: float | None = None,
+    node_breaks: Iterable[float] | None = None,
+    link_breaks: Iterable[float] | None = None,
     node_range: tuple[float, float] | None = None,
     link_range: tuple[float, float] | None = None,
     diverging: bool = False,
@@ -42,6 +49,8 @@ def network(
 ) -> Axes:
     """Draw the network as a map, coloured by any input or result.
 
+    Numbers are coloured in classes with round breaks. Negative and low pressures, and high
+    velocities and unit head losses, are red and orange, and are drawn large and on top.
     Nodes without coordinates are placed among their neighbours. An element with no value is grey.
 
     Parameters
@@ -52,14 +61,23 @@ def network(
         What `simulate` or `solve` returned. Needed to colour by a result.
     nodes : str, pandas.Series or mapping, optional
         What colours the nodes: a column such as "elevation", a result such as "pressure", or
-        values by ID. Values are drawn as they are, under the Series' name. By default, nothing.
+        values by ID. Values are drawn as they are, under the Series' name. "lowest pressure",
+        "highest pressure" and "pressure range" cover the whole run, and likewise for any other
+        result. By default, nothing.
     links : str, pandas.Series or mapping, optional
-        Likewise for links, such as "diameter" or "velocity".
+        Likewise for links, such as "diameter", "velocity" or "highest velocity".
     time : float, optional
         The report time to show [s]. By default, the first.
+    min_pressure : float, optional
+        The pressure [m] below which a junction is orange. By default, 20 psi, 15 m, 50 ft,
+        150 kPa or 1.5 bar, whichever is in the file's unit.
+    node_breaks : iterable of float, optional
+        Where the nodes' classes meet, rising, in the units shown.
+    link_breaks : iterable of float, optional
+        Likewise for links.
     node_range : tuple of float, optional
-        The low and high ends of the nodes' colour scale, in the units shown. By default, the
-        least and greatest values.
+        The low and high ends of a continuous colour scale for the nodes, in the units shown, to
+        use in place of classes.
     link_range : tuple of float, optional
         Likewise for links.
     diverging : bool, default False
@@ -78,10 +96,11 @@ def network(
     ------
     InpnetError
         If the model has faults, a name or ID is unknown, `time` is not a report time, there are
-        more than 20 different texts to colour, or matplotlib is not installed.
+        more than 20 different texts to colour, breaks do not rise or come with a continuous
+        scale, or matplotlib is not installed.
     """
     columns = checked(network)
-    node_values, link_values = (
+    of_nodes, of_links = (
         None if wanted is None else by_element(columns, among, wanted, results, time)
         for among, wanted in (("nodes", nodes), ("links", links))
     )
@@ -92,23 +111,19 @@ def network(
     paths = link_paths(network, positions)
 
     ax = style.axes(ax, (8, 6.5))
-    link_colours = _colours(
-        ax, len(paths), link_values, style.SCALE_OF_LINKS, link_range, diverging
+    link_look = _colour(ax, network, "link", of_links, link_breaks, link_range, diverging)
+    node_look = _colour(
+        ax, network, "node", of_nodes, node_breaks, node_range, diverging, min_pressure
     )
-    node_colours = _colours(
-        ax, len(positions), node_values, style.SCALE_OF_NODES, node_range, diverging
-    )
+    link_look = link_look or colouring.uncoloured(len(paths))
+    node_look = node_look or colouring.uncoloured(len(positions))
     scale = float(np.clip(20 / np.sqrt(len(positions)), 0.2, 2.0))  # finer as the map fills
-    lines = require("matplotlib.collections", "plot").LineCollection(
-        paths, colors=link_colours, linewidths=scale + 0.5 * (links is not None), gid="links"
-    )
-    ax.add_collection(lines)
     junctions, pipes = len(network.junctions), len(network.pipes)
-    size = (16 if nodes is not None else 3) * scale**1.3
-    x, y = positions[:junctions].T
-    ax.scatter(x, y, size, node_colours[:junctions], linewidths=0, zorder=3, gid="junctions")
+    _draw_links(ax, paths, link_look, scale + 0.5 * (links is not None))
+    size = (16 if nodes is not None else 3 if links is None else 1) * scale**1.3
+    _draw_junctions(ax, positions[:junctions], node_look, size)
     places = np.vstack([positions[junctions:], *map(_halfway, paths[pipes:])])
-    fills = np.vstack([node_colours[junctions:], link_colours[pipes:]])
+    fills = np.vstack([node_look.colours[junctions:], link_look.colours[pipes:]])
     _draw_symbols(ax, network, places, fills, 20 + 25 * scale)
     for node in named:
         name, at = style.plain(columns.nodes[node]), tuple(positions[node])
@@ -118,72 +133,57 @@ def network(
     return ax
 
 
-def _colours(
+def _colour(
     ax: Axes,
-    count: int,
-    shown: tuple[pd.Series[Any], str] | None,
-    scale: str,
+    network: Network,
+    of: str,
+    shown: Shown | None,
+    breaks: Iterable[float] | None,
     limits: tuple[float, float] | None,
-    diverging: bool = False,
-) -> Floats:
-    """Return each element's colour, grey if it has no value, and draw the key."""
-    mpl, cm = require("matplotlib", "plot"), require("matplotlib.cm", "plot")
+    diverging: bool,
+    min_pressure: float | None = None,
+) -> Colouring | None:
+    """Choose how to colour each "node" or "link", and draw the key."""
     if shown is None:
-        return np.tile(mpl.colors.to_rgba(style.GREY), (count, 1))
-    values, title = shown[0].infer_objects(), shown[1]
-    names: list[str] = []
-    if values.dtype.kind in "fiu" or values.isna().all():
-        numbers = np.ma.masked_invalid(values.to_numpy(float, na_value=np.nan))
-        # The palest end of each scale is left out, since it cannot be seen on white.
-        colours, norm = mpl.colormaps[scale](np.linspace(0, 0.92, 256)), _norm(mpl, limits)
-        if diverging:
-            colours = mpl.colormaps[style.DIVERGING_SCALE](np.linspace(0, 1, 255))
-            norm = _centred_norm(mpl, limits, numbers)
-    else:
-        names, numbers = _categories(values, title)
-        colours = style.COLOURS[: len(names)]
-        if len(names) > len(colours):
-            colours = mpl.colormaps[scale](np.linspace(0, 1, len(names)))
-        norm = mpl.colors.Normalize(-0.5, len(names) - 0.5)
-    if not numbers.count():
-        return _colours(ax, count, None, scale, None)
-    key = cm.ScalarMappable(norm, mpl.colors.ListedColormap(colours).with_extremes(bad=style.GREY))
-    key.set_array(numbers)
-    bar = ax.figure.colorbar(key, ax=ax, label=style.plain(title), shrink=0.7, pad=0.02, aspect=28)
-    if names:
-        bar.set_ticks(range(len(names)), labels=names)
-    return key.to_rgba(numbers)
+        return None
+    values = shown.values.infer_objects()
+    if values.dtype.kind not in "fiu" and not values.isna().all():
+        return colouring.by_category(ax, values, shown.title, _SCALES[of])
+    numbers = values.to_numpy(float, na_value=np.nan, copy=True)
+    if diverging or limits is not None:
+        if breaks is not None:
+            raise InpnetError(f"`{of}_breaks` cannot go with `{of}_range` or `diverging`.")
+        return colouring.by_scale(ax, numbers, shown.title, _SCALES[of], limits, diverging)
+    if shown.quantity == "pressure":
+        numbers[len(network.junctions) :] = np.nan  # a tank's depth is no low pressure
+    if shown.quantity == "flow" and breaks is None:
+        numbers = np.abs(numbers)  # the sign tells only which way the link was drawn
+    classes = classes_for(
+        shown.quantity, numbers, network.units, of, breaks=breaks, min_pressure=min_pressure
+    )
+    return colouring.by_class(ax, numbers, shown.title, classes)
 
 
-def _categories(values: pd.Series[Any], title: str) -> tuple[list[str], Any]:
-    """Return the different texts, and each element's number among them, masked if it has none."""
-    texts = values.map(str, na_action="ignore")
-    kinds = sorted(set(texts.dropna()) - {""})
-    if set(kinds) <= set(_STATUSES):  # which keep their colours from one time to the next
-        kinds = _STATUSES
-    if len(kinds) > _MOST_CATEGORIES:
-        raise InpnetError(
-            f"{title or 'The Series'} has {len(kinds)} different texts, and colours can tell "
-            f"{_MOST_CATEGORIES} apart at most."
-        )
-    codes = pd.Index(kinds).get_indexer(pd.Index(texts))
-    return [style.plain(kind) for kind in kinds], np.ma.masked_less(codes, 0)
+def _draw_links(ax: Axes, paths: list[Floats], look: Colouring, width: float) -> None:
+    lines = require("matplotlib.collections", "plot").LineCollection
+    ax.add_collection(lines(paths, colors=look.colours, linewidths=width, gid="links"))
+    if len(urgent := _urgent(look.urgency)):
+        bold = {"linewidths": width + 1.2, "capstyle": "round", "zorder": 4.2, "gid": "link alarms"}
+        ax.add_collection(lines([paths[i] for i in urgent], colors=look.colours[urgent], **bold))
 
 
-def _norm(mpl: Any, limits: tuple[float, float] | None) -> Any:
-    if limits is None:
-        return mpl.colors.Normalize()
-    if np.shape(limits) != (2,) or not limits[0] < limits[1]:
-        raise InpnetError(f"A range must be (low, high), not {limits!r}.")
-    return mpl.colors.Normalize(*limits)
+def _draw_junctions(ax: Axes, places: Floats, look: Colouring, size: float) -> None:
+    x, y = places.T
+    ax.scatter(x, y, size, look.colours[: len(x)], linewidths=0, zorder=3, gid="junctions")
+    if len(urgent := _urgent(look.urgency[: len(x)])):
+        bold: dict[str, Any] = {"linewidths": 0, "zorder": 4.4, "gid": "junction alarms"}
+        ax.scatter(x[urgent], y[urgent], 1.5 * size + 8, look.colours[urgent], **bold)
 
 
-def _centred_norm(mpl: Any, limits: tuple[float, float] | None, numbers: Any) -> Any:
-    reach = np.abs(numbers.filled(0)).max(initial=0) or 1.0
-    low, high = (-reach, reach) if limits is None else limits
-    if not low < 0 < high:
-        raise InpnetError(f"A diverging range must have zero inside it, unlike {limits!r}.")
-    return mpl.colors.TwoSlopeNorm(0, low, high)
+def _urgent(urgency: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Return the elements to draw again on top, the most urgent last."""
+    order = np.argsort(urgency, kind="stable")
+    return order[urgency[order] > 0]
 
 
 def _halfway(path: Floats) -> Floats:
@@ -199,6 +199,9 @@ def _draw_symbols(ax: Axes, network: Network, places: Floats, fills: Floats, siz
             rows, first = slice(first, first + count), first + count
             look: dict[str, Any] = {"marker": marker, "edgecolors": "black", "linewidths": 0.8}
             x, y = places[rows].T
-            ax.scatter(x, y, size, fills[rows], zorder=4, gid=table, **look)
+            area = size * min(1, _FEW_SYMBOLS / count) * (0.6 if table == "valves" else 1)
+            outline = 0.8 * np.sqrt(area / size) if area >= _LEAST_OUTLINED else 0
+            layer = {"linewidths": outline, "zorder": 4 if outline else 2.5, "gid": table}
+            ax.scatter(x, y, max(area, 1), fills[rows], **look | layer)
             keys.append(ax.scatter([], [], 40, "white", label=table[:-1].capitalize(), **look))
     ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)

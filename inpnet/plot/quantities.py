@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,15 @@ from inpnet.results.solution import Solution
 from inpnet.units import Quantity, Units, clock
 
 _TABLES = {"nodes": NODE_TABLES, "links": LINK_TABLES}
+_OVER_THE_RUN = {"lowest {}": "min", "highest {}": "max", "{} range": "range"}
+
+
+class Shown(NamedTuple):
+    """A value for each node or link, NaN where it has none."""
+
+    values: "pd.Series[Any]"
+    title: str
+    quantity: str  # the result whose classes suit the values, if any
 
 
 def checked(network: Network) -> Columns:
@@ -88,9 +97,9 @@ def by_element(
     wanted: Any,
     results: Results | Solution | None,
     time: float | None,
-) -> tuple["pd.Series[Any]", str]:
-    """Return a value for each of the "nodes" or "links", NaN where it has none, and a heading."""
-    network, ids = columns.network, getattr(columns, among)
+) -> Shown:
+    """Return what a name, or values by ID, give each of the "nodes" or "links"."""
+    network, ids, quantity = columns.network, getattr(columns, among), ""
     if isinstance(wanted, pd.Series | Mapping):
         values = pd.Series(wanted)
         title = "" if values.name is None else str(values.name)
@@ -99,7 +108,11 @@ def by_element(
     elif results is not None and wanted in result_names(among[:-1]):
         table, title = history(results, wanted, network.units)
         values = moment(table, time)
-        title += f" {when(values)}"
+        title, quantity = f"{title} {when(values)}", wanted
+    elif results is not None and wanted in _summaries(among):
+        if time is not None:
+            raise InpnetError(f'"{wanted}" covers the whole run, so it takes no `time`.')
+        values, title, quantity = _over_the_run(results, *_summaries(among)[wanted], network.units)
     else:
         values, title = _input(network, among, wanted)
     if len(strangers := values.dropna().index.difference(ids, sort=False)):
@@ -107,14 +120,31 @@ def by_element(
         raise InpnetError(f"These are not the IDs of {among} in this network: {names}.")
     if values.index.has_duplicates:
         raise InpnetError(f"Give each of the {among} one value: an ID is repeated.")
-    return values.reindex(ids), title
+    return Shown(values.reindex(ids), title, quantity)
+
+
+def _summaries(among: str) -> dict[str, tuple[str, str]]:
+    """Return the result and the wording behind each name such as "lowest pressure"."""
+    names = [name for name in result_names(among[:-1]) if not RESULTS[name].categories]
+    return {form.format(name): (name, form) for name in names for form in _OVER_THE_RUN}
+
+
+def _over_the_run(results: Results | Solution, name: str, form: str, units: Units) -> Shown:
+    table, title = history(results, name, units)
+    table = table.abs() if name == "flow" else table
+    how = _OVER_THE_RUN[form]
+    if how == "range":
+        return Shown(table.max() - table.min(), f"{title}, range over the run", "")
+    return Shown(table.agg(how), f"{title}, {form.format('over the run')}", name)
 
 
 def _input(network: Network, among: str, name: str) -> tuple["pd.Series[Any]", str]:
     frames = {table: getattr(network, table.name) for table in _TABLES[among]}
     if not any(name in frame for frame in frames.values()):
-        if name in result_names(among[:-1]):
+        if name in result_names(among[:-1]) or name in _summaries(among):
             raise InpnetError(f'"{name}" is a result. Pass the results after the network.')
+        if " " in name and (guess := did_you_mean(name, _summaries(among))):
+            raise unknown(name, [guess])
         raise unknown(
             name, [*result_names(among[:-1]), *(str(c) for f in frames.values() for c in f)]
         )
