@@ -1,6 +1,7 @@
 """Fills the page's template, and writes the file."""
 
 import os
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,15 @@ from inpnet import __version__
 from inpnet.errors import InpnetError
 from inpnet.extras import require
 from inpnet.formats.files import write_bytes
+from inpnet.model.arguments import require_number
 from inpnet.model.network import Network, require_network
 from inpnet.model.result_schema import STATUS_NAMES
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
+from inpnet.model.validation.context import CheckContext
+from inpnet.plot.classes import pressure_classes
 from inpnet.report import payload
 from inpnet.report.tables import all_tables
+from inpnet.report.times import moment, thin, time_of_day
 from inpnet.results.export import mass_unit, quality_is_all_zero
 from inpnet.results.results import Results
 from inpnet.results.summary import (
@@ -26,7 +31,16 @@ from inpnet.results.summary import (
 from inpnet.simulation.run import simulate
 from inpnet.units import DAY, Quantity, clock
 
-_SCRIPTS = "text.js", "data.js", "scales.js", "map.js", "charts.js", "tables.js", "main.js"
+_SCRIPTS = (
+    "text.js",
+    "data.js",
+    "scales.js",
+    "legend.js",
+    "map.js",
+    "charts.js",
+    "tables.js",
+    "main.js",
+)
 
 
 def write_report(
@@ -35,6 +49,7 @@ def write_report(
     results: Results | None = None,
     *,
     title: str | None = None,
+    min_pressure: float | None = None,
 ) -> None:
     """Write a simulation as one web page, with a map, charts and tables, that opens offline.
 
@@ -51,6 +66,9 @@ def write_report(
         `inpnet.read_results`. By default, the network is simulated.
     title : str, optional
         The page's heading. By default, the first line of the model's title.
+    min_pressure : float, optional
+        What customers need [m]. Junctions below it stand out on the map, and the headline counts
+        those with a demand. By default it is 15 m, or 20 psi in a file that uses psi.
 
     Raises
     ------
@@ -63,10 +81,12 @@ def write_report(
         raise InpnetError(f"Expected the path of a file, not {type(path).__name__}.")
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InpnetError(f"A report cannot be saved as {path}. End the name in .html.")
+    if min_pressure is not None:
+        min_pressure = require_number(min_pressure, "min_pressure", "m", at_least=0)
     require_libraries()
     results = simulate(network) if results is None else results
     _check_match(network, results)
-    write_bytes(path, _render(network, results, title).encode("utf-8", "replace"))
+    write_bytes(path, _render(network, results, title, min_pressure).encode("utf-8", "replace"))
 
 
 def require_libraries() -> None:
@@ -88,7 +108,9 @@ def _check_match(network: Network, results: Results) -> None:
         raise InpnetError("These results hold no report time. Simulate from the start.")
 
 
-def _render(network: Network, results: Results, title: str | None) -> str:
+def _render(
+    network: Network, results: Results, title: str | None, min_pressure: float | None
+) -> str:
     import jinja2
 
     environment = jinja2.Environment(
@@ -99,19 +121,27 @@ def _render(network: Network, results: Results, title: str | None) -> str:
         lstrip_blocks=True,
     )
     environment.filters["clock"] = clock
-    summary, stride = summarise(network, results), payload.stride_of(results)
-    series = payload.series_of(results, slice(None, None, stride))
-    times = results.head.index[::stride].tolist()
+    start, duration = int(network.times.start_clocktime) % DAY, results._duration
+    environment.filters["moment"] = partial(moment, start=start, duration=duration)
+    environment.filters["time_of_day"] = time_of_day
+    summary, every_time = summarise(network, results), results.head.index
+    rows, stride = thin(every_time, summary, payload.room_for_times(network, results))
+    series = [s.at_rows(rows, every_time.to_numpy()) for s in payload.series_of(network, results)]
+    times = every_time[rows].tolist()
     document = {
         "times": times,
+        "start": start,
+        "duration": duration,
         "statuses": STATUS_NAMES,
-        "series": [{"of": s.of, "key": s.key, "name": s.name, "unit": s.unit} for s in series],
+        "series": [one.described(results.units, min_pressure) for one in series],
         "tables": all_tables(network, results, summary),
         **payload.geometry(network),
     }
     assets = files(__package__) / "assets"
     return environment.get_template("page.html").render(
         **_facts(network, results, summary, title),
+        **_shortfall(network, results, min_pressure),
+        start=start,
         times=times,
         stride=stride,
         document=payload.pack_document(document),
@@ -120,6 +150,16 @@ def _render(network: Network, results: Results, title: str | None) -> str:
         script="\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS),
         plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
     )
+
+
+def _shortfall(network: Network, results: Results, min_pressure: float | None) -> dict[str, Any]:
+    """Return the map's minimum pressure [m], and how many customers ever fall below it."""
+    if min_pressure is None:
+        classes = pressure_classes(results.units)
+        min_pressure = classes.breaks[classes.alarms[-1]] * results.units.factor(Quantity.PRESSURE)
+    customers = network.junctions.index[CheckContext(network).has_demand]
+    too_low = int((results.pressure.min()[customers] < min_pressure).sum())
+    return {"min_pressure": min_pressure, "too_low": too_low}
 
 
 def _facts(

@@ -1,5 +1,6 @@
 """The page's sortable tables, in the file's units. Their extremes cover every report time."""
 
+from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pandas as pd
 from inpnet.model.network import Network
 from inpnet.model.result_schema import in_file_units
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES
+from inpnet.plot.classes import classes_for
 from inpnet.report.payload import listed
 from inpnet.results.export import energy_in_file_units, events_in_file_units, quality_is_all_zero
 from inpnet.results.results import Results
@@ -59,6 +61,12 @@ def _measure(heading: str, values: Any, quantity: Quantity, units: Units) -> Col
     return _column(heading, "number", values, unit)
 
 
+def _mapped(of: str, heading: str, values: Any, quantity: Quantity, units: Units) -> Column:
+    """Return the column of an input, with the classes that colour it on the map."""
+    column = _measure(heading, values, quantity, units)
+    return column | {"classes": asdict(classes_for(heading.lower(), column["values"], units, of))}
+
+
 def _stacked(network: Network, tables: Any, ids: Any, names: list[str]) -> pd.DataFrame:
     """Return these columns of several kinds of element, and their `noun`, in the order of `ids`."""
     frames = {table.noun: getattr(network, table.name) for table in tables}
@@ -80,7 +88,7 @@ def _nodes(network: Network, results: Results) -> Table:
     table = {
         "id": _column("Node", "node", nodes.index),
         "kind": _column("Kind", "text", nodes["noun"]),
-        "elevation": _measure("Elevation", nodes["elevation"], Quantity.LENGTH, units),
+        "elevation": _mapped("node", "Elevation", nodes["elevation"], Quantity.LENGTH, units),
         "lowest": _measure("Lowest pressure", pressure.min(), Quantity.PRESSURE, units),
         "highest": _measure("Highest pressure", pressure.max(), Quantity.PRESSURE, units),
         "demand": _measure("Peak demand", results.demand.max(), Quantity.FLOW, units),
@@ -100,9 +108,9 @@ def _links(network: Network, results: Results) -> Table:
         "kind": _column("Kind", "text", links["noun"]),
         "start": _column("From", "node", links["start"]),
         "end": _column("To", "node", links["end"]),
-        "length": _measure("Length", links["length"], Quantity.LENGTH, units),
-        "diameter": _measure("Diameter", links["diameter"], Quantity.PIPE_DIAMETER, units),
-        "roughness": _measure("Roughness", links["roughness"], Quantity.ROUGHNESS, units),
+        "length": _mapped("link", "Length", links["length"], Quantity.LENGTH, units),
+        "diameter": _mapped("link", "Diameter", links["diameter"], Quantity.PIPE_DIAMETER, units),
+        "roughness": _mapped("link", "Roughness", links["roughness"], Quantity.ROUGHNESS, units),
         "peak_flow": _measure("Peak flow", flow.abs().max(), Quantity.FLOW, units),
         "peak_speed": _measure("Peak velocity", results.velocity.max(), Quantity.VELOCITY, units),
     } | _notes(links)

@@ -1,6 +1,5 @@
 """The report, used in Chromium as a reader would. Any console error or request fails a test."""
 
-import os
 import re
 
 import pytest
@@ -9,40 +8,18 @@ from playwright.sync_api import expect
 import inpnet
 from inpnet.cli.commands.demo import DEMO
 from inpnet.report import payload
-from scripts.browser import CHROMIUM, chromium, load, settle
+from scripts.browser import settle
+from tests.report.tab import Tab, find, needs_chromium
 
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM and not os.environ.get("INPNET_REQUIRE_CHROMIUM"),
-    reason="needs Chromium on PATH, as from: apt-get install chromium",
-)
+pytestmark = needs_chromium
 JUNCTION, TANK, PIPE = "</script><i>J</i>", "<b>T&lt</b>", "<!--{{7*7}}"
 PRECISION = 1.6e-5  # of a three-byte float
-
-
-@pytest.fixture(scope="module")
-def browser():
-    assert CHROMIUM, "Chromium is not on PATH"
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module")
 def town():
     network = inpnet.read(DEMO)
     return network, inpnet.simulate(network, quality="age")
-
-
-class Tab:
-    """A report in the browser, and whatever it did that it should not."""
-
-    def __init__(self, browser, folder, network, results=None):
-        path, self.faults = folder / "report.html", []
-        inpnet.report.write_report(network, path, results)
-        self.page = page = browser.new_page(viewport={"width": 1400, "height": 1000}, offline=True)
-        page.on("pageerror", self.faults.append)
-        page.on("console", lambda m: m.type in ("error", "warning") and self.faults.append(m.text))
-        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or self.faults.append(r))
-        load(page, path)
 
 
 @pytest.fixture(scope="module")
@@ -55,11 +32,6 @@ def page(town_tab):
     """The town's report. It is opened once, so each test sets whatever it relies on."""
     yield town_tab.page
     assert town_tab.faults == []
-
-
-def find(page, text):
-    page.fill("#search", text)
-    page.press("#search", "Enter")
 
 
 def drawing(page):
@@ -176,8 +148,8 @@ def test_markup_stays_text_in_a_thinned_run_without_coordinates(browser, tmp_pat
     expect(page.locator("#warnings td").last).to_contain_text(JUNCTION)
     assert cells(page, "links", 1) == [PIPE]
     assert page.locator("b, i:not(:empty)").count() == 0
-    expect(page.locator("#thinned")).to_contain_text(re.compile(r"one report time in 2\s+\(5 of 9"))
-    assert page.evaluate("document.getElementById('series').data[0].x") == [0, 2, 4, 6, 8]
+    expect(page.locator("#thinned")).to_contain_text(re.compile(r"one report time in 3\D+4 of 9"))
+    assert page.evaluate("document.getElementById('series').data[0].x") == [0, 3, 6, 8]
     assert tab.faults == []
 
 

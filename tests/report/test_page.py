@@ -7,6 +7,8 @@ import pytest
 import inpnet
 from inpnet.cli.commands.demo import DEMO
 from inpnet.report import payload, write_report
+from inpnet.report.times import thin
+from inpnet.results.summary import summarise
 
 
 @pytest.fixture
@@ -22,10 +24,29 @@ def test_packing_keeps_five_figures_and_missing_values():
     np.testing.assert_allclose(floats.reshape(3, 2).T, values, rtol=1.6e-5)
 
 
-@pytest.mark.parametrize(("times", "stride"), [(25, 1), (24, 2), (5, 5), (0, 25)])
-def test_times_are_thinned_to_fit(town, monkeypatch, times, stride):
-    monkeypatch.setattr(payload, "MOST_VALUES", times * (4 * 16 + 5 * 20))
-    assert payload.stride_of(inpnet.simulate(town)) == stride
+@pytest.mark.parametrize("room", [25, 24, 8, 5, 1])
+def test_thinning_keeps_the_headline_times(town, room):
+    results = inpnet.simulate(town)
+    summary = summarise(town, results)
+    rows, stride = thin(results.head.index, summary, room)
+    assert (stride == 1) == (room == 25)
+    assert len(rows) <= max(room, 4)
+    for table in (summary.lowest_pressures, summary.highest_pressures, summary.highest_velocities):
+        assert table["time"].iloc[0] in results.head.index[rows]
+
+
+def test_a_thinned_series_keeps_each_elements_extremes():
+    values = np.array([[5.0, np.nan], [1, np.nan], [9, 3], [4, 2]])
+    series = payload.Series("node", "head", "Head", "m", values)
+    thinned = series.at_rows(np.array([0]), np.array([0, 10, 20, 30]))
+    assert thinned.extremes.tolist() == [[1, 2], [9, 3]]
+    assert thinned.extreme_times.tolist() == [[10, 30], [20, 20]]
+
+
+@pytest.mark.parametrize("minimum", [-1, float("nan"), "20"])
+def test_a_bad_minimum_is_refused(town, tmp_path, minimum):
+    with pytest.raises(inpnet.InpnetError, match="min_pressure must be a number"):
+        write_report(town, tmp_path / "town.html", min_pressure=minimum)
 
 
 def test_page_holds_the_proof_and_the_chart_librarys_licence(town, tmp_path):

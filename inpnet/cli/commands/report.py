@@ -1,5 +1,6 @@
 """`inpnet report`."""
 
+from math import inf
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +17,7 @@ from inpnet.cli.options import (
     output_option,
 )
 from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
+from inpnet.units import Quantity
 
 Output = Annotated[
     Path | None,
@@ -25,6 +27,10 @@ Output = Annotated[
 ]
 Title = Annotated[
     str | None, option("--title", "TEXT", "The page's heading. Default: the model's title.")
+]
+MinPressure = Annotated[
+    float | None,
+    option("--min-pressure", "P", "What customers need, in file units. Default: 15 m, 20 psi."),
 ]
 Stored = Annotated[
     Path | None, option("--results", "FILE", "Show this .out file's results, and do not simulate.")
@@ -39,6 +45,7 @@ def report(
     quality: Quality = None,
     title: Title = None,
     stored: Stored = None,
+    min_pressure: MinPressure = None,
     reading: Reading = NO_FLAGS,
 ) -> None:
     """Simulate a model and write one web page with a map, charts and tables.
@@ -50,6 +57,8 @@ def report(
     for flag, value in {"--duration": duration, "--quality": quality}.items():
         if stored and value is not None:
             raise bad_usage("it cannot go with --results, which are of a finished run.", flag)
+    if min_pressure is not None and not 0 <= min_pressure < inf:
+        raise bad_usage("it must be a number of at least 0.", "--min-pressure")
     from inpnet.report.page import require_libraries, write_report
     from inpnet.results.from_out import read_results
 
@@ -62,7 +71,10 @@ def report(
     else:
         results = simulate(network, quality, duration=duration)
     untitled = not network.title.strip()
-    write_report(network, output, results, title=title or (model.name if untitled else None))
+    title = title or (model.name if untitled else None)
+    if min_pressure is not None:
+        min_pressure *= results.units.factor(Quantity.PRESSURE)
+    write_report(network, output, results, title=title, min_pressure=min_pressure)
     if not stored and (count := len(results.warnings)):
         terminal.warn(f"the run has {terminal.counted(count, 'warning')}; see the report.")
     terminal.notify(f"Saved the report as {output} ({output.stat().st_size / 1e6:.1f} MB).")

@@ -13,7 +13,7 @@ function plot(element, traces, yaxis, layout = {}) {
     margin: { l: 50, r: 10, t: 10, b: 40 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
     colorway: LINE_COLOURS,
-    xaxis: { ...axis, title: { text: "Time [h]" }, hoverformat: ".2f" },
+    xaxis: { ...axis, title: { text: run.start ? `Time since ${timeOfDay(run.start)} [h]` : "Time [h]" }, hoverformat: ".2f" },
     yaxis: { ...axis, hoverformat: ",.5~r", exponentformat: "none", ...yaxis },
   };
   return Plotly.react(element, traces, { ...base, ...layout }, { displayModeBar: false, responsive: true });
@@ -26,33 +26,40 @@ function timeMarker(hour) {
   return { shapes: [{ type: "line", x0: hour, x1: hour, yref: "paper", y0: 0, y1: 1, line }] };
 }
 
+function lineOf(run, quantity, index) {
+  const points = quantity.points(index, run.times);
+  const text = run.start ? points.map(([time]) => moment(time, run)) : undefined;
+  return { x: points.map(([time]) => time / 3600), y: points.map(([, value]) => value), text, mode: "lines" };
+}
+
 function plotElement(run, quantity, index, step) {
   const { words } = quantity;
-  const trace = { x: run.hours, y: quantity.history(index), mode: "lines", line: { shape: words ? "hv" : "linear" } };
+  const trace = { ...lineOf(run, quantity, index), line: { shape: words ? "hv" : "linear" } };
   const yaxis = words ? { tickvals: [...words.keys()], ticktext: words, range: [-0.2, 2.2] } : titled(quantity);
   plot(byId("series"), [trace], yaxis, { height: 340, ...timeMarker(run.hours[step]) });
 }
 
 /**
  * A line for each element, or a band each if there are more than colours to tell them by.
- * A band is shaded by its own `ceiling`, or small tanks and pumps would not show beside large ones.
+ * A band is shaded by `shading.percents(index)`, or small tanks and pumps would not show beside large ones.
  */
-function plotMany(element, run, ids, histories, quantity, ceiling) {
+function plotMany(element, run, group, ids, quantity, shading) {
+  const indices = ids.map((id) => group.indexOf.get(id));
   if (ids.length <= LINE_COLOURS.length) {
-    const traces = ids.map((id, i) => ({ x: run.hours, y: histories[i], name: plain(id), mode: "lines" }));
+    const traces = ids.map((id, i) => ({ ...lineOf(run, quantity, indices[i]), name: plain(id) }));
     return plot(element, traces, { ...titled(quantity), rangemode: "tozero" }, { showlegend: true });
   }
   const bands = {
     type: "heatmap",
     x: run.hours,
     y: ids.map(plain),
-    z: histories.map((history, i) => history.map((value) => (100 * value) / (ceiling.values[i] || 1))),
+    z: indices.map(shading.percents),
     zmin: 0,
     zmax: 100,
-    customdata: histories,
+    customdata: indices.map((index) => quantity.history(index)),
     ygap: ids.length < 100 ? 1 : 0,
     colorscale: [[0, "#f3f8fc"], [0.5, "#8fc0e0"], [1, "#0b5394"]],
-    colorbar: { title: { text: `${quantity.name}, as % of ${ceiling.name}`, side: "right" }, thickness: 12, outlinewidth: 0 },
+    colorbar: { title: { text: shading.name, side: "right" }, thickness: 12, outlinewidth: 0 },
     hovertemplate: `%{y} at %{x} h: %{customdata:,.5~r} ${quantity.unit}<extra></extra>`,
   };
   const yaxis = { type: "category", autorange: "reversed", showgrid: false, ticks: "", tickfont: { size: 10 } };
@@ -63,14 +70,10 @@ function plotTanksAndPumps(run) {
   if (run.times.length < 2) return;
   const { node, link } = run;
   const [tanks, pumps] = [run.tables.tanks.id.values, run.tables.pumps.id.values];
-  const levels = tanks.map((id) => {
-    const index = node.indexOf.get(id);
-    return node.results.head.history(index).map((head) => head - node.table.elevation.values[index]);
-  });
-  const flows = pumps.map((id) => link.results.flow.history(link.indexOf.get(id)));
-  const level = { name: "Level", unit: node.results.head.unit };
-  const full = { name: "the tank's full level", values: run.tables.tanks.max_level.values };
-  const peak = { name: "the pump's peak", values: flows.map((history) => Math.max(...history)) };
-  if (tanks.length) plotMany(byId("tank-chart"), run, tanks, levels, level, full);
-  if (pumps.length) plotMany(byId("pump-chart"), run, pumps, flows, link.results.flow, peak);
+  const { flow } = link.results;
+  const ofPeak = (index) => flow.history(index).map((value) => (100 * value) / (flow.extremes[1].values[index] || 1));
+  const full = { name: "Percent full", percents: (index) => node.results.full.history(index) };
+  const peak = { name: "Flow, as % of the pump's peak", percents: ofPeak };
+  if (tanks.length) plotMany(byId("tank-chart"), run, node, tanks, node.results.tank_level, full);
+  if (pumps.length) plotMany(byId("pump-chart"), run, link, pumps, flow, peak);
 }

@@ -3,31 +3,30 @@
 const MOST_MATCHES = 10;
 const FRAME_MILLISECONDS = 250;
 const DRAG_PIXELS = 4;
-const CROWD = 1000; // with more nodes than this, two sets of colours at once are hard to read
 
 const run = await loadRun();
 const view = { step: 0, scales: {}, chosen: null };
 const map = new NetworkMap(byId("map"), run, view);
 
-const optionsFor = (quantities) => quantities.map(({ name, key }) => new Option(name, key));
 const nameOf = ({ group, index }) => `${capitalised(group.kinds[index])} ${group.ids[index]}`;
 
 function setStep(step) {
   view.step = byId("time").value = step;
-  byId("clock").value = byId("time").ariaValueText = clock(run.times[step]);
+  byId("clock").value = byId("time").ariaValueText = moment(run.times[step], run);
+  legends.forEach((legend) => legend.show());
   map.redraw();
   if (view.chosen) showChosen();
 }
 
+/** The results that an element has. Only a tank has a level. */
+const resultsOf = ({ group, index }) => Object.values(group.results).filter(({ members }) => members?.includes(index) ?? true);
+
 function choose(element) {
-  const { group } = element;
-  if (group !== view.chosen?.group) {
-    byId("chart-quantity").replaceChildren(...optionsFor(Object.values(group.results)));
-  }
   // A pump has no velocity, nor a reservoir any pressure, so each kind starts with its own.
-  const kind = group.kinds[element.index];
+  const kind = element.group.kinds[element.index];
   if (kind !== view.chosen?.group.kinds[view.chosen.index]) {
-    byId("chart-quantity").value = group.of === "link" ? "flow" : { junction: "pressure", tank: "head", reservoir: "demand" }[kind];
+    byId("chart-quantity").replaceChildren(...optionsFor(resultsOf(element)));
+    byId("chart-quantity").value = { junction: "pressure", tank: "tank_level", reservoir: "demand" }[kind] ?? "flow";
   }
   view.chosen = element;
   map.redraw();
@@ -38,7 +37,7 @@ function showChosen() {
   const { group, index } = view.chosen;
   const fact = (name, value, className = "") => [make("dt", {}, name), make("dd", { className }, value)];
   const when = run.times.length > 1 ? ` at ${clock(run.times[view.step])}` : "";
-  const results = Object.values(group.results).map((q) => fact(q.name + when, q.text(index, view.step), "now"));
+  const results = resultsOf(view.chosen).map((q) => fact(q.name + when, q.text(index, view.step), "now"));
   const inputs = group.inputs.filter((q) => !Number.isNaN(q.at(index, 0))).map((q) => fact(q.name, q.text(index, 0)));
   const texts = ["start", "end", "tag", "comment"]
     .map((key) => group.table[key])
@@ -47,19 +46,6 @@ function showChosen() {
   byId("chosen").textContent = nameOf(view.chosen);
   byId("facts").replaceChildren(...[...results, ...inputs, ...texts].flat());
   if (run.times.length > 1) plotElement(run, group.results[byId("chart-quantity").value], index, view.step);
-}
-
-function connectColouring(group) {
-  const quantities = [...Object.values(group.results), ...group.inputs, ...group.layers];
-  const select = byId(`${group.of}-quantity`);
-  select.append(...optionsFor(quantities), new Option("No colour", "none"));
-  if (group.of === "link" && run.node.ids.length > CROWD) select.value = "none";
-  select.onchange = () => {
-    view.scales[group.of] = scaleFor(group.of, quantities[select.selectedIndex]);
-    showLegend(group.of, view.scales[group.of]);
-    map.redraw();
-  };
-  select.onchange();
 }
 
 function connectPlayer() {
@@ -72,39 +58,56 @@ function connectPlayer() {
   };
 }
 
+function tipFor(element) {
+  const { group, index } = element;
+  const { quantity } = view.scales[group.of];
+  const text = (shown) => shown.text(index, view.step);
+  if (group.kinds[index] === "tank" && ["pressure", "tank_level", "full"].includes(quantity?.key) && quantity.timeCount === run.times.length) {
+    return `${nameOf(element)}: level ${text(group.results.tank_level)}, ${text(group.results.full)} full`;
+  }
+  return nameOf(element) + (quantity ? `: ${text(quantity)}` : "");
+}
+
 function showTip(x, y) {
   const [tip, element] = [byId("tip"), map.elementAt(x, y)];
   tip.hidden = !element;
   map.canvas.style.cursor = element ? "pointer" : "";
   if (!element) return;
-  const { quantity } = view.scales[element.group.of];
-  tip.textContent = nameOf(element) + (quantity ? `: ${quantity.text(element.index, view.step)}` : "");
+  tip.textContent = tipFor(element);
   tip.style.left = `${Math.max(0, Math.min(x + 12, map.width - tip.offsetWidth))}px`;
   tip.style.top = `${Math.max(0, y - 30)}px`;
 }
 
+/** One pointer drags the map, and two pinch it. */
 function connectPointer(canvas) {
-  let drag = null;
-  canvas.onpointerdown = ({ pointerId, offsetX: x, offsetY: y, isPrimary }) => {
-    if (!isPrimary) return;
+  const pointers = new Map();
+  let travel = 0;
+  const grip = () => {
+    const [[x1, y1], [x2, y2] = [x1, y1]] = pointers.values();
+    return { x: (x1 + x2) / 2, y: (y1 + y2) / 2, span: Math.hypot(x2 - x1, y2 - y1) };
+  };
+  canvas.onpointerdown = ({ pointerId, offsetX, offsetY }) => {
     canvas.setPointerCapture(pointerId);
-    drag = { x, y, travel: 0 };
+    pointers.set(pointerId, [offsetX, offsetY]);
+    travel = pointers.size > 1 ? Infinity : 0;
   };
-  canvas.onpointermove = ({ offsetX: x, offsetY: y, isPrimary }) => {
-    if (!isPrimary) return;
-    if (!drag) return showTip(x, y);
-    map.pan(x - drag.x, y - drag.y);
-    drag = { x, y, travel: drag.travel + Math.hypot(x - drag.x, y - drag.y) };
+  canvas.onpointermove = ({ pointerId, offsetX, offsetY }) => {
+    if (!pointers.has(pointerId)) return showTip(offsetX, offsetY);
+    const before = grip();
+    pointers.set(pointerId, [offsetX, offsetY]);
+    const { x, y, span } = grip();
+    map.pan(x - before.x, y - before.y);
+    if (span && before.span) map.zoomBy(span / before.span, x, y);
+    travel += Math.hypot(x - before.x, y - before.y);
     byId("tip").hidden = true;
   };
-  canvas.onpointerup = ({ offsetX: x, offsetY: y }) => {
-    const element = drag?.travel < DRAG_PIXELS && map.elementAt(x, y);
+  canvas.onpointerup = ({ pointerId, offsetX, offsetY }) => {
+    const element = pointers.delete(pointerId) && travel < DRAG_PIXELS && map.elementAt(offsetX, offsetY);
     if (element) choose(element);
-    drag = null;
   };
-  canvas.onpointerleave = canvas.onpointercancel = () => {
+  canvas.onpointerleave = canvas.onpointercancel = ({ pointerId }) => {
     byId("tip").hidden = true;
-    drag = null;
+    pointers.delete(pointerId);
   };
   canvas.onwheel = (event) => {
     event.preventDefault();
@@ -158,7 +161,7 @@ function connectJumps() {
   });
 }
 
-[run.node, run.link].forEach(connectColouring);
+const legends = [run.node, run.link].map((group) => new Legend(group, view, () => map.redraw()));
 connectPlayer();
 connectPointer(map.canvas);
 connectSearch(byId("search"), byId("matches"));

@@ -5,6 +5,9 @@ const HIGHLIGHT = "#0b84f3";
 const MARGIN = 36;
 const REACH = 9; // how near to an element a click must be, in pixels
 const MOST_LABELS = 60;
+const MOST_VALVES = 100; // with more in view, only those that stand alone get a symbol
+const ELBOW_ROOM = 48; // the side of the square, in pixels, that a valve must then have to itself
+const SYMBOL_SHARE = 0.01; // of the map's area, beyond which the symbols of one kind shrink
 // Outlines as x, y, x, y, ... Those of links point along +x.
 const SYMBOLS = {
   reservoir: [-1.2, -0.8, 1.2, -0.8, 0.6, 0.8, -0.6, 0.8],
@@ -25,7 +28,7 @@ function traceShape(pen, outline, [x, y, angle = 0], size) {
 
 function drawSymbol(pen, kind, place, size, colour) {
   traceShape(pen, SYMBOLS[kind], place, size);
-  Object.assign(pen, { fillStyle: colour, strokeStyle: INK, lineWidth: 1.2 });
+  Object.assign(pen, { fillStyle: colour, strokeStyle: INK, lineWidth: Math.min(size / 5, 1.2) });
   pen.fill();
   pen.stroke();
 }
@@ -37,7 +40,7 @@ function showSymbols(run) {
     const pen = canvas.getContext("2d");
     pen.scale(2, 2);
     drawSymbol(pen, kind, [9.5, 9.5], 6, "#fff");
-    byId("symbols").append(make("p", {}, canvas, kind));
+    byId("symbols").append(make("p", {}, canvas, kind, make("span", { id: `${kind}-note`, className: "unit" })));
   }
 }
 
@@ -78,7 +81,7 @@ function distanceToPath(x, y, path) {
 class NetworkMap {
   /** `view` holds the page's `step`, `scales` and `chosen` element. */
   constructor(canvas, run, view) {
-    Object.assign(this, { canvas, run, view, pen: canvas.getContext("2d") });
+    Object.assign(this, { canvas, run, view, pen: canvas.getContext("2d"), marked: new Set() });
     this.bounds = boundsOf([run.places, ...run.paths]);
     this.boxes = run.paths.map((path) => boundsOf([path]));
     this.middles = run.paths.map(middleOf);
@@ -144,13 +147,13 @@ class NetworkMap {
     node.ids.forEach((_, i) => consider(node, i, from(this.nodeOnScreen(i)) - this.radius - 2));
     paths.forEach((path, i) => {
       consider(link, i, distanceToPath(mapX, mapY, path) * this.zoom);
-      if (link.kinds[i] !== "pipe") consider(link, i, from(this.middleOnScreen(i)) - this.radius - 2);
+      if (this.marked.has(i)) consider(link, i, from(this.middleOnScreen(i)) - this.radius - 2);
     });
     return nearest;
   }
 
   get radius() {
-    return Math.min(Math.max((this.usualLength * this.zoom) / 4.5, 1.3), 6);
+    return Math.min(Math.max((this.usualLength * this.zoom) / 4.5, 1), 6);
   }
 
   redraw() {
@@ -175,16 +178,19 @@ class NetworkMap {
       return x > -REACH && y > -REACH && x < width + REACH && y < height + REACH;
     });
     this.drawLinks(links);
-    this.drawJunctions(nodes.filter((i) => run.node.kinds[i] === "junction"));
-    this.drawSymbols(run.link, links, (i) => this.middleOnScreen(i));
+    const junctions = this.byClass("node", nodes.filter((i) => run.node.kinds[i] === "junction")).reverse();
+    this.marked = new Set(this.linksToMark(links));
+    this.drawJunctions(junctions.filter(({ alarming }) => !alarming));
+    this.drawSymbols(run.link, [...this.marked], (i) => this.middleOnScreen(i));
     this.drawSymbols(run.node, nodes, (i) => this.nodeOnScreen(i));
+    this.drawJunctions(junctions.filter(({ alarming }) => alarming));
     if (this.view.chosen) this.drawChosen(this.view.chosen);
     if (nodes.length <= MOST_LABELS) this.drawLabels(nodes);
   }
 
   byClass(of, indices) {
     const scale = this.view.scales[of];
-    const classes = scale.colours.map((colour, i) => ({ colour, weight: scale.weights[i], members: [] }));
+    const classes = scale.colours.map((colour, i) => ({ colour, weight: scale.weights[i], alarming: scale.alarms.includes(i), members: [] }));
     for (const index of indices) classes[scale.classAt(index, this.view.step)].members.push(index);
     return classes;
   }
@@ -199,8 +205,9 @@ class NetworkMap {
   drawLinks(links) {
     const { pen, radius } = this;
     const { flow, velocity } = this.run.link.results;
-    for (const { colour, weight, members } of this.byClass("link", links)) {
-      Object.assign(pen, { strokeStyle: colour, fillStyle: colour, lineWidth: (0.7 + radius / 5) * (1 + weight) });
+    const classes = this.byClass("link", links).sort((a, b) => a.alarming - b.alarming || a.weight - b.weight);
+    for (const { colour, weight, alarming, members } of classes) {
+      Object.assign(pen, { strokeStyle: colour, fillStyle: colour, lineWidth: (0.6 + radius / 5) * (1 + weight) + alarming });
       pen.beginPath();
       members.forEach((index) => this.traceLink(index));
       pen.stroke();
@@ -214,11 +221,12 @@ class NetworkMap {
     }
   }
 
-  drawJunctions(junctions) {
-    const { pen, radius } = this;
+  /** The lowest class comes last and so lies on top, since low pressure is what a reader looks for. */
+  drawJunctions(classes) {
+    const { pen } = this;
     Object.assign(pen, { strokeStyle: "#fff", lineWidth: 1 });
-    // The lowest class goes on top, since low pressure is what a reader looks for.
-    for (const { colour, members } of this.byClass("node", junctions).reverse()) {
+    for (const { colour, alarming, members } of classes) {
+      const radius = alarming ? Math.max(this.radius + 1, this.sizeFor(members.length, 4.5, 1.5)) : this.radius;
       pen.fillStyle = colour;
       for (const index of members) {
         const [x, y] = this.nodeOnScreen(index);
@@ -234,10 +242,33 @@ class NetworkMap {
     }
   }
 
+  /** The size at which this many marks leave the rest of the map in sight. */
+  sizeFor(count, largest, smallest) {
+    return Math.min(Math.max(Math.sqrt((SYMBOL_SHARE * this.width * this.height) / count) / 2, smallest), largest);
+  }
+
+  /** The pumps in view, and the valves that have room for a symbol. */
+  linksToMark(links) {
+    const [pumps, valves] = ["pump", "valve"].map((kind) => links.filter((i) => this.run.link.kinds[i] === kind));
+    // The squares are fixed to the ground, so that panning does not change which valves are alone.
+    const squares = valves.map((i) => this.middles[i].slice(0, 2).map((at) => Math.floor((at * this.zoom) / ELBOW_ROOM)).join());
+    const counts = new Map();
+    for (const square of squares) counts.set(square, (counts.get(square) ?? 0) + 1);
+    const shown = valves.filter((_, i) => valves.length <= MOST_VALVES || counts.get(squares[i]) === 1);
+    const hidden = valves.length - shown.length;
+    byId("valve-note")?.replaceChildren(hidden ? `zoom in for ${hidden.toLocaleString("en-US")} more` : "");
+    return [...shown, ...pumps];
+  }
+
   drawSymbols(group, indices, placeOf) {
-    const marked = indices.filter((index) => group.kinds[index] in SYMBOLS);
-    for (const { colour, members } of this.byClass(group.of, marked)) {
-      members.forEach((i) => drawSymbol(this.pen, group.kinds[i], placeOf(i), this.radius + 3, colour));
+    const scale = this.view.scales[group.of];
+    for (const kind of Object.keys(SYMBOLS).reverse()) {
+      const members = indices.filter((index) => group.kinds[index] === kind);
+      const size = this.sizeFor(members.length, this.radius + 3, 2.5);
+      for (const index of members) {
+        const colour = isClassed(kind, scale) ? scale.colours[scale.classAt(index, this.view.step)] : "#fff";
+        drawSymbol(this.pen, kind, placeOf(index), size, colour);
+      }
     }
   }
 

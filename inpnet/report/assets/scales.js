@@ -1,4 +1,4 @@
-// Colour classes and their legends. Each ramp darkens steadily, so it reads without colour vision.
+// Colour classes. Each ramp darkens steadily, so it reads without colour vision.
 
 const RAMPS = {
   node: ["#f2d71c", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154"], // after viridis
@@ -56,8 +56,8 @@ function wordClasses({ words, classes }) {
   return { labels: words, weights: words.map(() => 0.5), rank: (value) => value, ...given };
 }
 
-function numberClasses(of, { key, values, classes }) {
-  const magnitude = key === "flow" ? Math.abs : (value) => value;
+function numberClasses(of, { isDirected, values, classes }) {
+  const magnitude = isDirected ? Math.abs : (value) => value;
   const breaks = classes?.breaks ?? classBreaks(values, magnitude, RAMPS[of].length);
   const labels = labelsOf(breaks);
   const weights = labels.map((_, i) => (breaks.length ? i / breaks.length : 0.5));
@@ -69,10 +69,32 @@ function numberClasses(of, { key, values, classes }) {
   return { breaks, labels, weights, rank, colours: spread(RAMPS[of], labels.length), ...classes };
 }
 
+/** The reader's breaks. A class that lies wholly within the usual alarms is one too. */
+function withBreaks(of, { key, classes = {} }, own) {
+  const { colours = RAMPS[of], alarms = [], missing } = classes;
+  let [usual, breaks] = [classes.breaks ?? [], own];
+  if (key === "pressure") {
+    // Negative pressure always stands apart, and the first break above it can raise the minimum.
+    breaks = [...own.filter((edge) => edge < 0), 0, ...own.filter((edge) => edge > 0)];
+    usual = usual.map((edge, i) => (i ? Math.max(edge, own.find((first) => first > 0) ?? 0) : edge));
+  }
+  const alarming = [-Infinity, ...breaks].map((low, i) => {
+    const high = breaks[i] ?? Infinity;
+    const [first, last] = [usual.filter((edge) => edge <= low).length, usual.filter((edge) => edge < high).length];
+    const within = colours.every((_, rank) => rank < first || rank > last || alarms.includes(rank));
+    return within && colours[Math.abs(low) < Math.abs(high) ? first : last];
+  });
+  const calm = spread(colours.filter((_, rank) => !alarms.includes(rank)), alarming.filter((colour) => !colour).length);
+  const ranks = [...alarming.keys()].filter((rank) => alarming[rank]);
+  return { breaks, missing, alarms: ranks, colours: alarming.map((colour) => colour || calm.shift()) };
+}
+
 /** Classes hold for the whole run, so that a colour means the same at every time. */
-function scaleFor(of, quantity) {
+function scaleFor(of, quantity, ownBreaks) {
   if (!quantity) return UNCOLOURED;
-  const classes = quantity.words ? wordClasses(quantity) : numberClasses(of, quantity);
+  const { isDirected, values } = quantity;
+  const given = ownBreaks ? withBreaks(of, quantity, ownBreaks) : quantity.classes;
+  const classes = quantity.words ? wordClasses(quantity) : numberClasses(of, { isDirected, values, classes: given });
   const { breaks, labels, colours, weights, rank, alarms = [], missing = "no value" } = classes;
   const classAt = (index, step) => {
     const value = quantity.at(index, step);
@@ -83,13 +105,5 @@ function scaleFor(of, quantity) {
   return { ...scale, labels: [...labels, missing], colours: [...colours, NO_VALUE], weights: [...weights, 0] };
 }
 
-function showLegend(of, { quantity, colours, labels, weights }) {
-  if (!quantity) return byId(`${of}-legend`).replaceChildren();
-  const rows = labels.map((label, i) => {
-    const swatch = make("i");
-    swatch.style.background = colours[i];
-    if (of === "link") swatch.style.height = `${2 + 3 * weights[i]}px`;
-    return make("p", {}, swatch, label);
-  });
-  byId(`${of}-legend`).replaceChildren(make("h3", {}, labelled(quantity)), ...rows);
-}
+/** A tank's pressure is its depth of water and a reservoir's is 0, which is no fault. */
+const isClassed = (kind, { quantity }) => quantity?.key !== "pressure" || kind === "junction";

@@ -63,6 +63,6 @@ class SortableTable {
     const { kind, values } = this.columns[column];
     if (kind === "node" || kind === "link") return jumpButton(kind, values[row]);
     if (kind === "number") return formatNumber(values[row], this.scales[column]);
-    return kind === "time" ? clock(values[row]) : String(values[row]);
+    return kind === "time" ? moment(values[row], run) : String(values[row]);
   }
 }

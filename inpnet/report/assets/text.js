@@ -1,5 +1,7 @@
 // Formatting numbers and making elements. The scripts are joined into one module, in page.py's order.
 
+const DAY = 86400;
+
 const byId = (id) => document.getElementById(id);
 
 /** Strings among the children become text nodes, so nothing from a model is read as markup. */
@@ -27,6 +29,19 @@ function formatNumber(value, scale = Math.abs(value)) {
 function clock(seconds) {
   const twoDigits = (part) => `:${String(Math.floor(part) % 60).padStart(2, "0")}`;
   return Math.floor(seconds / 3600) + twoDigits(seconds / 60) + (seconds % 60 ? twoDigits(seconds) : "");
+}
+
+/** A time since the start, with the time of day if the run starts at any but midnight. */
+function moment(seconds, { start, duration }) {
+  if (!start) return clock(seconds);
+  const now = start + seconds;
+  const day = start + duration > DAY ? `day ${Math.floor(now / DAY) + 1}, ` : "";
+  return `${clock(seconds)} (${day}${timeOfDay(now)})`;
+}
+
+function timeOfDay(seconds) {
+  const [hour, half] = [3600, DAY / 2];
+  return `${clock(((seconds + half - hour) % half) + hour)} ${seconds % DAY < half ? "am" : "pm"}`;
 }
 
 const labelled = ({ name, unit }) => (unit ? `${name} [${unit}]` : name);
