@@ -1,0 +1,87 @@
+"""Closures that last, beside EPANET and hand calculations."""
+
+from math import nan, pi
+
+import pandas as pd
+import pytest
+
+import inpnet
+from inpnet import studies
+from tests.studies.epanet_outages import shortfalls, volume
+from tests.studies.test_outages import NET3
+
+HOUR, DAY = 3600, 86400
+
+
+def test_a_day_on_net3_agrees_with_epanet():
+    network = inpnet.read(NET3)
+    network.times.hydraulic_step = 300
+    table = studies.criticality(network, min_pressure=20, duration=DAY)
+    assert len(table) == 119
+    base = volume(shortfalls(NET3, None, 20, DAY, 300))
+    periods = {link: shortfalls(NET3, link, 20, DAY, 300) for link in table.index}
+    expected = {link: volume(each) - base for link, each in periods.items()}
+    assert table["unserved_volume"].to_dict() == pytest.approx(expected, rel=0.005, abs=0.5)
+    harmful = table[table["unserved_volume"] > 1]
+    assert len(harmful) > 15
+    first = {k: next(t for t, _, short in periods[k] if short > 1e-5) for k in harmful.index}
+    assert harmful["time_to_impact"].to_dict() == pytest.approx(first, abs=300)
+
+
+@pytest.fixture
+def town():
+    """A pump feeds 10 L/s to a town, whose tank holds enough for 5,000 s."""
+    network = inpnet.Network()
+    network.add_reservoir("R", head=0)
+    network.add_junction("Town", demand=0.01)
+    network.add_tank("T", elevation=40, initial_level=1, max_level=5, diameter=(200 / pi) ** 0.5)
+    network.add_pump("Lift", "R", "Town", power=5000)
+    network.add_pipe("Riser", "Town", "T", length=10, diameter=0.3, roughness=120)
+    network.add_control("LINK Lift OPEN IF NODE T BELOW 0.5")
+    return network
+
+
+def test_a_tank_delays_the_harm_and_no_control_restarts_the_pump(town):
+    row = studies.criticality(town, min_pressure=20, duration=9000).loc["Lift"]
+    assert row["time_to_impact"] == pytest.approx(5000, abs=1)
+    figures = row[["unserved_volume", "unserved_share", "unserved"]].tolist()
+    assert figures == pytest.approx([40, 4 / 9, 0.01], rel=1e-3)
+    assert (row["cut_off"], town.options.demand_model) == (("Town",), "DDA")
+
+
+def test_a_later_outage_starts_from_the_tanks_level_then(town):
+    town.times.duration = HOUR
+    level = inpnet.simulate(town).pressure.loc[HOUR, "T"]
+    table = studies.criticality(town, min_pressure=20, links=["Lift"], duration=DAY, time=HOUR)
+    assert table["time_to_impact"].item() == pytest.approx(5000 * level, abs=2)
+
+
+def test_what_the_base_case_lacks_is_not_counted(town):
+    town.add_reservoir("Well", head=5)
+    town.add_junction("Low", demand=0.002)
+    town.add_pipe("Spur", "Well", "Low", length=1, diameter=0.3, roughness=120)
+    table = studies.criticality(town, min_pressure=20, links=["Lift", "Spur"], duration=1000)
+    assert table["unserved_volume"].tolist() == pytest.approx([0, 2 * (5 / 20) ** 0.5], rel=1e-4)
+    assert table["time_to_impact"].tolist() == pytest.approx([nan, 0], nan_ok=True)
+
+
+def test_an_instant_keeps_to_pipes_and_warns_of_tanks(town):
+    with pytest.warns(inpnet.InpnetWarning, match="tanks.*duration"):
+        table = studies.criticality(town, min_pressure=20)
+    pd.testing.assert_index_equal(table.index, town.pipes.index.rename("pipe"), exact=False)
+    assert "unserved_volume" not in table
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"duration": 0}, "duration"),
+        ({"duration": 1e13}, "past the limit"),
+        ({"pipes": ["Riser"], "links": ["Lift"]}, "only one of"),
+        ({"links": ["lift"]}, 'no link "lift"'),
+        ({"segments": "valves.csv"}, "rows of the table"),
+    ],
+)
+def test_bad_arguments(town, arguments, message):
+    with pytest.raises(inpnet.InpnetError, match=message):
+        studies.criticality(town, min_pressure=20, **arguments)
