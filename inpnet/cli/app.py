@@ -15,7 +15,7 @@ from inpnet.cli.commands.info import info
 from inpnet.cli.commands.reduce import reduce
 from inpnet.cli.commands.report import report
 from inpnet.cli.commands.run import run
-from inpnet.cli.commands.study import study
+from inpnet.cli.commands.study_closures import study
 
 app = typer.Typer(
     no_args_is_help=True,

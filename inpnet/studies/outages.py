@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import nan
+from math import inf, nan
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -26,10 +26,10 @@ class Service(NamedTuple):
 
     time: int
     seconds: int
-    asked: float
-    unserved: float
+    all_asked: float
     junctions: Ints
-    lack: Floats  # the share of its demand that each goes without
+    asked: Floats
+    unserved: Floats
     is_cut_off: Flags
     is_low: Flags  # or cut off
 
@@ -63,14 +63,22 @@ class BaseCase:
     is_customer: Flags
     min_head: Floats
     periods: list[Service]
+    # By junction, the volume that it must go without for an outage to count as affecting it.
+    # Any closure shifts the times at which pumps run, and so moves the shortages that are there.
+    threshold: Floats
 
     @classmethod
     def of(cls, period: Period, engine: Engine, duration: int) -> Self:
-        timing = engine.system.clock
+        timing, count = engine.system.clock, len(period.min_head)
         timing.duration, timing.finished = timing.time + duration, False
         check_length(engine.system)
         periods = list(_run(engine.copy(), period.min_head))
-        return cls(engine, period.is_customer, period.min_head, periods)
+        threshold, is_short = np.zeros(count), np.zeros(count, bool)
+        for each in periods:
+            threshold[each.junctions] += (each.unserved + _NOTICEABLE * each.asked) * each.seconds
+            is_short[each.junctions] = True
+        threshold[~is_short] = -inf
+        return cls(engine, period.is_customer, period.min_head, periods, threshold)
 
 
 def try_outages(base: BaseCase, closures: Closures) -> list[Harm]:
@@ -87,30 +95,39 @@ def _try_outage(base: BaseCase, links: Indices) -> Harm:
     engine, times = base.engine.copy(), [period.time for period in base.periods]
     for k in links.tolist():
         hold_closed(engine.system, k)
-    cut_off, low = np.zeros((2, len(base.min_head)), bool)
-    volume, peak, first = -sum(it.unserved * it.seconds for it in base.periods), 0.0, nan
+    count = len(base.min_head)
+    cut_off, low = np.zeros((2, count), bool)
+    volumes, first, peak = np.zeros(count), np.full(count, inf), 0.0
     for now in _run(engine, base.min_head):
-        volume += now.unserved * now.seconds
-        if not len(now.junctions):
+        if not len(listed := now.junctions):
             continue
         usual = base.periods[bisect_right(times, now.time) - 1]
-        peak = max(peak, now.unserved - usual.unserved)
-        lack, was_cut_off, was_low = _as_usual(usual, now.junctions, len(low))
-        is_customer = base.is_customer[now.junctions]
-        falls = now.is_low & ~was_low & is_customer
-        cut_off[now.junctions] |= now.is_cut_off & ~was_cut_off
-        low[now.junctions] |= falls
-        if np.isnan(first) and (falls | (now.lack > lack + _NOTICEABLE)).any():
-            first = now.time - times[0]
-    asked, ids = sum(it.asked * it.seconds for it in base.periods), engine.elements.node_ids
+        unserved, was_cut_off, was_low = _as_usual(usual, listed, count)
+        volumes[listed] += now.unserved * now.seconds
+        peak = max(peak, now.unserved.sum() - usual.unserved.sum())
+        falls = now.is_low & ~was_low & base.is_customer[listed]
+        cut_off[listed] |= now.is_cut_off & ~was_cut_off
+        low[listed] |= falls
+        worse = listed[falls | (now.unserved > unserved + _NOTICEABLE * now.asked)]
+        first[worse] = np.minimum(first[worse], now.time - times[0])
+    counts = volumes > base.threshold
+    volume = volumes.sum() - sum(it.unserved.sum() * it.seconds for it in base.periods)
+    asked = sum(it.all_asked * it.seconds for it in base.periods)
     volume = volume if volume > _ROUNDING * asked else 0.0
-    lost, lowered = (tuple(ids[np.flatnonzero(flags)]) for flags in (cut_off, low & ~cut_off))
-    return Harm(volume, volume / asked if asked else 0.0, first, peak, lost, lowered)
+    soonest, ids = first[counts].min(initial=inf), engine.elements.node_ids[:count]
+    return Harm(
+        unserved_volume=volume,
+        unserved_share=volume / asked if asked else 0.0,
+        time_to_impact=soonest if soonest < inf else nan,
+        unserved=peak if volume else 0.0,
+        cut_off=tuple(ids[counts & cut_off]),
+        below_pressure=tuple(ids[counts & low & ~cut_off]),
+    )
 
 
 def _as_usual(usual: Service, junctions: Ints, count: int) -> Iterator[Any]:
-    """Yield what the base case has at these junctions: their lack, and their two flags."""
-    for listed in usual.lack, usual.is_cut_off, usual.is_low:
+    """Yield what the base case has at these junctions: the flow unserved, and the two flags."""
+    for listed in usual.unserved, usual.is_cut_off, usual.is_low:
         by_junction = np.zeros(count, listed.dtype)
         by_junction[usual.junctions] = listed
         yield by_junction[junctions]
@@ -128,9 +145,6 @@ def _run(engine: Engine, min_head: Floats) -> Iterator[Service]:
         short, is_cut_off = asked - delivered, nodes.cut_off[:count]
         is_low = is_cut_off | (nodes.head[:count] < min_head)
         listed = np.flatnonzero(is_low | (short > _ROUNDING * asked))
-        lack = np.divide(
-            short[listed], asked[listed], np.zeros(len(listed)), where=asked[listed] > 0
-        )
-        state = asked.sum(), short[listed].sum(), listed, lack, is_cut_off[listed], is_low[listed]
+        state = asked.sum(), listed, *(it[listed] for it in (asked, short, is_cut_off, is_low))
         engine.advance()
         yield Service(time, min(timing.time, timing.duration) - time, *state)

@@ -35,7 +35,10 @@ def test_random_valves(count):
     valves = pd.DataFrame(places, columns=["link", "node"]).sample(count, random_state=count)
     table = studies.segments(network, valves)
     nodes, links, sizes = wntr.metrics.valve_segments(graph, valves.reset_index(drop=True))
-    expected = {(*sorted(nodes.index[nodes == i]), "|", *sorted(links.index[links == i])) for i in sizes.index}
+    expected = {
+        (*sorted(nodes.index[nodes == i]), "|", *sorted(links.index[links == i]))
+        for i in sizes.index
+    }
     assert {(*sorted(it.nodes), "|", *sorted(it.links)) for it in table.itertuples()} == expected
     sources = {*network.tanks.index, *network.reservoirs.index}
     for row in table.itertuples():

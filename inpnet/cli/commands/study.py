@@ -51,7 +51,6 @@ Hydrants = Annotated[Words, repeated("--hydrant", "ID", "Test only this junction
 Customers = Annotated[
     Words, repeated("--customer", "ID", "Protect this junction, not all those with a demand.")
 ]
-Pipes = Annotated[Words, repeated("--pipe", "ID", "Close only this pipe.")]
 Nodes = Annotated[Words, repeated("--node", "ID", "Report only this node.")]
 Links = Annotated[Words, repeated("--link", "ID", "Report only this link.")]
 Quantities = Annotated[
@@ -78,7 +77,7 @@ Scheduler = Annotated[
 Output = Annotated[Path | None, output_option("FILE", "Save the whole table as this .csv file.")]
 
 
-def _command(activity: str) -> Callable[[Question], Question]:
+def study_command(activity: str) -> Callable[[Question], Question]:
     """Make a command of a question, by adding the model and the options that all studies share.
 
     A question takes the network, then the library's arguments on where to run, then its options.
@@ -95,7 +94,8 @@ def _command(activity: str) -> Callable[[Question], Question]:
             as_json: Json = False,
             **options: Any,
         ) -> None:
-            check_output(output, "--output", ".csv", model=model, changes=options.get("changes"))
+            inputs = {name: path for name, path in options.items() if isinstance(path, Path)}
+            check_output(output, "--output", ".csv", model=model, **inputs)
 
             network = reading.read(model)
             with watching(activity) as progress:
@@ -115,7 +115,7 @@ def _command(activity: str) -> Callable[[Question], Question]:
     return register
 
 
-@_command("Testing hydrants")
+@study_command("Testing hydrants")
 def fire_flow(
     network: "Network",
     running: dict[str, Any],
@@ -143,30 +143,7 @@ def fire_flow(
     return fire_flow_table(table, units)
 
 
-@_command("Closing pipes")
-def criticality(
-    network: "Network",
-    running: dict[str, Any],
-    *,
-    min_pressure: MinPressure,
-    pipes: Pipes = None,
-    time: Time = None,
-) -> "StudyTable":
-    """Close each pipe in turn, and find who loses supply or pressure."""
-    from inpnet import studies
-    from inpnet.cli.views.study import criticality_table
-
-    table = studies.criticality(
-        network,
-        min_pressure=min_pressure * network.units.factor(Quantity.PRESSURE),
-        pipes=pipes or None,
-        time=time or 0,
-        **running,
-    )
-    return criticality_table(table, network.units)
-
-
-@_command("Running scenarios")
+@study_command("Running scenarios")
 def scenarios(
     network: "Network",
     running: dict[str, Any],
@@ -187,7 +164,7 @@ def scenarios(
     return statistics_table("Each scenario, over its report times", table, network.units)
 
 
-@_command("Sampling")
+@study_command("Sampling")
 def monte_carlo(
     network: "Network",
     running: dict[str, Any],

@@ -11,7 +11,7 @@ from inpnet.cli.views.table import fixed, heading_of, json_row, show_columns, sh
 from inpnet.formats.tables.csv import csv_line, write_csv
 from inpnet.formats.tables.headers import with_unit
 from inpnet.model.result_schema import QUANTITIES, table_in_file_units
-from inpnet.units import Quantity, Units
+from inpnet.units import Units
 
 _ROWS_SHOWN = 40
 _IDS_SHOWN = 3
@@ -36,10 +36,13 @@ class StudyTable:
             terminal.say_json({"model": str(model), "units": self.units, "rows": records})
         else:
             self._show()
-        self._warn_of_failures()
+        if "error" in self.table:
+            self._warn_of_failures()
 
     def _show(self) -> None:
-        solved = self.table.loc[self.worst_first].query("error == ''").drop(columns="error")
+        solved = self.table.loc[self.worst_first]
+        if "error" in solved:
+            solved = solved.query("error == ''").drop(columns="error")
         if solved.empty:
             return
         shown = solved.head(_ROWS_SHOWN)
@@ -62,14 +65,6 @@ def fire_flow_table(table: pd.DataFrame, units: Units) -> StudyTable:
     table, labels = table_in_file_units(with_ids(table, "hydrant"), units)
     order = table.sort_values("flow", kind="stable").index
     return StudyTable("Available fire flow, least first", table, labels, order)
-
-
-def criticality_table(table: pd.DataFrame, units: Units) -> StudyTable:
-    measured = {"unserved": Quantity.FLOW}
-    table, labels = table_in_file_units(with_ids(table, "pipe"), units, quantities=measured)
-    harm = ["unserved", "cut_off_count", "below_pressure_count"]
-    order = table.sort_values(harm, ascending=False).index
-    return StudyTable("Each pipe closed in turn, worst first", table, labels, order)
 
 
 def statistics_table(title: str, table: pd.DataFrame, units: Units) -> StudyTable:
