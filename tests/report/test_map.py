@@ -30,7 +30,7 @@ def hillside():
     network = inpnet.Network()
     network.times.duration, network.times.start_clocktime = 24 * 3600, 18 * 3600
     network.add_pattern("Day", [3 if hour == PEAK_HOUR else 1 for hour in range(25)])
-    network.add_curve("Cone", "VOLUME", [(0, 0), (2, 1000), (4, 9000)])
+    network.add_curve("Cone", [(0, 0), (2, 1000), (4, 9000)], kind="VOLUME")
     levels = {"initial_level": 2, "min_level": 1, "max_level": 4}
     network.add_tank("T", elevation=80, volume_curve="Cone", x=-2, y=0, **levels)
     for i in range(SIDE * SIDE):

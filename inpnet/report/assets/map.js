@@ -1,7 +1,7 @@
 // The network on a canvas. Elements of one colour are drawn as one path, which keeps it quick.
 
 const INK = "#1b2733";
-const HIGHLIGHT = "#0b84f3";
+const HIGHLIGHT = "#a626c4";
 const MARGIN = 36;
 const REACH = 9; // how near to an element a click must be, in pixels
 const MOST_LABELS = 60;
@@ -226,7 +226,7 @@ class NetworkMap {
     const { pen } = this;
     Object.assign(pen, { strokeStyle: "#fff", lineWidth: 1 });
     for (const { colour, alarming, members } of classes) {
-      const radius = alarming ? Math.max(this.radius + 1, this.sizeFor(members.length, 4.5, 1.5)) : this.radius;
+      const radius = alarming ? Math.max(this.radius * 1.35, this.sizeFor(members.length, 4.5, 1.5)) : this.radius;
       pen.fillStyle = colour;
       for (const index of members) {
         const [x, y] = this.nodeOnScreen(index);
