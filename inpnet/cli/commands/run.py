@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from inpnet.cli import pressure_questions as ask
 from inpnet.cli import terminal
 from inpnet.cli.demand_model import DemandModel, MinimumPressure, RequiredPressure, set_demand_model
 from inpnet.cli.guard import check_output
@@ -102,6 +103,12 @@ def run(
     time: Time = None,
     nodes: Nodes = None,
     links: Links = None,
+    min_pressure: ask.MinPressure = None,
+    why: ask.Why = None,
+    plot: ask.Plot = None,
+    upstream: ask.Upstream = None,
+    downstream: ask.Downstream = None,
+    zones: ask.Zones = False,
     duration: Duration = None,
     quality: Quality = None,
     output: Output = None,
@@ -128,13 +135,14 @@ def run(
     from inpnet.model.validation.supply import has_fixed_head
 
     by_hand = StepOptions(method, steps, save_steps, simultaneous, loops, first_flows, first_heads)
+    questions = ask.PressureQuestions(min_pressure, why, plot, upstream, downstream, zones)
     of_whole_run: dict[str, object] = {
         "--time": time,
         "--node": nodes,
         "--link": links,
         "--duration": duration,
     }
-    of_whole_run |= {"--quality": quality, "--output": output}
+    of_whole_run |= {"--quality": quality, "--output": output, **questions.flags}
     has_run_options = any(value is not None for value in of_whole_run.values())
     by_hand.check(model, of_whole_run)
     if output:
@@ -149,12 +157,15 @@ def run(
         return
     excerpt = view.Excerpt(time, list(dict.fromkeys(nodes or [])), list(dict.fromkeys(links or [])))
     excerpt.check(network, duration)
+    questions.check(network, model)
+    if questions.take_time and not (nodes or links):
+        excerpt = view.Excerpt(None, [], [])
     if quality is not None:
         check_quality(quality, network)
     if output:
         _check_room(output, network, duration)
     # Keeping only what will be shown lets a long run of a large model fit in memory.
-    narrow = (nodes or links) and not (output or as_json)
+    narrow = (nodes or links) and not (output or as_json or questions)
     kept = {"nodes": excerpt.nodes, "links": excerpt.links} if narrow else {}
     results = simulate(
         network, quality, duration=duration, method=method, datum=_datum(datum, network), **kept
@@ -164,9 +175,14 @@ def run(
         terminal.notify(f"Saved the results in {output}.")
     if as_json:
         chosen = excerpt.document(results)
+        chosen |= questions.answer(network, results, time, show=False) if questions else {}
         terminal.say_json({"model": str(model), **view.document(network, results), **chosen})
-    elif excerpt:
-        excerpt.show(results)
+    elif excerpt or questions:
+        view.warn(results)
+        if excerpt:
+            excerpt.show(results)
+        if questions:
+            questions.answer(network, results, time, show=True)
     else:
         view.show(network, results, str(model))
 

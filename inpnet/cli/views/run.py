@@ -108,6 +108,11 @@ def show(network: Network, results: Results, name: str) -> None:
         terminal.say(f"  {message}", style="yellow")
 
 
+def warn(results: Results) -> None:
+    for message in _warning_lines(results.warnings):
+        terminal.warn(message)
+
+
 def _warning_lines(warnings: pd.DataFrame) -> list[str]:
     """Return the first few messages of each kind, and a count of the rest."""
     lines: list[str] = []
@@ -243,8 +248,6 @@ class Excerpt:
         return {f"{noun}s": records(table, results.units) for noun, table in tables}
 
     def show(self, results: Results) -> None:
-        for message in _warning_lines(results.warnings):
-            terminal.warn(message)
         units, unit = results.units, results.quality_unit
         for noun, table in self._tables(results).items():
             if self.time is not None:
@@ -267,13 +270,15 @@ class Excerpt:
                 series = {
                     RESULTS[name].column: table.loc[times, ids or slice(None)]
                     for name in result_names(noun)
-                    if (table := getattr(results, name)) is not None
+                    if (ids or name in USUAL_RESULTS)
+                    and (table := getattr(results, name)) is not None
                 }
                 # A junction has no level, and a pump has no length.
                 series = {
                     name: table
                     for name, table in series.items()
-                    if name in USUAL_RESULTS or table.notna().to_numpy().any()
+                    if not (name in RESULTS and RESULTS[name].restates)
+                    or table.notna().to_numpy().any()
                 }
                 first = next(iter(series.values()))
                 rows = pd.MultiIndex.from_product(
