@@ -84,6 +84,7 @@ nav:
       - skeletonization.md
       - sizing.md
       - economic-design.md
+      - low-pressure.md
       - studies.md
       - metrics.md
       - saving-results.md

@@ -108,7 +108,7 @@ class PressureQuestions:
             account = studies.head_account(network, results, self.why, time=time)
             document["why"], time = view.account_document(account, units), account.time
             if show:
-                view.show_account(account, units)
+                view.show_account(account, units, needed)
             if self.plot:
                 _draw(network, results, account, needed, self.plot)
         for direction, node in self._traced.items():

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _NO_LENGTH = 1e-9  # m, for a pump or valve, since a sparse graph takes 0 for no link
 _MOST_NAMES = 40  # that fit along the top
 _MOST_LOSSES = 3  # that are named
-_LEAST_NAMED = 0.05  # of all the head lost
+_LEAST_NAMED = 0.01  # of the chart's height: a smaller loss is not what matters
 _MARK = style.COLOURS[1]
 
 
@@ -95,10 +95,8 @@ def grade_line(
             raise InpnetError("A junction that is cut off has no grade line. See its `findings`.")
         route = find_ids(columns.nodes, path.path, "node").tolist()
         is_pipe = path.links.index.isin(network.pipes.index)
-        lengths, time = (
-            np.where(is_pipe, path.links["length"], 0.0),
-            path.time if time is None else time,
-        )
+        lengths = np.where(is_pipe, path.links["length"], 0.0)
+        time = path.time if time is None else time
     else:
         route, lengths = _route(columns, path)
     factor, unit = units.factor(Quantity.LENGTH), units.label(Quantity.LENGTH)
@@ -138,7 +136,7 @@ def _mark_account(ax: Axes, account: Account, distance: Floats, head: Floats, un
     unit, gains = units.label(Quantity.LENGTH), np.diff(head)
     kinds, losses = account.links["kind"].to_numpy(), -gains.clip(max=0)
     largest = np.argsort(-losses)[:_MOST_LOSSES]
-    largest = largest[losses[largest] > max(_LEAST_NAMED * losses.sum(), 0.005)]
+    largest = largest[losses[largest] > _LEAST_NAMED * np.ptp(ax.get_ylim())]
     label = style.plain(f"Source {account.path[0]}: {head[0]:,.2f} {unit}")
     ax.plot(distance[0], head[0], "s", color=style.COLOURS[0], label=label)
     for number, k in enumerate(sorted({*largest, *np.flatnonzero(kinds == "pump")}), 1):

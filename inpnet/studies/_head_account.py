@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from inpnet.errors import InpnetError
 from inpnet.jit.structs import Floats
 from inpnet.model.network import Network
+from inpnet.model.schema import LINK_TABLES
 from inpnet.results.results import Results
 from inpnet.results.solution import Solution
 from inpnet.studies._traces import node_number, shares
@@ -45,8 +46,8 @@ class HeadAccount:
         The nodes from the main source to the junction, along the way that brings the most water.
     links : pandas.DataFrame
         A row for each link's ID along `path`: its `kind`, the node it leads `to`, its `flow` that
-        way [m³/s], `velocity` [m/s], `diameter` and `length` [m], `headloss` [m] (negative for a
-        gain), `unit_headloss` [m/m], and the `head` at its far end [m].
+        way [m³/s], `velocity` [m/s], `diameter` and `length` [m], `roughness`, `minor_loss`,
+        `headloss` [m] (negative for a gain), `unit_headloss` [m/m], and the `head` it leaves [m].
     findings : pandas.DataFrame
         What limits the head: a row with the `kind`, `element` and `message` of each. The kinds
         are "source", "available head", "throttling valve", "empty tank", "stopped pump",
@@ -160,24 +161,28 @@ def _steps_back(flows: FlowField) -> dict[tuple[int, int], tuple[float, int]]:
 
 def _link_table(flows: FlowField, path: Numbers, links: Numbers) -> pd.DataFrame:
     solved = flows.solved
-    ids, network = solved.links[links], solved.network
-    length = network.pipes["length"].reindex(ids).to_numpy(float)
-    diameter = network.pipes["diameter"].reindex(ids).to_numpy(float, copy=True)
-    is_valve = solved.is_valve[links]
-    diameter[is_valve] = network.valves["diameter"].reindex(ids[is_valve])
+
+    def given(name: str) -> Floats:
+        parts = (
+            solved.columns(table.name, name)
+            if name in table.columns
+            else np.full(len(getattr(solved.network, table.name)), np.nan)
+            for table in LINK_TABLES
+        )
+        return np.concatenate(list(parts))[links]
+
     headloss = flows.head[path[:-1]] - flows.head[path[1:]]
     table = {
         "kind": solved.link_kind[links],
         "to": solved.nodes[path[1:]],
         "flow": np.where(flows.lower[links] == path[1:], 1, -1) * flows.flow[links],
-        "velocity": flows.flow[links] / (np.pi / 4 * diameter**2),
-        "diameter": diameter,
-        "length": length,
+        "velocity": flows.flow[links] / (np.pi / 4 * given("diameter") ** 2),
+        **{name: given(name) for name in ("diameter", "length", "roughness", "minor_loss")},
         "headloss": headloss,
-        "unit_headloss": headloss / length,
+        "unit_headloss": headloss / given("length"),
         "head": flows.head[path[1:]],
     }
-    return pd.DataFrame(table, ids.rename("link"))
+    return pd.DataFrame(table, solved.links[links].rename("link"))
 
 
 def _terms(

@@ -35,7 +35,7 @@ def low_pressure(
         - `time`: when it is first at its worst [s].
         - `first`, `last`: the first and last report times at which it is below [s].
         - `duration`: how long it is below in all [s]. Each report time stands until the next.
-        - `customer`: whether it has a demand.
+        - `customer`: whether it has a positive base demand.
 
     Raises
     ------

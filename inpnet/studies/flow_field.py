@@ -14,10 +14,10 @@ from scipy.sparse.linalg import spsolve
 from inpnet.errors import InpnetError
 from inpnet.jit.structs import Flags, Floats
 from inpnet.model.arguments import require_number
+from inpnet.model.arrays import Columns
 from inpnet.model.network import Network, require_network
 from inpnet.model.result_schema import RESULTS
 from inpnet.model.validation import validate
-from inpnet.model.validation.context import CheckContext
 from inpnet.results.results import Results
 from inpnet.results.solution import Solution
 from inpnet.units import clock
@@ -25,6 +25,15 @@ from inpnet.units import clock
 Numbers = NDArray[np.intp]
 REGULATORS = "PRV", "PSV", "PBV", "FCV"
 _STILL = 1e-8  # m³/s: a smaller flow is the solver's noise, and has no direction
+
+
+def customers_of(columns: Columns) -> Flags:
+    """Flag the junctions with a positive base demand. A negative one is a well or an import."""
+    draws = columns("junctions", "demand") > 0
+    draws[
+        columns.positions("extra_demands", "junction")[columns("extra_demands", "demand") > 0]
+    ] = True
+    return draws
 
 
 class SolvedNetwork:
@@ -44,7 +53,7 @@ class SolvedNetwork:
         self.node_kind = np.repeat(["junction", "reservoir", "tank"], counts)
         self.is_store = self.node_kind != "junction"
         self.is_customer = np.zeros(len(self.nodes), bool)
-        self.is_customer[: counts[0]] = CheckContext(network).has_demand
+        self.is_customer[: counts[0]] = customers_of(columns)
         pipes = np.where(columns("pipes", "status") == "CV", "check valve", "pipe")
         self.link_kind = np.array([*pipes, *["pump"] * len(network.pumps), *network.valves["kind"]])
         self.is_valve = np.arange(len(self.links)) >= len(pipes) + len(network.pumps)

@@ -106,7 +106,7 @@ def _available_head(
     is_pump = solved.link_kind[links[first:]] == "pump"
     given = flows.head[path[first]] + gains[is_pump].sum() - ground
     element = solved.links[links[first - 1]] if first else solved.nodes[path[0]]
-    giver = f"The outlet head of {_name(flows, links[first - 1])}" if first else "That"
+    giver = f"The outlet head of {_name(flows, links[first - 1])}" if first else "Its water level"
     lift = ", with the pumps' lift," if is_pump.any() else ""
     lost = -gains[~is_pump].sum()
     message = (
@@ -174,16 +174,22 @@ def _closed(flows: FlowField, link: int) -> Finding:
     empty = _empty_tanks(flows)
     for tank in (start,) if kind in _ONE_WAY else (start, end):
         if empty[tank]:
-            name, shut = solved.nodes[tank], f"{_name(flows, link)} from it is closed{since}"
+            name, shut = solved.nodes[tank], f"{_name(flows, link)} from it {_is('closed', since)}"
             why = f" ({cause})" if cause and cause != f"tank {name} is empty" else ""
             return Finding("empty tank", name, f'Tank "{name}" is empty. {shut}{why}.')
-    why = f"{since} ({cause})" if cause else since
+    why = f" ({cause})" if cause else ""
     if kind == "pump":
-        return Finding("stopped pump", solved.links[link], f"{_name(flows, link)} is off{why}.")
+        dry = ", and no water reaches its inlet" if np.isnan(flows.head[start]) else ""
+        message = f"{_name(flows, link)} {_is('off', since)}{why}{dry}."
+        return Finding("stopped pump", solved.links[link], message)
     drop = abs(flows.head[start] - flows.head[end])
     behind = "" if np.isnan(drop) else f", with {_show(flows, drop)} more head behind it"
-    message = f"{_name(flows, link)} is closed{why}{behind}."
+    message = f"{_name(flows, link)} {_is('closed', since)}{why}{behind}."
     return Finding("closed link", solved.links[link], message)
+
+
+def _is(state: str, since: str) -> str:
+    return f"has been {state} since {since}" if since else f"is {state}"
 
 
 def _last_change(flows: FlowField, link: int) -> tuple[str, str]:
@@ -194,5 +200,5 @@ def _last_change(flows: FlowField, link: int) -> tuple[str, str]:
     events = results.events
     events = events[(events["link"] == flows.solved.links[link]) & (events["time"] <= flows.time)]
     if events.empty:
-        return " from the start", ""
-    return f" from {clock(events['time'].iloc[-1])}", events["cause"].iloc[-1]
+        return "the start", ""
+    return clock(events["time"].iloc[-1]), events["cause"].iloc[-1]

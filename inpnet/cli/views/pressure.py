@@ -20,8 +20,9 @@ from inpnet.cli.views.table import (
     show_heading,
 )
 from inpnet.errors import name_some
+from inpnet.model.arrays import Columns
 from inpnet.model.result_schema import QUANTITIES, table_in_file_units
-from inpnet.model.validation.context import CheckContext
+from inpnet.studies.flow_field import customers_of
 from inpnet.units import Quantity, Units, clock
 
 if TYPE_CHECKING:
@@ -31,6 +32,9 @@ if TYPE_CHECKING:
 _QUANTITIES = QUANTITIES | {
     "diameter": Quantity.PIPE_DIAMETER,
     "length": Quantity.LENGTH,
+    "roughness": Quantity.ROUGHNESS,
+    "loss": Quantity.LENGTH,
+    "slope": Quantity.SLOPE,
     "lowest_head": Quantity.LENGTH,
     "highest_head": Quantity.LENGTH,
     "lowest_pressure": Quantity.PRESSURE,
@@ -84,11 +88,17 @@ def account_document(account: HeadAccount, units: Units) -> dict[str, Any]:
     }
 
 
-def show_account(account: HeadAccount, units: Units) -> None:
+def show_account(account: HeadAccount, units: Units, needed: float | None = None) -> None:
     pressure = account.pressure / units.factor(Quantity.PRESSURE)
     has = f"has {pressure:z,.2f} {units.label(Quantity.PRESSURE)}"
     state = "is cut off" if isnan(pressure) else has
     show_heading(f'Junction "{account.junction}" {state} at {clock(account.time)}')
+    if needed is not None and account.pressure < needed:
+        short = (needed - account.pressure) / units.factor(Quantity.LENGTH)
+        lack = f"{short:,.2f} {units.label(Quantity.LENGTH)}"
+        terminal.say(
+            f"  It needs {lack} more head to reach {units.show(needed, Quantity.PRESSURE)}."
+        )
     for kind, rows in account.findings.groupby("kind", sort=False):
         for message in rows["message"].iloc[:_FEW]:
             terminal.say(f"  {message}")
@@ -100,8 +110,10 @@ def show_account(account: HeadAccount, units: Units) -> None:
     losing = account.links[account.links["headloss"] > 0]
     if len(largest := losing.nlargest(_FEW, "headloss")):
         show_heading(f"Largest losses, of {counted(len(account.links), 'link')} on the path")
-        names = ["kind", "headloss", "unit_headloss", "diameter", "length", "flow", "velocity"]
-        _show_rows(largest[names].reset_index(), units)
+        largest = largest.rename(columns={"headloss": "loss", "unit_headloss": "slope"})
+        names = ["kind", "loss", "slope", "velocity", "diameter", "length", "roughness"]
+        names += ["minor_loss"] if largest["minor_loss"].any() else []
+        _show_rows(largest[names].dropna(axis=1, how="all").reset_index(), units)
 
 
 def _show_terms(account: HeadAccount, units: Units) -> None:
@@ -113,11 +125,11 @@ def _show_terms(account: HeadAccount, units: Units) -> None:
         "ground": "ground level",
     }
     heads = account.terms / units.factor(Quantity.LENGTH)
-    # Rounding the running total, and not each term, makes the printed column add up too.
-    totals = heads.cumsum().round(2)
-    shown = totals.diff().fillna(totals)
+    shown, total = heads.round(2), round(heads.sum(), 2)
     rows = {labels[str(t)]: f"{h:+z,.2f}" for t, h in shown.items() if heads[t] or t == "ground"}
-    rows["pressure head"] = f"= {totals.iloc[-1]:z,.2f}"
+    if rounding := round(total - shown.sum(), 2):  # so that the printed column adds up too
+        rows["rounding"] = f"{rounding:+.2f}"
+    rows["pressure head"] = f"= {total:z,.2f}"
     show_heading(f"Head account [{units.label(Quantity.LENGTH)}]")
     show_columns([list(rows), list(rows.values())], [False, True])
 
@@ -141,7 +153,7 @@ def show_trace(direction: str, node: str, trace: Trace, network: Network) -> Non
     if direction == "upstream":
         _show_shares("Pipes", "pipe", links[links.index.isin(network.pipes.index)])
     else:
-        customers = network.junctions.index[CheckContext(network).has_demand]
+        customers = network.junctions.index[customers_of(Columns(network))]
         _show_shares("Junctions with a demand", "junction", nodes[nodes.index.isin(customers)])
 
 
@@ -176,11 +188,12 @@ def _show_shares(title: str, noun: str, shares: pd.Series[float]) -> None:
 
 def _show_rows(table: pd.DataFrame, units: Units) -> None:
     table, labels = table_in_file_units(table, units, quantities=_QUANTITIES)
+    numbers = table.select_dtypes(float).columns
     columns = [
-        [heading_of(name, labels), *(fixed(cells) if name in labels else cells)]
+        [heading_of(name, labels), *(fixed(cells) if name in numbers else cells)]
         for name, cells in table.to_dict("list").items()
     ]
-    show_columns(columns, [name in labels for name in table])
+    show_columns(columns, [name in numbers for name in table])
 
 
 def _show_more(count: int, of: str = "") -> None:

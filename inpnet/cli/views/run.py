@@ -268,17 +268,16 @@ class Excerpt:
         for noun, ids in ("node", self.nodes), ("link", self.links):
             if ids or everything:
                 series = {
-                    RESULTS[name].column: table.loc[times, ids or slice(None)]
+                    name: table.loc[times, ids or slice(None)]
                     for name in result_names(noun)
                     if (ids or name in USUAL_RESULTS)
                     and (table := getattr(results, name)) is not None
                 }
                 # A junction has no level, and a pump has no length.
                 series = {
-                    name: table
+                    RESULTS[name].column: table
                     for name, table in series.items()
-                    if not (name in RESULTS and RESULTS[name].restates)
-                    or table.notna().to_numpy().any()
+                    if name in USUAL_RESULTS or table.notna().to_numpy().any()
                 }
                 first = next(iter(series.values()))
                 rows = pd.MultiIndex.from_product(
