@@ -103,7 +103,7 @@ def head_account(
         raise InpnetError("The network has no reservoir or tank for an account to start from.")
     if time is None:
         heads = solved.history("head")[junction]
-        time = heads.index[heads.to_numpy().argmin()]  # NaN counts as the least
+        time = heads.index[int(heads.to_numpy().argmin())]  # NaN counts as the least
     flows = FlowField.at(solved, time)
     _, by_link, from_source = flows.upstream(node)
     ground = float(solved.columns("junctions", "elevation")[node])

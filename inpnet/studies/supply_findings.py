@@ -43,7 +43,7 @@ def findings_on_path(
     throttling = flows.is_regulating | (solved.is_valve & ~flows.is_closed & (drop > _NOTABLE_HEAD))
     findings += [_throttling(flows, k, "on the path") for k in links[throttling[links]]]
     throttling[links] = False
-    for k in np.flatnonzero(throttling & zone[flows.lower] & (by_link >= _NOTABLE_SHARE)):
+    for k in np.flatnonzero(throttling & zone[flows.lower] & (by_link >= _NOTABLE_SHARE)).tolist():
         findings.append(_throttling(flows, k, f"which passes {by_link[k]:.0%} of the water"))
     for k in _nearest_first(flows, junction, _would_feed(flows, zone)):
         findings.append(_closed(flows, k))
@@ -148,7 +148,7 @@ def _would_feed(flows: FlowField, zone: Flags) -> Flags:
     drop, empty = head[start] - head[end], _empty_tanks(flows)
     # A PRV that is free to open stays shut only because the zone is above its setting.
     is_idle = kind == "PRV"
-    for k in np.flatnonzero(is_idle & flows.is_closed & zone[end]):
+    for k in np.flatnonzero(is_idle & flows.is_closed & zone[end]).tolist():
         is_idle[k] = _last_change(flows, k)[1] in ("", "flow would reverse")
     is_idle[solved.is_valve] &= solved.columns("valves", "status") != "CLOSED"
     forward = zone[end] & ((kind == "pump") | (drop > np.where(empty[start], 0, _NOTABLE_HEAD)))

@@ -126,7 +126,9 @@ def _show_terms(account: HeadAccount, units: Units) -> None:
     }
     heads = account.terms / units.factor(Quantity.LENGTH)
     shown, total = heads.round(2), round(heads.sum(), 2)
-    rows = {labels[str(t)]: f"{h:+z,.2f}" for t, h in shown.items() if heads[t] or t == "ground"}
+    rows = {
+        labels[t]: f"{shown[t]:+z,.2f}" for t in labels if heads[t] or t in ("source", "ground")
+    }
     if rounding := round(total - shown.sum(), 2):  # so that the printed column adds up too
         rows["rounding"] = f"{rounding:+.2f}"
     rows["pressure head"] = f"= {total:z,.2f}"
