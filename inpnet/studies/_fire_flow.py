@@ -72,7 +72,15 @@ def fire_flow(
     DataFrame
         A row for each hydrant: the available ``flow`` [m³/s], its ``pressure`` [m] at that
         flow, and the ``limiting_node``, which is empty if `max_flow` is available. ``error`` is
-        empty unless the hydrant is cut off or a solve failed.
+        empty unless the hydrant is cut off or a solve failed. ``static_pressure`` [m] is the
+        hydrant's with no fire. ``note`` says why a flow is 0, and is otherwise empty.
+
+        `max_velocity` adds ``limiting_pipe``. `required_flow` adds ``required_flow`` [m³/s],
+        ``passes``, the hydrant's ``residual_pressure`` [m] at the required flow, and the
+        ``lowest_pressure`` [m] then left at it or any protected customer, at ``lowest_node``.
+
+        ``attrs["time"]`` is the time studied [s]. ``attrs["left_out"]`` maps each customer that
+        was left out to its pressure [m] with no fire.
 
     Raises
     ------
