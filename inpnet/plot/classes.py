@@ -117,6 +117,27 @@ def change_classes(values: ArrayLike, least: float) -> Classes:
     return Classes((*(-step for step in reversed(steps)), *steps), colours, changed)
 
 
+def harm_classes(values: ArrayLike) -> Classes:
+    """Classes step by factors of ten down from the worst, since a few cases dwarf the rest."""
+    numbers = np.asarray(values, float)
+    numbers = numbers[numbers > 0]
+    if not numbers.size:
+        return Classes((), (NEUTRAL,))
+    top = floor(log10(max(numbers.max() / 2, numbers.min())))
+    bottom = max(floor(log10(numbers.min())), top - 3)
+    breaks = tuple(10.0**power for power in range(bottom, top + 1))
+    colours = NEUTRAL, *(BLUES[0], BLUES[2], WARNING, SEVERE)[-len(breaks) :]
+    return Classes(breaks, colours, tuple(range(len(colours)))[1:][-2:])
+
+
+def supply_classes(values: ArrayLike) -> Classes:
+    """The more there is, the darker the blue. The class with the least is orange."""
+    breaks = round_breaks(values, 1 + len(BLUES))
+    if not breaks:
+        return Classes((), (BLUES[2],))
+    return Classes(breaks, (WARNING, *spread(BLUES, len(breaks))), (0,))
+
+
 def _limit_classes(usual: tuple[float, ...], given: tuple[float, ...] | None) -> Classes:
     breaks = given or usual
     high = [SEVERE if edge >= usual[-1] else WARNING for edge in breaks if edge >= usual[-2]]

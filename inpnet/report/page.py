@@ -6,7 +6,10 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from inpnet import __version__
+from inpnet.comparison.compare import Comparison
 from inpnet.errors import InpnetError
 from inpnet.extras import require
 from inpnet.formats.files import write_bytes
@@ -17,6 +20,8 @@ from inpnet.model.schema import LINK_TABLES, NODE_TABLES
 from inpnet.model.validation.context import CheckContext
 from inpnet.plot.classes import pressure_classes
 from inpnet.report import payload
+from inpnet.report.layers import Section, tables_of
+from inpnet.report.studies import sections_of
 from inpnet.report.tables import all_tables
 from inpnet.report.times import moment, thin, time_of_day
 from inpnet.results.export import mass_unit, quality_is_all_zero
@@ -39,8 +44,11 @@ _SCRIPTS = (
     "map.js",
     "charts.js",
     "tables.js",
+    "layers.js",
+    "print.js",
     "main.js",
 )
+_STYLES = "page.css", "layers.css", "print.css"
 
 
 def write_report(
@@ -50,6 +58,10 @@ def write_report(
     *,
     title: str | None = None,
     min_pressure: float | None = None,
+    comparison: Comparison | None = None,
+    fire_flow: pd.DataFrame | None = None,
+    criticality: pd.DataFrame | None = None,
+    segments: pd.DataFrame | None = None,
 ) -> None:
     """Write a simulation as one web page, with a map, charts and tables, that opens offline.
 
@@ -69,12 +81,21 @@ def write_report(
     min_pressure : float, optional
         What customers need [m]. Junctions below it stand out on the map, and the headline counts
         those with a demand. By default it is 15 m, or 20 psi in a file that uses psi.
+    comparison : Comparison, optional
+        What `inpnet.compare` returned for two models, of which the network is one. Like each of
+        the next three, it adds a section with maps and tables, and layers to the main map.
+    fire_flow : DataFrame, optional
+        The table from `inpnet.studies.fire_flow`, or some of its rows.
+    criticality : DataFrame, optional
+        The table from `inpnet.studies.criticality`. If it closed segments, give `segments` too.
+    segments : DataFrame, optional
+        The table from `inpnet.studies.segments`.
 
     Raises
     ------
     InpnetError
-        If the name has another suffix, the results are partial or of another model, the network
-        cannot be simulated, or the `report` extra is not installed.
+        If the name has another suffix, the results are partial, they or a study are of another
+        model, the network cannot be simulated, or the `report` extra is not installed.
     """
     require_network(network)
     if not isinstance(path, str | os.PathLike):
@@ -86,7 +107,9 @@ def write_report(
     require_libraries()
     results = simulate(network) if results is None else results
     _check_match(network, results)
-    write_bytes(path, _render(network, results, title, min_pressure).encode("utf-8", "replace"))
+    sections = sections_of(results, comparison, fire_flow, criticality, segments)
+    page = _render(network, results, title, min_pressure, sections)
+    write_bytes(path, page.encode("utf-8", "replace"))
 
 
 def require_libraries() -> None:
@@ -109,7 +132,11 @@ def _check_match(network: Network, results: Results) -> None:
 
 
 def _render(
-    network: Network, results: Results, title: str | None, min_pressure: float | None
+    network: Network,
+    results: Results,
+    title: str | None,
+    min_pressure: float | None,
+    sections: list[Section],
 ) -> str:
     import jinja2
 
@@ -134,7 +161,8 @@ def _render(
         "duration": duration,
         "statuses": STATUS_NAMES,
         "series": [one.described(results.units, min_pressure) for one in series],
-        "tables": all_tables(network, results, summary),
+        "tables": all_tables(network, results, summary) | tables_of(sections),
+        "layers": [layer for section in sections for layer in section.layers],
         **payload.geometry(network),
     }
     assets = files(__package__) / "assets"
@@ -142,11 +170,12 @@ def _render(
         **_facts(network, results, summary, title),
         **_shortfall(network, results, min_pressure),
         start=start,
+        sections=sections,
         times=times,
         stride=stride,
         document=payload.pack_document(document),
         values=payload.pack_series(series),
-        style=(assets / "page.css").read_text("utf-8"),
+        style="\n".join((assets / name).read_text("utf-8") for name in _STYLES),
         script="\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS),
         plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
     )

@@ -51,19 +51,22 @@ def all_tables(network: Network, results: Results, summary: Summary) -> dict[str
     return tables | {"events": _events(results)}
 
 
-def _column(heading: str, kind: str, values: Any, unit: str = "") -> Column:
-    """`kind` is "text", "number", "count" or "time", or "node" or "link" for an ID."""
+def column(heading: str, kind: str, values: Any, unit: str = "") -> Column:
+    """`kind` is "text", "number", "count" or "time", or "node" or "link" for an ID.
+
+    A value of the kind "nodes" or "links" is a list: how many there are, then the first few IDs.
+    """
     return {"heading": heading, "kind": kind, "unit": unit, "values": listed(pd.Series(values))}
 
 
-def _measure(heading: str, values: Any, quantity: Quantity, units: Units) -> Column:
+def measure(heading: str, values: Any, quantity: Quantity, units: Units) -> Column:
     values, unit = in_file_units(heading, values.astype(float), units, "", {heading: quantity})
-    return _column(heading, "number", values, unit)
+    return column(heading, "number", values, unit)
 
 
 def _mapped(of: str, heading: str, values: Any, quantity: Quantity, units: Units) -> Column:
     """Return the column of an input, with the classes that colour it on the map."""
-    column = _measure(heading, values, quantity, units)
+    column = measure(heading, values, quantity, units)
     return column | {"classes": asdict(classes_for(heading.lower(), column["values"], units, of))}
 
 
@@ -79,23 +82,23 @@ def _stacked(network: Network, tables: Any, ids: Any, names: list[str]) -> pd.Da
 
 def _notes(elements: pd.DataFrame) -> Table:
     notes = {name: elements[name].fillna("") for name in ("tag", "comment")}
-    return {name: _column(name.title(), "text", text) for name, text in notes.items() if any(text)}
+    return {name: column(name.title(), "text", text) for name, text in notes.items() if any(text)}
 
 
 def _nodes(network: Network, results: Results) -> Table:
     units, pressure = results.units, results.pressure
     nodes = _stacked(network, NODE_TABLES, pressure.columns, ["elevation", "tag", "comment"])
     table = {
-        "id": _column("Node", "node", nodes.index),
-        "kind": _column("Kind", "text", nodes["noun"]),
+        "id": column("Node", "node", nodes.index),
+        "kind": column("Kind", "text", nodes["noun"]),
         "elevation": _mapped("node", "Elevation", nodes["elevation"], Quantity.LENGTH, units),
-        "lowest": _measure("Lowest pressure", pressure.min(), Quantity.PRESSURE, units),
-        "highest": _measure("Highest pressure", pressure.max(), Quantity.PRESSURE, units),
-        "demand": _measure("Peak demand", results.demand.max(), Quantity.FLOW, units),
+        "lowest": measure("Lowest pressure", pressure.min(), Quantity.PRESSURE, units),
+        "highest": measure("Highest pressure", pressure.max(), Quantity.PRESSURE, units),
+        "demand": measure("Peak demand", results.demand.max(), Quantity.FLOW, units),
     }
     if results.quality is not None and not quality_is_all_zero(results):
         heading, last = f"{results.quality_name} at the end", results.quality.iloc[-1]
-        table["quality"] = _column(heading, "number", last, results.quality_unit)
+        table["quality"] = column(heading, "number", last, results.quality_unit)
     return table | _notes(nodes)
 
 
@@ -104,21 +107,21 @@ def _links(network: Network, results: Results) -> Table:
     names = ["start", "end", "length", "diameter", "roughness", "tag", "comment"]
     links = _stacked(network, LINK_TABLES, flow.columns, names)
     return {
-        "id": _column("Link", "link", links.index),
-        "kind": _column("Kind", "text", links["noun"]),
-        "start": _column("From", "node", links["start"]),
-        "end": _column("To", "node", links["end"]),
+        "id": column("Link", "link", links.index),
+        "kind": column("Kind", "text", links["noun"]),
+        "start": column("From", "node", links["start"]),
+        "end": column("To", "node", links["end"]),
         "length": _mapped("link", "Length", links["length"], Quantity.LENGTH, units),
         "diameter": _mapped("link", "Diameter", links["diameter"], Quantity.PIPE_DIAMETER, units),
         "roughness": _mapped("link", "Roughness", links["roughness"], Quantity.ROUGHNESS, units),
-        "peak_flow": _measure("Peak flow", flow.abs().max(), Quantity.FLOW, units),
-        "peak_speed": _measure("Peak velocity", results.velocity.max(), Quantity.VELOCITY, units),
+        "peak_flow": measure("Peak flow", flow.abs().max(), Quantity.FLOW, units),
+        "peak_speed": measure("Peak velocity", results.velocity.max(), Quantity.VELOCITY, units),
     } | _notes(links)
 
 
 def _tanks(levels: pd.DataFrame, units: Units) -> Table:
-    return {"id": _column("Tank", "node", levels.index)} | {
-        name: _measure(heading, levels[name], Quantity.LENGTH, units)
+    return {"id": column("Tank", "node", levels.index)} | {
+        name: measure(heading, levels[name], Quantity.LENGTH, units)
         for name, heading in _TANK_HEADINGS.items()
     }
 
@@ -127,8 +130,8 @@ def _pumps(results: Results) -> Table:
     energy = energy_in_file_units(results.energy, results.units)
     if not energy["cost"].any():
         energy = energy.drop(columns="cost")
-    return {"id": _column("Pump", "link", energy["pump"])} | {
-        name: _column(heading, "number", energy[name], unit)
+    return {"id": column("Pump", "link", energy["pump"])} | {
+        name: column(heading, "number", energy[name], unit)
         for name, (heading, unit) in _ENERGY_HEADINGS.items()
         if name in energy
     }
@@ -137,18 +140,18 @@ def _pumps(results: Results) -> Table:
 def _events(results: Results) -> Table:
     events = events_in_file_units(results)
     return {
-        "time": _column("Time", "time", events["time"]),
-        "link": _column("Link", "link", events["link"]),
-        "status": _column("Status", "text", events["status"]),
-        "setting": _column("Setting", "number", events["setting"]),
-        "cause": _column("Cause", "text", events["cause"]),
+        "time": column("Time", "time", events["time"]),
+        "link": column("Link", "link", events["link"]),
+        "status": column("Status", "text", events["status"]),
+        "setting": column("Setting", "number", events["setting"]),
+        "cause": column("Cause", "text", events["cause"]),
     }
 
 
 def _warnings(warnings: pd.DataFrame) -> Table:
     return {
-        "time": _column("First at", "time", warnings["time"]),
-        "kind": _column("Kind", "text", warnings["kind"]),
-        "periods": _column("Periods", "count", warnings["periods"]),
-        "message": _column("Message", "text", warnings["message"]),
+        "time": column("First at", "time", warnings["time"]),
+        "kind": column("Kind", "text", warnings["kind"]),
+        "periods": column("Periods", "count", warnings["periods"]),
+        "message": column("Message", "text", warnings["message"]),
     }

@@ -1,8 +1,11 @@
 """`inpnet report`."""
 
+from dataclasses import replace
 from math import inf
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from inpnet.cli import terminal
 from inpnet.cli.commands.run import simulate
@@ -15,9 +18,15 @@ from inpnet.cli.options import (
     check_quality,
     option,
     output_option,
+    time_option,
 )
+from inpnet.cli.progress import watching
 from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
 from inpnet.units import Quantity
+
+if TYPE_CHECKING:
+    from inpnet.comparison.compare import Comparison
+    from inpnet.model.network import Network
 
 Output = Annotated[
     Path | None,
@@ -35,6 +44,20 @@ MinPressure = Annotated[
 Stored = Annotated[
     Path | None, option("--results", "FILE", "Show this .out file's results, and do not simulate.")
 ]
+Before = Annotated[
+    Path | None, option("--before", "MODEL", "Show what has changed since this earlier model.")
+]
+FireFlow = Annotated[bool, typer.Option("--fire-flow", help="Add every junction's fire flow.")]
+Criticality = Annotated[
+    bool, typer.Option("--criticality", help="Add the harm of closing each link, or each segment.")
+]
+Outage = Annotated[int | None, time_option("--outage", "How long each closure lasts.")]
+Time = Annotated[int | None, time_option("--time", "Study fires and closures at this time.")]
+Segments = Annotated[bool, typer.Option("--segments", help="Add the valve segments.")]
+Valves = Annotated[
+    Path | None,
+    option("--valves", "FILE", "Isolation valves for --segments. Default: the model's."),
+]
 
 
 @reads_model
@@ -46,6 +69,13 @@ def report(
     title: Title = None,
     stored: Stored = None,
     min_pressure: MinPressure = None,
+    before: Before = None,
+    fire_flow: FireFlow = False,
+    criticality: Criticality = False,
+    outage: Outage = None,
+    time: Time = None,
+    segments: Segments = False,
+    valves: Valves = None,
     reading: Reading = NO_FLAGS,
 ) -> None:
     """Simulate a model and write one web page with a map, charts and tables.
@@ -53,17 +83,37 @@ def report(
     The page opens offline, and its numbers are in the units of the model's file.
     """
     output = output or Path(f"{model.stem}.html")
-    check_output(output, "--output", ".html", ".htm", model=model, results=stored)
+    check_output(
+        output,
+        "--output",
+        ".html",
+        ".htm",
+        model=model,
+        results=stored,
+        before=before,
+        valves=valves,
+    )
     for flag, value in {"--duration": duration, "--quality": quality}.items():
         if stored and value is not None:
             raise bad_usage("it cannot go with --results, which are of a finished run.", flag)
     if min_pressure is not None and not 0 <= min_pressure < inf:
         raise bad_usage("it must be a number of at least 0.", "--min-pressure")
+    hydraulic = fire_flow or criticality
+    for flag, value, is_met, needed in (
+        ("--fire-flow", fire_flow or None, min_pressure is not None, "--min-pressure"),
+        ("--criticality", criticality or None, min_pressure is not None, "--min-pressure"),
+        ("--outage", outage, criticality, "--criticality"),
+        ("--time", time, hydraulic, "--fire-flow or --criticality"),
+        ("--valves", valves, segments, "--segments"),
+    ):
+        if value is not None and not is_met:
+            raise bad_usage(f"it needs {needed}.", flag)
+    from inpnet import studies
     from inpnet.report.page import require_libraries, write_report
     from inpnet.results.from_out import read_results
 
     require_libraries()
-    network = reading.read(model)
+    network, earlier = reading.read_both(model, before) if before else (reading.read(model), None)
     if quality is not None:
         check_quality(quality, network)
     if stored:
@@ -74,7 +124,36 @@ def report(
     title = title or (model.name if untitled else None)
     if min_pressure is not None:
         min_pressure *= results.units.factor(Quantity.PRESSURE)
-    write_report(network, output, results, title=title, min_pressure=min_pressure)
+    added: dict[str, Any] = {"segments": studies.segments(network, valves) if segments else None}
+    if earlier is not None:
+        names = {"first": before and before.name, "second": model.name}
+        added["comparison"] = _compare(earlier, network, names, duration, min_pressure)
+    asked: dict[str, Any] = {"min_pressure": min_pressure, "time": time or 0}
+    if fire_flow:
+        with watching("Testing hydrants") as progress:
+            added["fire_flow"] = studies.fire_flow(network, **asked, progress=progress)
+    if criticality:
+        with watching("Closing") as progress:
+            added["criticality"] = studies.criticality(
+                network, **asked, segments=added["segments"], duration=outage, progress=progress
+            )
+    write_report(network, output, results, title=title, min_pressure=min_pressure, **added)
     if not stored and (count := len(results.warnings)):
         terminal.warn(f"the run has {terminal.counted(count, 'warning')}; see the report.")
     terminal.notify(f"Saved the report as {output} ({output.stat().st_size / 1e6:.1f} MB).")
+
+
+def _compare(
+    before: "Network",
+    after: "Network",
+    names: dict[str, Any],
+    duration: int | None,
+    min_pressure: float | None,
+) -> "Comparison":
+    from inpnet.comparison.compare import compare
+
+    with watching("Comparing") as progress:
+        found = compare(
+            before, after, duration=duration, min_pressure=min_pressure, progress=progress
+        )
+    return replace(found, **names)

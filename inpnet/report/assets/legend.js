@@ -12,6 +12,20 @@ function parseBreaks(text) {
   return rising && numbers.length <= MOST_BREAKS ? numbers : null;
 }
 
+/** The classes that have a label, each with the number of elements in it at a time. */
+function legendRows(group, scale, step) {
+  const counts = scale.labels.map(() => 0);
+  group.kinds.forEach((kind, index) => isClassed(kind, scale) && counts[scale.classAt(index, step)]++);
+  const rows = scale.labels.map((label, i) => {
+    const swatch = make("i");
+    swatch.style.background = scale.colours[i];
+    if (group.of === "link") swatch.style.height = `${2 + 3 * scale.weights[i]}px`;
+    const count = make("span", { className: "unit" }, counts[i].toLocaleString("en-US"));
+    return make("p", { className: scale.alarms.includes(i) && counts[i] ? "alarm" : "" }, swatch, make("span", {}, label), count);
+  });
+  return rows.filter((_, i) => scale.labels[i]);
+}
+
 class Legend {
   /** Keeps the group's scale in `view` up to date, and calls `onChange` when it changes. */
   constructor(group, view, onChange) {
@@ -51,19 +65,9 @@ class Legend {
     this.onChange();
   }
 
-  /** List the classes, each with the number of elements in it at the time shown. */
   show() {
     const { group, scale } = this;
     if (!scale.quantity) return this.legend.replaceChildren();
-    const counts = scale.labels.map(() => 0);
-    group.kinds.forEach((kind, index) => isClassed(kind, scale) && counts[scale.classAt(index, this.view.step)]++);
-    const rows = scale.labels.map((label, i) => {
-      const swatch = make("i");
-      swatch.style.background = scale.colours[i];
-      if (group.of === "link") swatch.style.height = `${2 + 3 * scale.weights[i]}px`;
-      const count = make("span", { className: "unit" }, counts[i].toLocaleString("en-US"));
-      return make("p", { className: scale.alarms.includes(i) && counts[i] ? "alarm" : "" }, swatch, make("span", {}, label), count);
-    });
-    this.legend.replaceChildren(make("h3", {}, labelled(scale.quantity)), ...rows);
+    this.legend.replaceChildren(make("h3", {}, labelled(scale.quantity)), ...legendRows(group, scale, this.view.step));
   }
 }

@@ -5,6 +5,7 @@ const FRAME_MILLISECONDS = 250;
 const DRAG_PIXELS = 4;
 
 const run = await loadRun();
+addLayers(run);
 const view = { step: 0, scales: {}, chosen: null };
 const map = new NetworkMap(byId("map"), run, view);
 
@@ -38,7 +39,7 @@ function showChosen() {
   const fact = (name, value, className = "") => [make("dt", {}, name), make("dd", { className }, value)];
   const when = run.times.length > 1 ? ` at ${clock(run.times[view.step])}` : "";
   const results = resultsOf(view.chosen).map((q) => fact(q.name + when, q.text(index, view.step), "now"));
-  const inputs = group.inputs.filter((q) => !Number.isNaN(q.at(index, 0))).map((q) => fact(q.name, q.text(index, 0)));
+  const inputs = [...group.inputs, ...group.layers].filter((q) => !Number.isNaN(q.at(index, 0))).map((q) => fact(q.name, q.text(index, 0)));
   const texts = ["start", "end", "tag", "comment"]
     .map((key) => group.table[key])
     .filter((column) => column?.values[index])
@@ -172,6 +173,7 @@ setStep(0);
 // Open at the first headline, which is the run's lowest pressure.
 const headline = document.querySelector(".headlines button[data-of]");
 if (headline) jumpTo(headline.dataset);
-for (const host of document.querySelectorAll("[data-table]")) new SortableTable(host, run.tables[host.dataset.table]);
+connectPrinting([...document.querySelectorAll("[data-table]")].map((host) => new SortableTable(host, run.tables[host.dataset.table])));
+drawLayerFigures(run);
 byId("loading").remove();
 setTimeout(() => plotTanksAndPumps(run)); // they are far down the page, so the map goes first

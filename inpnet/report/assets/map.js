@@ -256,7 +256,7 @@ class NetworkMap {
     for (const square of squares) counts.set(square, (counts.get(square) ?? 0) + 1);
     const shown = valves.filter((_, i) => valves.length <= MOST_VALVES || counts.get(squares[i]) === 1);
     const hidden = valves.length - shown.length;
-    byId("valve-note")?.replaceChildren(hidden ? `zoom in for ${hidden.toLocaleString("en-US")} more` : "");
+    if (this.canvas.id === "map") byId("valve-note")?.replaceChildren(hidden ? `zoom in for ${hidden.toLocaleString("en-US")} more` : "");
     return [...shown, ...pumps];
   }
 

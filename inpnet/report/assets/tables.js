@@ -1,8 +1,18 @@
 // Sortable tables. Only one page of rows is in the document, however many there are.
 
 const PAGE_ROWS = 15;
+const PRINTED_ROWS = 25; // or all, if there are at most twice as many
 const NUMERIC_KINDS = ["number", "count", "time"];
 const naturalOrder = new Intl.Collator("en", { numeric: true }).compare;
+const LISTED = { nodes: "node", links: "link" };
+
+/** An element that a change removed is not on the map, so its ID is plain text. */
+const idCell = (of, id) => (run[of].indexOf.has(id) ? jumpButton(of, id) : id);
+
+function listCell(of, [count, ...ids]) {
+  const more = count > ids.length ? ` and ${(count - ids.length).toLocaleString("en-US")} more` : "";
+  return make("span", {}, ...ids.flatMap((id, i) => [i ? ", " : "", idCell(of, id)]), more);
+}
 
 class SortableTable {
   constructor(host, table) {
@@ -35,7 +45,8 @@ class SortableTable {
     const sign = this.headings[column].ariaSort === "ascending" ? -1 : 1;
     this.headings.forEach((heading) => heading.removeAttribute("aria-sort"));
     this.headings[column].ariaSort = sign > 0 ? "ascending" : "descending";
-    const compare = NUMERIC_KINDS.includes(kind) ? (a, b) => a - b : naturalOrder;
+    const byText = kind in LISTED ? (a, b) => a[0] - b[0] : naturalOrder;
+    const compare = NUMERIC_KINDS.includes(kind) ? (a, b) => a - b : byText;
     this.order.sort((a, b) => (values[a] === null) - (values[b] === null) || sign * compare(values[a], values[b]));
     this.select();
   }
@@ -48,20 +59,25 @@ class SortableTable {
     this.show(0);
   }
 
-  show(first) {
-    const rows = this.rows.slice(first, first + PAGE_ROWS);
+  /** Show a page of rows. Paper gets the top of the table, as it is sorted and filtered. */
+  show(first, printing = false) {
+    this.first = first;
+    if (printing) first = 0;
+    const printed = this.rows.length <= 2 * PRINTED_ROWS ? this.rows.length : PRINTED_ROWS;
+    const rows = this.rows.slice(first, first + (printing ? printed : PAGE_ROWS));
     const cells = (row) => this.columns.map(({ kind }, i) => make("td", { className: kind }, this.content(i, row)));
     this.body.replaceChildren(...rows.map((row) => make("tr", {}, ...cells(row))));
     const [from, to, total] = [first + 1, first + rows.length, this.rows.length].map((n) => n.toLocaleString("en-US"));
     this.position.textContent = rows.length ? `${from} to ${to} of ${total}` : "No rows match";
-    this.first = first;
     this.back.disabled = first === 0;
     this.next.disabled = first + PAGE_ROWS >= this.rows.length;
   }
 
   content(column, row) {
     const { kind, values } = this.columns[column];
-    if (kind === "node" || kind === "link") return jumpButton(kind, values[row]);
+    if (values[row] === null) return "–";
+    if (kind === "node" || kind === "link") return idCell(kind, values[row]);
+    if (kind in LISTED) return listCell(LISTED[kind], values[row]);
     if (kind === "number") return formatNumber(values[row], this.scales[column]);
     return kind === "time" ? moment(values[row], run) : String(values[row]);
   }
