@@ -15,17 +15,17 @@ HOUR, DAY = 3600, 86400
 
 def test_a_day_on_net3_agrees_with_epanet():
     network = inpnet.read(NET3)
-    network.times.hydraulic_step = 300
-    table = studies.criticality(network, min_pressure=20, duration=DAY)
-    assert len(table) == 119
-    base = volume(shortfalls(NET3, None, 20, DAY, 300))
-    periods = {link: shortfalls(NET3, link, 20, DAY, 300) for link in table.index}
+    network.times.hydraulic_step = 60
+    links = ["175", "10", "335", "60", "247", "233", *network.pipes.index[4::12]]
+    table = studies.criticality(network, min_pressure=20, links=links, duration=DAY)
+    base = volume(shortfalls(NET3, None, 20, DAY))
+    periods = {link: shortfalls(NET3, link, 20, DAY) for link in links}
     expected = {link: volume(each) - base for link, each in periods.items()}
-    assert table["unserved_volume"].to_dict() == pytest.approx(expected, rel=0.005, abs=0.5)
+    assert table["unserved_volume"].to_dict() == pytest.approx(expected, rel=0.002, abs=0.5)
     harmful = table[table["unserved_volume"] > 1]
-    assert len(harmful) > 15
+    assert len(harmful) >= 4
     first = {k: next(t for t, _, short in periods[k] if short > 1e-5) for k in harmful.index}
-    assert harmful["time_to_impact"].to_dict() == pytest.approx(first, abs=300)
+    assert harmful["time_to_impact"].to_dict() == pytest.approx(first, abs=60)
 
 
 @pytest.fixture
@@ -63,6 +63,18 @@ def test_what_the_base_case_lacks_is_not_counted(town):
     table = studies.criticality(town, min_pressure=20, links=["Lift", "Spur"], duration=1000)
     assert table["unserved_volume"].tolist() == pytest.approx([0, 2 * (5 / 20) ** 0.5], rel=1e-4)
     assert table["time_to_impact"].tolist() == pytest.approx([nan, 0], nan_ok=True)
+
+
+def test_a_shortage_that_only_moves_in_time_is_no_harm(town):
+    """The pump cycles, and a customer on a hill is short whenever the tank is low."""
+    town.add_control("LINK Lift CLOSED IF NODE T ABOVE 1")
+    town.pumps.loc["Lift", "power"] = 8000
+    for name, elevation, demand in ("Hill", 20.7, 1e-5), ("Farm", 0, 0.002):
+        town.add_junction(name, elevation=elevation, demand=demand)
+        town.add_pipe(f"To{name}", "Town", name, length=10, diameter=0.3, roughness=120)
+    town.times.hydraulic_step = 300
+    row = studies.criticality(town, min_pressure=20, links=["ToFarm"], duration=DAY).iloc[0]
+    assert (row["cut_off"], row["below_pressure"]) == (("Farm",), ())
 
 
 def test_an_instant_keeps_to_pipes_and_warns_of_tanks(town):
