@@ -19,7 +19,7 @@ from inpnet.model.network import Network, require_network
 from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.simulation.engine import Engine, Progress
 from inpnet.studies.baseline import NO_SOLUTION, Period, chunks_of, solved_period
-from inpnet.studies.closures import Closures, hold_closed, of_links, of_segments
+from inpnet.studies.closures import Closures, hold_closed, of_links, of_pipes, of_segments
 from inpnet.studies.execution import run_chunks, split
 from inpnet.studies.outages import BaseCase, Harm, pressure_driven, try_outages
 
@@ -113,13 +113,12 @@ def criticality(
         duration = round(require_number(duration, "duration", "s", at_least=1, at_most=2**53))
         network = pressure_driven(network, require_number(min_pressure, "min_pressure", "m"))
     period, engine = solved_period(network, time, min_pressure)
-    link_ids = engine.elements.link_ids
     if segments is not None:
         closures, labels = of_segments(engine.elements, segments)
     elif links is not None or (duration and pipes is None):
-        closures, labels = of_links(link_ids, links, "link")
+        closures, labels = of_links(engine.elements.link_ids, links, "link")
     else:
-        closures, labels = of_links(link_ids[: period.system.branches.first_pump], pipes, "pipe")
+        closures, labels = of_pipes(engine.elements, pipes)
     cases = np.arange(len(labels), dtype=np.uint32)
     running: dict[str, Any] = {"executor": executor, "workers": workers, "progress": progress}
     if duration:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_list_like
 
 from inpnet.errors import InpnetError
 from inpnet.hydraulics.editing import hold_link, set_link
@@ -36,6 +37,15 @@ def of_links(
     """Return a case for each link, and the cases' labels."""
     numbers = chosen(ids, wanted, noun)
     return Closures(np.arange(len(numbers) + 1), numbers), ids[numbers].rename(noun)
+
+
+def of_pipes(elements: Elements, wanted: Iterable[str] | None) -> tuple[Closures, "pd.Index[Any]"]:
+    ids, is_pipe = elements.link_ids, elements.kind < PUMP
+    if wanted is not None:
+        wanted = list(wanted) if is_list_like(wanted) else [wanted]  # type: ignore[list-item]
+        if len(devices := ids[~is_pipe & ids.isin(wanted)]):
+            raise InpnetError(f'"{devices[0]}" is a pump or valve. Close it with links, or --link.')
+    return of_links(ids[is_pipe], wanted, "pipe")
 
 
 def of_segments(elements: Elements, table: pd.DataFrame) -> tuple[Closures, "pd.Index[Any]"]:

@@ -145,6 +145,7 @@ def _run(engine: Engine, min_head: Floats) -> Iterator[Service]:
         short, is_cut_off = asked - delivered, nodes.cut_off[:count]
         is_low = is_cut_off | (nodes.head[:count] < min_head)
         listed = np.flatnonzero(is_low | (short > _ROUNDING * asked))
+        state: tuple[Any, ...]
         state = asked.sum(), listed, *(it[listed] for it in (asked, short, is_cut_off, is_low))
         engine.advance()
         yield Service(time, min(timing.time, timing.duration) - time, *state)

@@ -7,7 +7,7 @@ from tests.references import epanet_project
 
 
 def shortfalls(path, link, min_pressure, duration, step=60):
-    """Return each period's time and length [s] and unserved demand [m³/s], with a link closed.
+    """Return each period's time, length, unserved demand and lowest customer's pressure, in SI.
 
     EPANET lets water seep through closed links, so a graph search finds who is cut off. It can
     also draw on an empty tank for the rest of a step, so the steps are short.
@@ -27,7 +27,7 @@ def shortfalls(path, link, min_pressure, duration, step=60):
 
 
 def volume(periods):
-    return sum(seconds * unserved for _, seconds, unserved in periods)
+    return sum(seconds * unserved for _, seconds, unserved, _ in periods)
 
 
 def _close_for_good(project, k):
@@ -45,6 +45,7 @@ def _periods(project, duration):
     sources = [i for i in nodes if en.getnodetype(project, i) != en.JUNCTION]
     junctions = [i for i in nodes if i not in sources]
     links = range(1, en.getcount(project, en.LINKCOUNT) + 1)
+    customers = [i for i in junctions if en.getbasedemand(project, i, 1) > 0]
     supplied = {}
     en.openH(project)
     en.initH(project, en.NOSAVE)
@@ -59,4 +60,5 @@ def _periods(project, duration):
             max(en.getnodevalue(project, i, en.DEMANDDEFICIT if i in fed else en.FULLDEMAND), 0)
             for i in junctions
         )
-        yield time, en.nextH(project), litres / 1000
+        lowest = min(en.getnodevalue(project, i, en.PRESSURE) * (i in fed) for i in customers)
+        yield time, en.nextH(project), litres / 1000, lowest

@@ -16,7 +16,7 @@ HOUR, DAY = 3600, 86400
 def test_a_day_on_net3_agrees_with_epanet():
     network = inpnet.read(NET3)
     network.times.hydraulic_step = 60
-    links = ["175", "10", "335", "60", "247", "233", *network.pipes.index[4::12]]
+    links = ["175", "10", "335", "60", "247", "233", *network.pipes.index[4::6]]
     table = studies.criticality(network, min_pressure=20, links=links, duration=DAY)
     base = volume(shortfalls(NET3, None, 20, DAY))
     periods = {link: shortfalls(NET3, link, 20, DAY) for link in links}
@@ -24,7 +24,7 @@ def test_a_day_on_net3_agrees_with_epanet():
     assert table["unserved_volume"].to_dict() == pytest.approx(expected, rel=0.002, abs=0.5)
     harmful = table[table["unserved_volume"] > 1]
     assert len(harmful) >= 4
-    first = {k: next(t for t, _, short in periods[k] if short > 1e-5) for k in harmful.index}
+    first = {k: next(t for t, *_, lowest in periods[k] if lowest < 20) for k in harmful.index}
     assert harmful["time_to_impact"].to_dict() == pytest.approx(first, abs=60)
 
 
@@ -90,6 +90,7 @@ def test_an_instant_keeps_to_pipes_and_warns_of_tanks(town):
         ({"duration": 0}, "duration"),
         ({"duration": 1e13}, "past the limit"),
         ({"pipes": ["Riser"], "links": ["Lift"]}, "only one of"),
+        ({"pipes": ["Lift"]}, "pump or valve.*links"),
         ({"links": ["lift"]}, 'no link "lift"'),
         ({"segments": "valves.csv"}, "rows of the table"),
     ],

@@ -94,7 +94,7 @@ def study_command(activity: str) -> Callable[[Question], Question]:
             as_json: Json = False,
             **options: Any,
         ) -> None:
-            inputs = {name: path for name, path in options.items() if isinstance(path, Path)}
+            inputs: dict[str, Any] = {k: v for k, v in options.items() if isinstance(v, Path)}
             check_output(output, "--output", ".csv", model=model, **inputs)
 
             network = reading.read(model)
