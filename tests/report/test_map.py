@@ -14,7 +14,9 @@ SIDE, PEAK_HOUR, MINIMUM = 90, 7, 18
 PHONE = {"viewport": {"width": 340, "height": 700}, "has_touch": True, "is_mobile": True}
 COUNT_PIXELS = """(colour) => {
   const map = document.getElementById("map");
-  const { data } = map.getContext("2d").getImageData(0, 0, map.width, map.height);
+  const copy = new OffscreenCanvas(map.width, map.height).getContext("2d");
+  copy.drawImage(map, 0, 0);
+  const { data } = copy.getImageData(0, 0, map.width, map.height);
   let count = 0;
   for (let i = 0; i < data.length; i += 4) {
     count += data[i + 3] > 200 && colour.every((value, c) => Math.abs(data[i + c] - value) < 12);
@@ -158,6 +160,16 @@ def test_head_loss_per_km_is_on_the_map(page, hillside):
     per_km = 1000 * hillside[1].unit_headloss.max().dropna()
     assert counts(page, "link") == [*expected_counts(page, per_km, "link"), 2700]
     page.select_option("#link-quantity", "none")
+
+
+def test_cut_off_junctions_stand_out(browser, tmp_path):
+    network = inpnet.Network()
+    network.add_reservoir("R", head=50)
+    for name, status in [("Fed", "OPEN"), ("Dry", "CLOSED")]:
+        network.add_junction(name)
+        network.add_pipe(name, "R", name, length=10, diameter=0.1, roughness=120, status=status)
+    page = Tab(browser, tmp_path, network).page
+    expect(page.locator("#node-legend .alarm span")).to_have_text(["cut off", "1"])
 
 
 def test_phone_pinches_and_breaks_no_headline(browser, hillside, tmp_path):

@@ -1,5 +1,7 @@
 // Unpacks what payload.py packed.
 
+const TANK_RESULTS = ["tank_level", "full"];
+
 async function inflate(id) {
   const text = atob(byId(id).textContent);
   const bytes = new Uint8Array(text.length);

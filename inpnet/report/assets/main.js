@@ -63,7 +63,7 @@ function tipFor(element) {
   const { group, index } = element;
   const { quantity } = view.scales[group.of];
   const text = (shown) => shown.text(index, view.step);
-  if (group.kinds[index] === "tank" && ["pressure", "tank_level", "full"].includes(quantity?.key) && quantity.timeCount === run.times.length) {
+  if (group.kinds[index] === "tank" && ["pressure", ...TANK_RESULTS].includes(quantity?.key) && quantity.timeCount === run.times.length) {
     return `${nameOf(element)}: level ${text(group.results.tank_level)}, ${text(group.results.full)} full`;
   }
   return nameOf(element) + (quantity ? `: ${text(quantity)}` : "");

@@ -153,7 +153,10 @@ class NetworkMap {
   }
 
   get radius() {
-    return Math.min(Math.max((this.usualLength * this.zoom) / 4.5, 1), 6);
+    // Short links would give specks, so the room that each node has on the map sets the least size.
+    const room = Math.sqrt((this.width * this.height) / this.run.node.ids.length) * (this.zoom / this.fittedZoom);
+    const least = Math.min(Math.max(room / 8, 0.65), 2);
+    return Math.min(Math.max((this.usualLength * this.zoom) / 4.5, least), 6);
   }
 
   redraw() {
@@ -207,7 +210,7 @@ class NetworkMap {
     const { flow, velocity } = this.run.link.results;
     const classes = this.byClass("link", links).sort((a, b) => a.alarming - b.alarming || a.weight - b.weight);
     for (const { colour, weight, alarming, members } of classes) {
-      Object.assign(pen, { strokeStyle: colour, fillStyle: colour, lineWidth: (0.6 + radius / 5) * (1 + weight) + alarming });
+      Object.assign(pen, { strokeStyle: colour, fillStyle: colour, lineWidth: (0.45 + radius / 4.5) * (1 + weight) + 1.5 * alarming });
       pen.beginPath();
       members.forEach((index) => this.traceLink(index));
       pen.stroke();
@@ -264,7 +267,8 @@ class NetworkMap {
     const scale = this.view.scales[group.of];
     for (const kind of Object.keys(SYMBOLS).reverse()) {
       const members = indices.filter((index) => group.kinds[index] === kind);
-      const size = this.sizeFor(members.length, this.radius + 3, 2.5);
+      const isSubject = kind === "tank" && TANK_RESULTS.includes(scale.quantity?.key);
+      const size = this.sizeFor(members.length, isSubject ? 9 : this.radius + 3, 2.5);
       for (const index of members) {
         const colour = isClassed(kind, scale) ? scale.colours[scale.classAt(index, this.view.step)] : "#fff";
         drawSymbol(this.pen, kind, placeOf(index), size, colour);

@@ -5,6 +5,7 @@ const RAMPS = {
   link: ["#f0c297", "#f59f58", "#e8742b", "#c94c16", "#962f10", "#571a08"],
 };
 const STATUS_COLOURS = ["#d55e00", "#9fb0bf", "#0072b2"];
+const CUT_OFF = "#000000";
 const NO_VALUE = "#aab4be";
 const SAMPLE_SIZE = 20011;
 
@@ -102,7 +103,14 @@ function scaleFor(of, quantity, ownBreaks) {
   };
   const scale = { quantity, breaks, labels, colours, weights, alarms, classAt };
   if (!quantity.values.some(Number.isNaN)) return scale;
-  return { ...scale, labels: [...labels, missing], colours: [...colours, NO_VALUE], weights: [...weights, 0] };
+  const cutOff = quantity.key === "pressure"; // which is worse than any pressure
+  return {
+    ...scale,
+    labels: [...labels, missing],
+    colours: [...colours, cutOff ? CUT_OFF : NO_VALUE],
+    weights: [...weights, 0],
+    alarms: cutOff ? [...alarms, labels.length] : alarms,
+  };
 }
 
 /** A tank's pressure is its depth of water and a reservoir's is 0, which is no fault. */
