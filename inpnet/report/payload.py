@@ -39,6 +39,7 @@ class Series:
     members: list[int] | None = None  # the elements' numbers, unless it has them all
     extremes: NDArray[Any] | None = None  # each one's lowest and highest, of every report time
     extreme_times: NDArray[Any] | None = None  # when it reached them, if some times are left out
+    cut_off: list[int] | None = None  # for pressure, the nodes that at some time have none
 
     def at_rows(self, rows: NDArray[np.intp], times: NDArray[Any]) -> "Series":
         """Return it at only some of its times, with its extremes over all of them."""
@@ -49,7 +50,11 @@ class Series:
         when = None
         if len(rows) < len(times):
             when = times[[(values == extreme).argmax(axis=0) for extreme in extremes]]
-        return replace(self, values=values[rows], extremes=extremes, extreme_times=when)
+        gaps = np.isnan(values).any(axis=0) if self.key == "pressure" else []
+        cut_off = np.flatnonzero(gaps).tolist()
+        return replace(
+            self, values=values[rows], extremes=extremes, extreme_times=when, cut_off=cut_off
+        )
 
     def described(self, units: Units, min_pressure: float | None) -> dict[str, Any]:
         """Return all that the page needs besides the values."""
@@ -60,9 +65,10 @@ class Series:
         classes = classes_for(self.key, values, units, self.of, min_pressure=min_pressure)
         classes = _FULLNESS if self.key == "full" else classes
         ranges = classes_for("range", np.ptp(self.extremes, axis=0), units, self.of)
-        cut_off = self.of == "node" and self.members is None
+        missing = "cut off" if self.of == "node" and self.members is None else "no value"
         return facts | {
-            "classes": asdict(classes) | {"missing": "cut off" if cut_off else "no value"},
+            "classes": asdict(classes) | {"missing": missing},
+            "cut_off": self.cut_off,
             "range_classes": asdict(ranges),
             "extreme_times": None if self.extreme_times is None else self.extreme_times.tolist(),
         }

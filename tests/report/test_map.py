@@ -12,14 +12,14 @@ from tests.report.tab import Tab, find, needs_chromium
 pytestmark = [needs_chromium, pytest.mark.filterwarnings("ignore::inpnet.InpnetWarning")]
 SIDE, PEAK_HOUR, MINIMUM = 90, 7, 18
 PHONE = {"viewport": {"width": 340, "height": 700}, "has_touch": True, "is_mobile": True}
-COUNT_PIXELS = """(colour) => {
+COUNT_PIXELS = """([colour, tolerance]) => {
   const map = document.getElementById("map");
   const copy = new OffscreenCanvas(map.width, map.height).getContext("2d");
   copy.drawImage(map, 0, 0);
   const { data } = copy.getImageData(0, 0, map.width, map.height);
   let count = 0;
   for (let i = 0; i < data.length; i += 4) {
-    count += data[i + 3] > 200 && colour.every((value, c) => Math.abs(data[i + c] - value) < 12);
+    count += data[i + 3] > 200 && colour.every((v, c) => Math.abs(data[i + c] - v) < tolerance);
   }
   return count;
 }"""
@@ -32,7 +32,7 @@ def hillside():
     network = inpnet.Network()
     network.times.duration, network.times.start_clocktime = 24 * 3600, 18 * 3600
     network.add_pattern("Day", [3 if hour == PEAK_HOUR else 1 for hour in range(25)])
-    network.add_curve("Cone", [(0, 0), (2, 1000), (4, 9000)], kind="VOLUME")
+    network.add_curve("Cone", [(0, 0), (2, 4000), (4, 9000)], kind="VOLUME")
     levels = {"initial_level": 2, "min_level": 1, "max_level": 4}
     network.add_tank("T", elevation=80, volume_curve="Cone", x=-2, y=0, **levels)
     for i in range(SIDE * SIDE):
@@ -73,9 +73,9 @@ def expected_counts(page, values, of="node"):
     return np.bincount(np.digitize(values, breaks), minlength=len(breaks) + 1).tolist()
 
 
-def pixels(page, colour):
+def pixels(page, colour, tolerance=12):
     settle(page)
-    return page.evaluate(COUNT_PIXELS, colour)
+    return page.evaluate(COUNT_PIXELS, [colour, tolerance])
 
 
 def swatches(page):
@@ -134,13 +134,14 @@ def test_reader_edits_the_breaks(page, hillside):
 
 
 def test_valves_appear_as_the_map_zooms_in(page):
+    page.select_option("#node-quantity", "none")  # so that only symbols are dark
     page.click("#zoom-fit")
     expect(page.locator("#valve-note")).to_have_text("zoom in for 2,700 more")
-    assert pixels(page, INK) < 200
+    assert pixels(page, INK, tolerance=90) < 200
     for _ in range(3):
         page.click("#zoom-in")
     expect(page.locator("#valve-note")).to_be_empty()
-    assert pixels(page, INK) > 500
+    assert pixels(page, INK, tolerance=90) > 500
 
 
 def test_tank_shows_its_level_and_share_of_volume(page):
@@ -149,7 +150,7 @@ def test_tank_shows_its_level_and_share_of_volume(page):
     names, values = (page.locator(f"#facts {tag}").all_text_contents() for tag in ("dt", "dd"))
     facts = dict(zip(names, values, strict=True))
     assert facts["Tank level at 0:00"] == "2.00 m"
-    assert facts["Percent full at 0:00"] == f"{100 * (1000 - 500) / (9000 - 500):.2f} %"
+    assert facts["Percent full at 0:00"] == f"{100 * (4000 - 2000) / (9000 - 2000):.2f} %"
     find(page, "J1")
     expect(page.locator("#facts")).not_to_contain_text("Tank level")
 
@@ -162,13 +163,17 @@ def test_head_loss_per_km_is_on_the_map(page, hillside):
     page.select_option("#link-quantity", "none")
 
 
-def test_cut_off_junctions_stand_out(browser, tmp_path):
+def test_a_junction_that_is_ever_cut_off_stands_out(browser, tmp_path):
     network = inpnet.Network()
     network.add_reservoir("R", head=50)
-    for name, status in [("Fed", "OPEN"), ("Dry", "CLOSED")]:
-        network.add_junction(name)
-        network.add_pipe(name, "R", name, length=10, diameter=0.1, roughness=120, status=status)
-    page = Tab(browser, tmp_path, network).page
+    network.add_tank("T", elevation=50, initial_level=1, min_level=0, max_level=2, diameter=1)
+    for source, name in [("R", "Fed"), ("T", "Dry")]:
+        network.add_junction(name, demand=0.001)
+        network.add_pipe(name, source, name, length=10, diameter=0.1, roughness=120)
+    page = Tab(browser, tmp_path, network, inpnet.simulate(network, duration=7200)).page
+    page.fill("#time", "0")
+    expect(page.locator("#node-legend .alarm")).to_have_count(0)
+    page.select_option("#node-statistic", "lowest")
     expect(page.locator("#node-legend .alarm span")).to_have_text(["cut off", "1"])
 
 

@@ -21,7 +21,7 @@ function joinBytes(bytes) {
 
 /**
  * One value for each element and time, or for each element if `timeCount` is 1. NaN is no value.
- * `classes` may fix the `breaks`, `colours` and `labels` of its map, and list the `alarms`: the
+ * `classes` holds the `breaks`, `colours` and perhaps `labels` of its map, and the `alarms`: the
  * classes to draw large and on top. With `words`, a value is the number of its word and its class.
  */
 class Quantity {
@@ -54,6 +54,7 @@ class Quantity {
       if (statistic === "highest") return Math.max(-low, highs[i]);
       return Math.max(low, -highs[i], 0); // what reverses passes through 0
     });
+    if (statistic === "lowest") this.cutOff?.forEach((index) => (values[index] = NaN));
     const name = `${this.name}, ${statistic} over the run`;
     if (statistic !== "range") return new Quantity({ ...this, name }, values, 1);
     return new Quantity({ key: `${this.key} range`, name, unit: this.unit, classes: this.rangeClasses }, values, 1);
@@ -102,7 +103,7 @@ async function loadRun() {
     const group = run[series.of];
     const words = series.key === "status" ? run.statuses.map(capitalised) : undefined;
     const quantity = new Quantity(series, take(group, series.members, run.times.length), run.times.length, words);
-    Object.assign(quantity, { members: series.members, rangeClasses: series.range_classes });
+    Object.assign(quantity, { members: series.members, cutOff: series.cut_off, rangeClasses: series.range_classes });
     if (!words) quantity.extremes = [0, 1].map((i) => ({ values: take(group, series.members, 1), times: series.extreme_times?.[i] }));
     group.results[series.key] = quantity;
   }

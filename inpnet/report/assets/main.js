@@ -169,6 +169,7 @@ connectSearch(byId("search"), byId("matches"));
 connectJumps();
 byId("chart-quantity").onchange = () => view.chosen && showChosen();
 showSymbols(run);
+view.valveNote = byId("valve-note");
 setStep(0);
 // Open at the first headline, which is the run's lowest pressure.
 const headline = document.querySelector(".headlines button[data-of]");

@@ -79,7 +79,7 @@ function distanceToPath(x, y, path) {
 }
 
 class NetworkMap {
-  /** `view` holds the page's `step`, `scales` and `chosen` element. */
+  /** `view` holds the page's `step`, `scales` and `chosen` element, and perhaps a `valveNote` to fill. */
   constructor(canvas, run, view) {
     Object.assign(this, { canvas, run, view, pen: canvas.getContext("2d"), marked: new Set() });
     this.bounds = boundsOf([run.places, ...run.paths]);
@@ -259,7 +259,7 @@ class NetworkMap {
     for (const square of squares) counts.set(square, (counts.get(square) ?? 0) + 1);
     const shown = valves.filter((_, i) => valves.length <= MOST_VALVES || counts.get(squares[i]) === 1);
     const hidden = valves.length - shown.length;
-    if (this.canvas.id === "map") byId("valve-note")?.replaceChildren(hidden ? `zoom in for ${hidden.toLocaleString("en-US")} more` : "");
+    this.view.valveNote?.replaceChildren(hidden ? `zoom in for ${hidden.toLocaleString("en-US")} more` : "");
     return [...shown, ...pumps];
   }
 

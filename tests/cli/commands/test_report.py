@@ -21,6 +21,14 @@ def test_options_change_the_run_and_the_heading(inpnet, model, tmp_path):
         assert text in page
 
 
+def test_minimum_pressure_is_in_the_files_units(inpnet, model, tmp_path):
+    path = tmp_path / "a.html"
+    for psi, too_low in [("61", False), ("62", True)]:  # the junction has 61.43 psi
+        assert inpnet("report", model(), "-o", path, "--min-pressure", psi).status == 0
+        assert (f"1 customer junction below {psi} " in path.read_text("utf-8")) == too_low
+    assert inpnet("report", model(), "-o", path, "--min-pressure", "nan").status == 2
+
+
 def test_warnings_are_mentioned(inpnet, model, tmp_path):
     outcome = inpnet("report", model({"Town 50": "Town 250"}), "-o", tmp_path / "a.html")
     assert outcome.status == 0
