@@ -102,6 +102,7 @@ def test_clicking_a_node_or_a_pipe_charts_it(page, town):
 @pytest.mark.parametrize("of", ["node", "link"])
 def test_each_quantity_has_its_own_colours_and_legend(page, of):
     page.fill("#time", "12")
+    page.click("#zoom-fit")  # the tank must be in view
     names = page.locator(f"#{of}-quantity option").all_text_contents()
     drawings = set()
     for name in names[:-1]:
