@@ -18,7 +18,7 @@ from inpnet.model.arguments import require_number
 from inpnet.model.network import Network, require_network
 from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.simulation.engine import Engine, Progress
-from inpnet.studies.baseline import NO_SOLUTION, Period, chunks_of, solved_period
+from inpnet.studies.baseline import NO_SOLUTION, Period, StudyTime, chunks_of, solved_period
 from inpnet.studies.closures import Closures, hold_closed, of_links, of_pipes, of_segments
 from inpnet.studies.execution import run_chunks, split
 from inpnet.studies.outages import BaseCase, Harm, pressure_driven, try_outages
@@ -37,7 +37,7 @@ def criticality(
     links: Iterable[str] | None = None,
     segments: pd.DataFrame | None = None,
     duration: float | None = None,
-    time: float = 0,
+    time: StudyTime = 0,
     executor: Any = None,
     workers: int | None = None,
     progress: Progress | None = None,
@@ -62,8 +62,9 @@ def criticality(
         Rows of the table from `segments`, to shut off in place of single links.
     duration : float, optional
         How long each outage lasts [s]. It may go past the end of the model's own run.
-    time : float, default 0
-        Time [s] into the simulation. The first solution at or after it is the starting point.
+    time : float or "peak", default 0
+        Time [s] into the simulation, or that of the greatest demand. The first solution at or
+        after it is the starting point.
     executor : Executor, distributed.Client or str, optional
         Where to run: a ``concurrent.futures`` executor, a Dask client, or the address of a Dask
         scheduler. By default, local threads. The results are the same on any.
