@@ -1,32 +1,42 @@
 """The flow available at each hydrant."""
 
-import warnings
-from collections.abc import Iterable
-from math import inf, nan
+import os
+from collections.abc import Iterable, Mapping
+from math import inf, pi
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from inpnet.errors import InpnetWarning, name_some
-from inpnet.hydraulics.fallback import solve_period
-from inpnet.hydraulics.powers import power
-from inpnet.hydraulics.restore import restore
-from inpnet.jit.decorators import as_python, entry, kernel, signed, unsigned
+from inpnet.errors import name_some, warn_caller
 from inpnet.jit.structs import Floats, Indices
 from inpnet.model.arguments import require_number
 from inpnet.model.network import Network, require_network
 from inpnet.model.validation.suspicions import warn_of_misspelt_columns
 from inpnet.results.elements import chosen
 from inpnet.simulation.engine import Progress
-from inpnet.studies.baseline import NO_SOLUTION, Period, chunks_of, solved_period
+from inpnet.studies.baseline import NO_SOLUTION, Period, StudyTime, chunks_of, solved_period
 from inpnet.studies.execution import run_chunks
+from inpnet.studies.hydrant_trials import (
+    FINDINGS,
+    FLOW,
+    FLOW_TOLERANCE,
+    LIMIT,
+    LOWEST,
+    LOWEST_NODE,
+    MARGIN,
+    MARGIN_TOLERANCE,
+    PRESSURE,
+    RESIDUAL,
+    Trials,
+    add_fire_demand,
+    try_hydrants,
+)
+from inpnet.studies.required_flows import hydrants_and_flows
 
-_FIRST_FLOW = 0.03  # m³/s
-_EXPONENT = 1.852  # heads fall about in proportion to this power of the flow
-_HEAD_TOLERANCE = 1e-3  # m
-_FLOW_TOLERANCE = 1e-6  # m³/s, for where a control makes the pressure jump
-_MOST_PROBES = 80
+FlowTable = str | os.PathLike[str] | pd.DataFrame
+_NO_MARGIN = 2 * MARGIN_TOLERANCE  # so near a limit that the search could not tell them apart
+_SLIM_MARGIN = 0.1  # as a share of the limit
 
 
 def fire_flow(
@@ -35,7 +45,9 @@ def fire_flow(
     min_pressure: float,
     hydrants: Iterable[str] | None = None,
     customers: Iterable[str] | None = None,
-    time: float = 0,
+    time: StudyTime = 0,
+    required_flow: "float | Mapping[str, float] | pd.Series[float] | FlowTable | None" = None,
+    max_velocity: float | None = None,
     max_flow: float = 10.0,
     executor: Any = None,
     workers: int | None = None,
@@ -52,11 +64,19 @@ def fire_flow(
     min_pressure : float
         The pressure [m] that the hydrant and all `customers` must keep, to within a millimetre.
     hydrants : iterable of str, optional
-        IDs of the junctions to test, one at a time. By default, all.
+        IDs of the junctions to test, one at a time. By default, all, or those that
+        `required_flow` lists.
     customers : iterable of str, optional
-        IDs of the junctions to protect. By default, those with a positive base demand.
-    time : float, default 0
+        IDs of the junctions to protect. By default, those with a positive base demand, less any
+        that have no pressure to spare with no fire. Those named here are never left out for that.
+    time : float or "peak", default 0
         Time [s] into the simulation. The first solution at or after it is the starting point.
+        "peak" is when the customers' total demand is greatest.
+    required_flow : float, mapping, Series, DataFrame or path, optional
+        The flow [m³/s] that hydrants must give: one for all, one for each ID, or a table with the
+        columns ``hydrant`` and ``required_flow``. A file is in the units of the model's file.
+    max_velocity : float, optional
+        The velocity [m/s] that no pipe may pass. Pipes that reach it with no fire are left out.
     max_flow : float, default 10
         Largest flow to try [m³/s].
     executor : Executor, distributed.Client or str, optional
@@ -71,16 +91,17 @@ def fire_flow(
     -------
     DataFrame
         A row for each hydrant: the available ``flow`` [m³/s], its ``pressure`` [m] at that
-        flow, and the ``limiting_node``, which is empty if `max_flow` is available. ``error`` is
+        flow, and the ``limiting_node``, which is empty if no pressure limits it. ``error`` is
         empty unless the hydrant is cut off or a solve failed. ``static_pressure`` [m] is the
-        hydrant's with no fire. ``note`` says why a flow is 0, and is otherwise empty.
+        hydrant's with no fire. ``note`` says why a flow is 0, or what else needs a second look.
 
         `max_velocity` adds ``limiting_pipe``. `required_flow` adds ``required_flow`` [m³/s],
         ``passes``, the hydrant's ``residual_pressure`` [m] at the required flow, and the
         ``lowest_pressure`` [m] then left at it or any protected customer, at ``lowest_node``.
 
         ``attrs["time"]`` is the time studied [s]. ``attrs["left_out"]`` maps each customer that
-        was left out to its pressure [m] with no fire.
+        was left out to its pressure [m] with no fire, and ``attrs["left_out_pipes"]`` each such
+        pipe to its velocity [m/s].
 
     Raises
     ------
@@ -94,7 +115,7 @@ def fire_flow(
     Warns
     -----
     InpnetWarning
-        If a customer is below `min_pressure` with no fire.
+        If a customer or pipe is beyond its limit with no fire.
 
     Examples
     --------
@@ -107,128 +128,140 @@ def fire_flow(
     [0.02]
     """
     max_flow = require_number(max_flow, "max_flow", "m³/s", above=0)
+    if max_velocity is not None:
+        max_velocity = require_number(max_velocity, "max_velocity", "m/s", above=0)
     if require_network(network).options.demand_model != "DDA":
         network = network.copy()
         network.options.demand_model = "DDA"
     period, engine = solved_period(network, time, min_pressure)
     warn_of_misspelt_columns(network)
-    _add_fire_demand(period)
+    add_fire_demand(period)
     junctions = engine.elements.node_ids[: len(period.min_head)]
-    if customers is not None:
-        named = chosen(junctions, customers, "junction")
-        period.is_customer = np.isin(np.arange(len(junctions)), named)
-    _warn_of_low_customers(period, junctions)
-    nodes = chosen(junctions, hydrants, "junction")
-    chunks = [(chunk, max_flow) for chunk in chunks_of(period, nodes)]
+    pipes = engine.elements.link_ids[: period.system.branches.first_pump]
+    nodes, required = hydrants_and_flows(junctions, hydrants, required_flow, network.units)
+    left_out, low_warnings = _choose_customers(period, junctions, customers)
+    capacity, fast_pipes, fast_warnings = _pipe_capacities(period, pipes, max_velocity)
+    warn_caller(low_warnings + fast_warnings)
+    parts = chunks_of(period, np.arange(len(nodes), dtype=np.uint32))
+    chunks = [Trials(nodes[part], required[part], capacity, max_flow) for part in parts]
     by_chunk = run_chunks(
-        period, _test_hydrants, chunks, executor=executor, workers=workers, progress=progress
+        period, try_hydrants, chunks, executor=executor, workers=workers, progress=progress
     )
-    flow, pressure, limit = np.concatenate([np.empty((3, 0)), *by_chunk], axis=1)
-    is_dry = period.intact.nodes.cut_off[nodes]
+    found = np.concatenate([np.empty((0, FINDINGS)), *by_chunk])
+    table = _available(period, junctions, nodes, found)
+    if max_velocity is not None:
+        table["limiting_pipe"] = _named(pipes, found[:, LIMIT] - len(junctions))
+    if required_flow is not None:
+        table = table.assign(**_verdicts(junctions, required, max_flow, found))
+    rows = zip(nodes.tolist(), found, strict=True)
+    notes = [_note(period, junctions, capacity, hydrant, row) for hydrant, row in rows]
+    table["note"] = np.array(notes, str)
+    table.attrs.update(
+        time=int(period.intact.clock.time), left_out=left_out, left_out_pipes=fast_pipes
+    )
+    return table
+
+
+def _static_pressures(period: Period) -> Floats:
+    nodes = period.intact.nodes
+    return np.where(nodes.cut_off, np.nan, nodes.head - nodes.elevation)[: len(period.min_head)]
+
+
+def _choose_customers(
+    period: Period, junctions: "pd.Index[Any]", customers: Iterable[str] | None
+) -> tuple[dict[str, float], list[str]]:
+    """Set who is protected. Return the pressures of those left out, and any warning."""
+    nodes, count = period.intact.nodes, len(junctions)
+    is_customer = period.is_customer
+    if customers is not None:
+        is_customer = np.isin(np.arange(count), chosen(junctions, customers, "junction"))
+    is_customer = is_customer & ~nodes.cut_off[:count]
+    is_low = is_customer & (nodes.head[:count] - period.min_head < _NO_MARGIN)
+    period.is_customer = is_customer & ~is_low if customers is None else is_customer
+    if not is_low.any():
+        return {}, []
+    low = junctions[is_low]
+    fact = f"Even with no fire, pressure is at or below the minimum at {name_some(low)}"
+    if customers is not None:
+        fix = "Lower the minimum, or name other customers to protect."
+        return {}, [f"{fact}, so no hydrant has any flow to spare. {fix}"]
+    pressures = dict(zip(low, _static_pressures(period)[is_low].tolist(), strict=True))
+    return pressures, [f"{fact}. Such customers are left out, and do not limit the fire flows."]
+
+
+def _pipe_capacities(
+    period: Period, pipes: "pd.Index[Any]", max_velocity: float | None
+) -> tuple[Floats, dict[str, float], list[str]]:
+    """Return the flow that each pipe may carry, the velocities of those left out, and a warning."""
+    if max_velocity is None:
+        return np.empty(0), {}, []
+    branches, count = period.intact.branches, len(pipes)
+    area = pi / 4 * branches.diameter[:count] ** 2
+    velocity = np.abs(branches.flow[:count]) * branches.live[:count] / area
+    is_fast = velocity > max_velocity * (1 - _NO_MARGIN)
+    fast = dict(zip(pipes[is_fast], velocity[is_fast].tolist(), strict=True))
+    warning = (
+        f"Even with no fire, velocity is at or above the limit in {name_some(fast)}. "
+        "Such pipes are left out, and do not limit the fire flows."
+    )
+    return np.where(is_fast, inf, max_velocity * area), fast, [warning] if fast else []
+
+
+def _named(ids: "pd.Index[Any]", numbers: Floats) -> Any:
+    """Return the ID of each number, or "" for one that is NaN or out of range."""
+    is_named = (numbers >= 0) & (numbers < len(ids))
+    return np.append(ids, "")[np.where(is_named, numbers, -1).astype(int)]
+
+
+def _available(
+    period: Period, junctions: "pd.Index[Any]", nodes: Indices, found: Floats
+) -> pd.DataFrame:
+    failures = [period.intact.nodes.cut_off[nodes], np.isnan(found[:, FLOW])]
     columns = {
-        "flow": flow,
-        "pressure": pressure,
-        "limiting_node": np.append(junctions, "")[limit.astype(int)],
-        "error": np.select([is_dry, np.isnan(flow)], ["The hydrant is cut off.", NO_SOLUTION], ""),
+        "flow": found[:, FLOW],
+        "pressure": found[:, PRESSURE],
+        "limiting_node": _named(junctions, found[:, LIMIT]),
+        "error": np.select(failures, ["The hydrant is cut off.", NO_SOLUTION], ""),
+        "static_pressure": _static_pressures(period)[nodes],
     }
     return pd.DataFrame(columns, junctions[nodes].rename("hydrant"))
 
 
-def _warn_of_low_customers(period: Period, junctions: "pd.Index[Any]") -> None:
-    nodes, count = period.intact.nodes, len(junctions)
-    is_low = nodes.head[:count] < period.min_head - _HEAD_TOLERANCE
-    if len(low := junctions[is_low & period.is_customer & ~nodes.cut_off[:count]]):
-        warnings.warn(
-            f"Even with no fire, pressure is below the minimum at {name_some(low)}, so no hydrant "
-            "has any flow to spare. Lower the minimum, or name the customers to protect.",
-            InpnetWarning,
-            stacklevel=3,
-        )
+def _verdicts(
+    junctions: "pd.Index[Any]", required: Floats, max_flow: float, found: Floats
+) -> dict[str, Any]:
+    # A control may restore the pressure at a high flow, but the flows on the way count too.
+    is_reached = found[:, FLOW] >= np.minimum(required, max_flow) - FLOW_TOLERANCE
+    return {
+        "required_flow": required,
+        "passes": is_reached & (found[:, MARGIN] > -_NO_MARGIN),
+        "residual_pressure": found[:, RESIDUAL],
+        "lowest_pressure": found[:, LOWEST],
+        "lowest_node": _named(junctions, found[:, LOWEST_NODE]),
+    }
 
 
-def _add_fire_demand(period: Period) -> None:
-    """Add a last demand category, which no pattern or multiplier scales."""
-    demands = period.system.demands
-    demands.base, demands.multiplier = np.append(demands.base * demands.multiplier, 0.0), 1.0
-    demands.node, demands.pattern = np.append(demands.node, 0), np.append(demands.pattern, 0)
-
-
-def _test_hydrants(period: Period, chunk: tuple[Indices, float]) -> Floats:
-    hydrants, max_flow = chunk
-    found = np.empty((3, len(hydrants)))
-    last_head = np.empty(len(period.min_head))
-    _find_flows(period, hydrants, max_flow, last_head, *found)
-    for at in np.flatnonzero(np.isnan(found[0])):
-        one = slice(at, at + 1)
-        as_python(_find_flows)(period, hydrants[one], max_flow, last_head, *found[:, one])
-    return found
-
-
-@entry
-def _find_flows(
-    period: Period,
-    hydrants: Indices,
-    max_flow: float,
-    last_head: Floats,
-    flows: Floats,
-    pressures: Floats,
-    limits: Floats,
-) -> None:
-    """Step to where the first node should reach its minimum, within a narrowing bracket."""
-    system, nodes = period.system, period.system.nodes
-    for place in range(len(hydrants)):
-        hydrant = signed(hydrants[place])
-        restore(system, period.intact)
-        system.demands.node[-1] = hydrant
-        flows[place], pressures[place], limits[place] = nan, nan, -1
-        flow, last_flow, low, high = 0.0, -1.0, 0.0, inf
-        for probe in range(0 if nodes.cut_off[hydrant] else _MOST_PROBES):
-            margin, weakest = _least_margin(period, hydrant)
-            is_enough = margin > -_HEAD_TOLERANCE
-            if is_enough or flow == 0:
-                low, flows[place] = flow, flow
-                pressures[place] = nodes.head[hydrant] - nodes.elevation[hydrant]
-            if margin < _HEAD_TOLERANCE:
-                high, limits[place] = flow, weakest
-            if high - low <= _FLOW_TOLERANCE or low >= max_flow:
-                break
-            guess = _next_flow(period, hydrant, flow, last_flow, last_head)
-            if not low < guess < high or (probe > 8 and probe % 2):
-                guess = (low + high) / 2 if high < inf else 4 * low + _FIRST_FLOW
-            last_flow, flow = flow, min(guess, max_flow)
-            if not is_enough and len(system.controls.link):  # undo what low pressure set off
-                restore(system, period.intact)
-            system.demands.base[-1] = flow
-            if not solve_period(system, period.recorder):
-                flows[place], pressures[place], limits[place] = nan, nan, -1
-                break
-
-
-@kernel
-def _least_margin(period: Period, hydrant: int) -> tuple[float, int]:
-    """A customer that was cut off before the fire is left out."""
-    nodes, was_cut_off = period.system.nodes, period.intact.nodes.cut_off
-    least, weakest = inf, hydrant
-    for i in range(unsigned(nodes.junction_count)):
-        margin = -inf if nodes.cut_off[i] else nodes.head[i] - period.min_head[i]
-        if margin < least and (period.is_customer[i] or i == hydrant) and not was_cut_off[i]:
-            least, weakest = margin, signed(i)
-    return least, weakest
-
-
-@kernel
-def _next_flow(
-    period: Period, hydrant: int, flow: float, last_flow: float, last_head: Floats
-) -> float:
-    """Take a secant for every node, since the lowest so far need not be the one falling fastest."""
-    head = period.system.nodes.head
-    load, last_load = power(max(flow, 1e-30), _EXPONENT), power(max(last_flow, 1e-30), _EXPONENT)
-    change, first_limit = load - last_load, inf
-    for i in range(unsigned(len(last_head))):
-        fall = last_head[i] - head[i]
-        last_head[i] = head[i]
-        if (period.is_customer[i] or i == hydrant) and fall * change > 0 and abs(fall) > 1e-7:
-            first_limit = min(first_limit, load + (head[i] - period.min_head[i]) * change / fall)
-    if last_flow < 0:
-        return _FIRST_FLOW
-    return min(power(max(first_limit, 1e-30), 1 / _EXPONENT), 30 * flow)
+def _note(
+    period: Period, junctions: "pd.Index[Any]", capacity: Floats, hydrant: int, row: Floats
+) -> str:
+    """Say why a flow is 0, or that it hangs on something that was near its limit already."""
+    if np.isnan(row[FLOW]):
+        return ""
+    if np.isnan(row[LIMIT]):
+        return "No limit is reached at the largest flow tried."
+    limit, nodes = int(row[LIMIT]), period.intact.nodes
+    if (pipe := limit - len(junctions)) >= 0:
+        if abs(period.intact.branches.flow[pipe]) > (1 - _SLIM_MARGIN) * capacity[pipe]:
+            return "The limiting pipe is within 10 % of the limit with no fire."
+        return "" if row[FLOW] else "The least flow takes the limiting pipe over the limit."
+    if nodes.head[hydrant] - period.min_head[hydrant] < MARGIN_TOLERANCE:
+        limit = hydrant
+    who = "The hydrant" if limit == hydrant else f'Customer "{junctions[limit]}"'
+    spare = nodes.head[limit] - period.min_head[limit]
+    if spare < MARGIN_TOLERANCE:
+        return f"{who} is {'below' if spare < 0 else 'at'} the minimum with no fire."
+    if row[FLOW] == 0:
+        return f"{who} falls below the minimum at the least flow."
+    if spare < _SLIM_MARGIN * (period.min_head[limit] - nodes.elevation[limit]):
+        return f"{who} is within 10 % of the minimum with no fire."
+    return ""

@@ -100,6 +100,38 @@ def test_fire_flow(name, every):
                 assert flow == pytest.approx(10.0)
 
 
+def test_fire_flow_with_low_customers_a_required_flow_and_a_velocity_limit():
+    path, least, fastest, required = LIBRARY / "Net3.inp", 30.0, 2.5, 0.1
+    with pytest.warns(inpnet.InpnetWarning, match="left out"):
+        table = studies.fire_flow(
+            inpnet.read(path), min_pressure=least, required_flow=required, max_velocity=fastest
+        )
+    with opened(path) as model:
+        project = model.project
+        links = range(1, en.getcount(project, en.LINKCOUNT) + 1)
+
+        def is_slow(k):
+            return en.getlinkvalue(project, k, en.VELOCITY) * FOOT <= fastest
+
+        def holds(i, flow):
+            en.setbasedemand(project, i, en.getnumdemands(project, i), flow / GPM)
+            model.solve()
+            return min(model.pressures([i, *kept]).values()) >= least and all(map(is_slow, pipes))
+
+        model.solve()
+        kept = [i for i, pressure in model.pressures(model.customers).items() if pressure > least]
+        pipes = [k for k in links if en.getlinktype(project, k) <= en.PIPE and is_slow(k)]
+        assert set(table.attrs["left_out"]) == model.names(set(model.customers) - set(kept))
+        for hydrant, row in table.iterrows():
+            i = en.getnodeindex(project, hydrant)
+            en.adddemand(project, i, 0.0, "steady", "fire")
+            assert holds(i, required) == row["passes"], hydrant
+            assert row["residual_pressure"] == pytest.approx(model.pressures([i])[i], abs=0.02)
+            assert holds(i, 0.99 * row["flow"]) == (row["flow"] > 0), hydrant
+            assert not holds(i, 1.01 * row["flow"]), hydrant
+            holds(i, 0.0)
+
+
 def harm(path, pipe, min_pressure):
     """Return the demand of each junction cut off, and the customers below pressure."""
     with opened(path, pipe) as model:

@@ -13,10 +13,11 @@ from inpnet.cli.options import (
     Json,
     Model,
     Seed,
+    bad_usage,
     option,
     output_option,
+    parse_time,
     repeated,
-    time_option,
 )
 from inpnet.cli.progress import watching
 from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
@@ -38,6 +39,10 @@ def _variation(flag: str, of: str) -> Any:
     return option(flag, "CV", f"Coefficient of variation of {of}, such as 0.1.")
 
 
+def _time_or_peak(text: str) -> int | str:
+    return "peak" if text.lower() == "peak" else parse_time(text)
+
+
 Question = Callable[..., "StudyTable"]
 Words = list[str] | None
 MinPressure = Annotated[
@@ -46,7 +51,26 @@ MinPressure = Annotated[
 MaxFlow = Annotated[
     float | None, option("--max-flow", "Q", "Search no higher, in the file's units.")
 ]
-Time = Annotated[int | None, time_option("--time", "Study this time, not 0:00.")]
+Time = Annotated[
+    Any,  # seconds or "peak", but Typer takes no unions
+    option("--time", "TIME", 'Study this time, or "peak" demand, not 0:00.', parser=_time_or_peak),
+]
+RequiredFlow = Annotated[
+    float | None,
+    option("--required-flow", "Q", "What each hydrant must give, in the file's units."),
+]
+RequiredFlows = Annotated[
+    Path | None,
+    option(
+        "--required-flows",
+        "FILE",
+        "Test the hydrants in this table, headed hydrant,required_flow.",
+        readable=False,
+    ),
+]
+MaxVelocity = Annotated[
+    float | None, option("--max-velocity", "V", "Let no pipe run faster, in the file's units.")
+]
 Hydrants = Annotated[Words, repeated("--hydrant", "ID", "Test only this junction.")]
 Customers = Annotated[
     Words, repeated("--customer", "ID", "Protect this junction, not all those with a demand.")
@@ -124,12 +148,20 @@ def fire_flow(
     hydrants: Hydrants = None,
     customers: Customers = None,
     time: Time = None,
+    required_flow: RequiredFlow = None,
+    required_flows: RequiredFlows = None,
+    max_velocity: MaxVelocity = None,
     max_flow: MaxFlow = None,
 ) -> "StudyTable":
     """Find the flow that each hydrant can give while customers keep their pressure."""
     from inpnet import studies
-    from inpnet.cli.views.study import fire_flow_table
+    from inpnet.cli.views.fire_flow import fire_flow_table
 
+    if required_flow is not None and required_flows:
+        raise bad_usage("give this or --required-flows, not both.", "--required-flow")
+    for flag, value in ("--required-flow", required_flow), ("--max-velocity", max_velocity):
+        if value is not None and not value > 0:
+            raise bad_usage(f"it must be above 0, not {value:g}.", flag)
     units = network.units
     table = studies.fire_flow(
         network,
@@ -137,10 +169,14 @@ def fire_flow(
         hydrants=hydrants or None,
         customers=customers or None,
         time=time or 0,
+        required_flow=required_flow * units.factor(Quantity.FLOW)
+        if required_flow
+        else required_flows,
+        max_velocity=max_velocity and max_velocity * units.factor(Quantity.VELOCITY),
         **_given(max_flow=max_flow and max_flow * units.factor(Quantity.FLOW)),
         **running,
     )
-    return fire_flow_table(table, units)
+    return fire_flow_table(table, units, min_pressure)
 
 
 @study_command("Running scenarios")

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from inpnet.cli import terminal
-from inpnet.cli.views.table import fixed, heading_of, json_row, show_columns, show_heading, with_ids
+from inpnet.cli.views.table import fixed, heading_of, json_row, show_columns, show_heading
 from inpnet.formats.tables.csv import csv_line, write_csv
 from inpnet.formats.tables.headers import with_unit
-from inpnet.model.result_schema import QUANTITIES, table_in_file_units
+from inpnet.model.result_schema import QUANTITIES
 from inpnet.units import Units
 
 _ROWS_SHOWN = 40
@@ -33,11 +33,15 @@ class StudyTable:
             terminal.notify(f"Saved {output}.")
         if as_json:
             records = [json_row(row) for row in self.table.to_dict("records")]
-            terminal.say_json({"model": str(model), "units": self.units, "rows": records})
+            about = {"model": str(model), "units": self.units, **self._more_json()}
+            terminal.say_json(about | {"rows": records})
         else:
             self._show()
         if "error" in self.table:
             self._warn_of_failures()
+
+    def _more_json(self) -> dict[str, Any]:
+        return {}
 
     def _show(self) -> None:
         solved = self.table.loc[self.worst_first]
@@ -59,12 +63,6 @@ class StudyTable:
             terminal.warn(f'{noun} "{name}" failed: {error}' if name else error)
         if len(failed) > _FAILURES_SHOWN:
             terminal.warn(f"{len(failed):,} failed in all. --output and --json give every reason.")
-
-
-def fire_flow_table(table: pd.DataFrame, units: Units) -> StudyTable:
-    table, labels = table_in_file_units(with_ids(table, "hydrant"), units)
-    order = table.sort_values("flow", kind="stable").index
-    return StudyTable("Available fire flow, least first", table, labels, order)
 
 
 def statistics_table(title: str, table: pd.DataFrame, units: Units) -> StudyTable:

@@ -11,10 +11,19 @@ def pressure_at(gpm):
 
 def test_fire_flow_is_in_the_units_of_the_file(inpnet, model):
     answer = inpnet("study", "fire-flow", model(), "--min-pressure", 20, "--json").json
-    assert answer["units"] == {"flow": "gpm", "pressure": "psi"}
+    assert answer["units"] == {"flow": "gpm", "pressure": "psi", "static_pressure": "psi"}
     (row,) = answer["rows"]
     assert (row["hydrant"], row["limiting_node"], row["error"]) == ("Town", "Town", "")
     assert pressure_at(500 + row["flow"]) == pytest.approx(20, abs=0.05)
+
+
+def test_fire_flow_checks_a_required_flow(inpnet, model, tmp_path):
+    (needs := tmp_path / "needs.csv").write_text("hydrant,required_flow\nTown,1000\n")
+    command = "study", "fire-flow", model(), "--min-pressure", 20, "--time", "peak"
+    (row,) = inpnet(*command, "--required-flows", needs, "--json").json["rows"]
+    assert (row["required_flow"], row["passes"]) == (1000, True)
+    assert row["residual_pressure"] == pytest.approx(pressure_at(1500), abs=0.05)
+    assert "required flow: 0 of 1" in inpnet(*command, "--required-flow", 5000).out
 
 
 def test_fire_flow_stops_at_the_largest_flow(inpnet, model):
