@@ -34,6 +34,7 @@ _PRESSURES = {
 # The last two of each are the usual limits of design, and of what can be borne.
 _VELOCITIES = {"m/s": (0.1, 0.5, 1, 1.5, 3), "ft/s": (0.3, 1.5, 3, 5, 10)}
 _UNIT_HEADLOSSES = 0.5, 1, 2, 5, 10
+_SHARES_OF_THE_WORST = 0.001, 0.05, 0.2, 0.5
 _MOST_BREAKS = 19
 _NOISE = 1e-5  # smaller shares of the largest value are the solver's, such as flow in a dead end
 
@@ -118,16 +119,15 @@ def change_classes(values: ArrayLike, least: float) -> Classes:
 
 
 def harm_classes(values: ArrayLike) -> Classes:
-    """Classes step by factors of ten down from the worst, since a few cases dwarf the rest."""
+    """Breaks are round shares of the worst, since a few cases dwarf the rest."""
     numbers = np.asarray(values, float)
     numbers = numbers[numbers > 0]
     if not numbers.size:
         return Classes((), (NEUTRAL,))
-    top = floor(log10(max(numbers.max() / 2, numbers.min())))
-    bottom = max(floor(log10(numbers.min())), top - 3)
-    breaks = tuple(10.0**power for power in range(bottom, top + 1))
-    colours = NEUTRAL, *(BLUES[0], BLUES[2], WARNING, SEVERE)[-len(breaks) :]
-    return Classes(breaks, colours, tuple(range(len(colours)))[1:][-2:])
+    edges = np.array([float(f"{share * numbers.max():.1g}") for share in _SHARES_OF_THE_WORST])
+    breaks = tuple(np.unique(edges if (numbers % 1).any() else np.ceil(edges)).tolist())
+    colours = NEUTRAL, *(BLUES[1], BLUES[3], WARNING, SEVERE)[-len(breaks) :]
+    return Classes(breaks, colours, tuple(range(1, len(colours)))[-2:])
 
 
 def supply_classes(values: ArrayLike) -> Classes:

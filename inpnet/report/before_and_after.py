@@ -1,5 +1,6 @@
 """The page's section on what a change to the model does."""
 
+from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
@@ -79,8 +80,10 @@ def comparison_section(canvas: Canvas, comparison: Any) -> Section:
         for caption, (frame, of, headings) in parts.items()
         if len(frame)
     }
-    sides = f"Before is {comparison.first}, and after is {comparison.second}."
-    return Section("comparison", "Before and after", [sides, comparison.summary], layers, tables)
+    # The page goes to a client, who needs no folder names.
+    before, after = (PurePath(name).name for name in (comparison.first, comparison.second))
+    sides = [f"The change is from {before} to {after}."] if before != after else []
+    return Section("comparison", "Before and after", [*sides, comparison.summary], layers, tables)
 
 
 def _effects_of(canvas: Canvas, comparison: Any) -> Effects:

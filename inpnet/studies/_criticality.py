@@ -88,6 +88,8 @@ def criticality(
         customer is affected, or NaN if none is]. ``unserved`` is then the peak, and the tuples
         hold the junctions that suffer at any time.
 
+        ``attrs`` keeps the ``time``, ``duration`` and ``min_pressure`` given, for a report.
+
     Raises
     ------
     InpnetError
@@ -125,11 +127,12 @@ def criticality(
     if duration:
         chunks = [closures.part(cases[chunk]) for chunk in split(len(cases))]
         harms = run_chunks(BaseCase.of(period, engine, duration), try_outages, chunks, **running)
-        return _outage_table(list(chain.from_iterable(harms)), labels)
-    chunks = [closures.part(chunk) for chunk in chunks_of(period, cases)]
-    table = _instant_table(run_chunks(period, _try_closures, chunks, **running), engine, labels)
-    if len(network.tanks):
-        warn_caller([_TANKS_HIDE])
+        table = _outage_table(list(chain.from_iterable(harms)), labels)
+    else:
+        chunks = [closures.part(chunk) for chunk in chunks_of(period, cases)]
+        table = _instant_table(run_chunks(period, _try_closures, chunks, **running), engine, labels)
+        warn_caller([_TANKS_HIDE] if len(network.tanks) else [])
+    table.attrs = {"time": time, "duration": duration, "min_pressure": min_pressure}
     return table
 
 

@@ -26,7 +26,7 @@ function drawLayerFigures(run) {
     const { group: of, layer: key } = figure.dataset;
     const scale = scaleFor(of, run[of].layers.find((layer) => layer.key === key));
     const scales = { node: UNCOLOURED, link: UNCOLOURED, [of]: scale };
-    new NetworkMap(figure.querySelector("canvas"), run, { step: 0, scales, chosen: null });
+    new NetworkMap(figure.querySelector("canvas"), run, { step: 0, scales, isStill: true, mostRadius: of === "link" ? 1.5 : 4 });
     figure.querySelector(".classes").append(...legendRows(run[of], scale, 0));
     figure.querySelector("button").onclick = () => explore(of, key);
   }

@@ -79,7 +79,10 @@ function distanceToPath(x, y, path) {
 }
 
 class NetworkMap {
-  /** `view` holds the page's `step`, `scales` and `chosen` element, and perhaps a `valveNote` to fill. */
+  /**
+   * `view` holds the page's `step`, `scales` and `chosen` element, and perhaps a `valveNote` to fill.
+   * A study's figure `isStill`, so it has no flow arrows, and it sets a `mostRadius`.
+   */
   constructor(canvas, run, view) {
     Object.assign(this, { canvas, run, view, pen: canvas.getContext("2d"), marked: new Set() });
     this.bounds = boundsOf([run.places, ...run.paths]);
@@ -156,7 +159,7 @@ class NetworkMap {
     // Short links would give specks, so the room that each node has on the map sets the least size.
     const room = Math.sqrt((this.width * this.height) / this.run.node.ids.length) * (this.zoom / this.fittedZoom);
     const least = Math.min(Math.max(room / 8, 0.65), 2);
-    return Math.min(Math.max((this.usualLength * this.zoom) / 4.5, least), 6);
+    return Math.min(Math.max((this.usualLength * this.zoom) / 4.5, least), this.view.mostRadius ?? 6);
   }
 
   redraw() {
@@ -214,7 +217,7 @@ class NetworkMap {
       pen.beginPath();
       members.forEach((index) => this.traceLink(index));
       pen.stroke();
-      if (radius < 3) continue;
+      if (radius < 3 || this.view.isStill) continue;
       for (const index of members) {
         const moving = velocity.at(index, this.view.step) > 1e-4;
         if (!moving || this.run.link.kinds[index] !== "pipe" || this.middles[index][3] * this.zoom < 30) continue;

@@ -1,7 +1,7 @@
 // Sortable tables. Only one page of rows is in the document, however many there are.
 
 const PAGE_ROWS = 15;
-const PRINTED_ROWS = 25; // or all, if there are at most twice as many
+const PRINTED_ROWS = 20; // or all, if there are at most twice as many
 const NUMERIC_KINDS = ["number", "count", "time"];
 const naturalOrder = new Intl.Collator("en", { numeric: true }).compare;
 const LISTED = { nodes: "node", links: "link" };
