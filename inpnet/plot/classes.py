@@ -35,6 +35,7 @@ _PRESSURES = {
 _VELOCITIES = {"m/s": (0.1, 0.5, 1, 1.5, 3), "ft/s": (0.3, 1.5, 3, 5, 10)}
 _UNIT_HEADLOSSES = 0.5, 1, 2, 5, 10
 _SHARES_OF_THE_WORST = 0.001, 0.05, 0.2, 0.5
+_SAMPLE = 100_000
 _MOST_BREAKS = 19
 _NOISE = 1e-5  # smaller shares of the largest value are the solver's, such as flow in a dead end
 
@@ -58,6 +59,7 @@ class Classes:
     def rank(self, values: ArrayLike) -> NDArray[np.intp]:
         """Return each value's class, or -1 for NaN."""
         numbers = np.asarray(values, float)
+        numbers = numbers * (1 + 1e-12 * np.sign(numbers))  # 6 in can come back from SI as 5.999…
         return np.where(np.isnan(numbers), -1, np.searchsorted(self.breaks, numbers, "right"))
 
 
@@ -151,6 +153,10 @@ def round_breaks(values: ArrayLike, count: int) -> tuple[float, ...]:
     numbers = numbers[np.isfinite(numbers)]
     if not numbers.size:
         return ()
+    if len(sizes := np.unique(numbers[:_SAMPLE])) <= count:  # such as the diameters in stock
+        rounded = np.array([float(f"{size:.3g}") for size in sizes])
+        if np.allclose(sizes, rounded, rtol=1e-12, atol=0) and np.isin(numbers, sizes).all():
+            return tuple(np.unique(rounded)[1:].tolist())
     edges = np.quantile(numbers, np.linspace(0, 1, count + 1), method="nearest")
     noise = _NOISE * np.abs(edges).max()
     breaks = set()

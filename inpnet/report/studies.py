@@ -7,17 +7,23 @@ from typing import Any
 import pandas as pd
 
 from inpnet.errors import InpnetError
-from inpnet.plot.classes import Classes, harm_classes, supply_classes
+from inpnet.plot.classes import NEUTRAL, SEVERE, Classes, harm_classes, supply_classes
 from inpnet.plot.style import COLOURS
 from inpnet.report.before_and_after import comparison_section
 from inpnet.report.layers import Canvas, Headings, Layer, Section, counted, require_table
 from inpnet.results.results import Results
-from inpnet.units import HOUR, Quantity
+from inpnet.units import HOUR, Quantity, clock
 
 _HYDRANTS: Headings = {
     "flow": ("Available flow", Quantity.FLOW),
     "pressure": ("Pressure at that flow", Quantity.PRESSURE),
     "limiting_node": ("Limited by", "node"),
+    "limiting_pipe": ("Limited by pipe", "link"),
+    "static_pressure": ("Static pressure", Quantity.PRESSURE),
+    "required_flow": ("Required flow", Quantity.FLOW),
+    "residual_pressure": ("Pressure at required", Quantity.PRESSURE),
+    "verdict": ("Result", "text"),
+    "note": ("Note", "text"),
     "error": ("Problem", "text"),
 }
 _CLOSURES: Headings = {
@@ -61,22 +67,41 @@ def sections_of(
 def _fire_flow(canvas: Canvas, table: Any) -> Section:
     table = require_table(table, "fire_flow", "flow", "limiting_node")
     canvas.check(table.index, "node", "fire_flow")
-    table = table.sort_values("flow", kind="stable", na_position="first").rename_axis("hydrant")
+    basis, left_out = _basis(canvas, table), pd.Series(table.attrs.get("left_out", {}), dtype=float)
+    order = [name for name in ("passes", "flow") if name in table]
+    table = table.sort_values(order, kind="stable", na_position="first").rename_axis("hydrant")
     flow, unit = canvas.converted(table["flow"], Quantity.FLOW), canvas.units.label(Quantity.FLOW)
-    findings = [f"{counted(len(table), 'hydrant')} tested."]
+    findings = [f"{counted(len(table), 'hydrant')} tested{basis}."]
     if flow.notna().any():
         findings.append(
             f"The least available flow is {_figure(flow.min())} {unit}, at {flow.idxmin()}, "
             f"and the median is {_figure(flow.median())} {unit}."
         )
     layers = [canvas.layer("node", "Available fire flow", flow, supply_classes(flow), unit)]
+    if "passes" in table:
+        table["verdict"] = table["passes"].map({True: "passes", False: "fails"})
+        failing = int((table["verdict"] == "fails").sum())
+        findings.append(f"The required flow is not available at {counted(failing, 'hydrant')}.")
+        colours = {"fails": SEVERE, "passes": NEUTRAL}
+        layers.append(canvas.word_layer("node", "Required fire flow", table["verdict"], colours))
     tables = {"Hydrants": canvas.table(table, "node", _HYDRANTS)}
+    if len(left_out):
+        findings.append(
+            f"The test leaves out {counted(len(left_out), 'customer')} whose pressure is below "
+            "the minimum even with no fire."
+        )
+        low = left_out.sort_values().rename_axis("customer").to_frame("pressure")
+        headings = {"pressure": ("Pressure with no fire", Quantity.PRESSURE)}
+        tables["Customers left out"] = canvas.table(low, "node", headings)
     return Section("fire-flow", "Fire flow", findings + _failures(table), layers, tables)
 
 
 def _criticality(canvas: Canvas, table: Any, segments: pd.DataFrame | None) -> Section:
     table = require_table(table, "criticality", "unserved", "cut_off", "below_pressure")
     noun, is_outage = str(table.index.name or "link"), "unserved_volume" in table
+    basis, length = _basis(canvas, table), "" if is_outage else " for one instant"
+    if duration := table.attrs.get("duration"):
+        length = f" for {duration / HOUR:g} h"
     if noun != "segment":
         canvas.check(table.index, "link", "criticality")
     elif segments is None or not table.index.isin(segments.index).all():
@@ -89,8 +114,7 @@ def _criticality(canvas: Canvas, table: Any, segments: pd.DataFrame | None) -> S
     table = table.sort_values([harm, "affected"], ascending=False, kind="stable")
     unserved, unit = canvas.converted(table[harm], quantity), canvas.units.label(quantity)
     findings = [
-        f"{counted(len(table), noun)} closed in turn, "
-        f"{'each for the length of an outage' if is_outage else 'each for one instant'}.",
+        f"{counted(len(table), noun)} closed in turn{length}{basis}.",
         f"Junctions are cut off or fall below the minimum pressure in "
         f"{counted(int((table['affected'] > 0).sum()), 'case')}.",
     ]
@@ -155,6 +179,15 @@ def _segment_layer(canvas: Canvas, table: pd.DataFrame) -> Layer:
 def _segment_of(segments: pd.DataFrame, of: str) -> "pd.Series[Any]":
     members = segments[f"{of}s"].explode().dropna()
     return pd.Series(members.index, members.to_numpy())
+
+
+def _basis(canvas: Canvas, table: pd.DataFrame) -> str:
+    """Return the conditions of a study, as far as its table records them."""
+    time, limit = table.attrs.get("time"), table.attrs.get("min_pressure")
+    words = "" if time is None else f" at {clock(time)}"
+    if limit is None:
+        return words
+    return f"{words}, with a minimum pressure of {canvas.units.show(limit, Quantity.PRESSURE)}"
 
 
 def _failures(table: pd.DataFrame) -> list[str]:

@@ -41,3 +41,13 @@ def test_harm_and_change():
     change = [-8, -1, 0.01, 8]
     expected = [SEVERE, WARNING, NEUTRAL, classes.BLUES[3]]
     assert colours(classes.change_classes([*change, 4, 4], 0.5), change) == expected
+
+
+def test_a_size_that_came_through_si_stays_in_its_own_class():
+    inches = np.array([3, 6, 12, 24]) * 0.0254 / 0.0254 * (1 - 1e-15)
+    assert classes_for("diameter", inches, Units("GPM"), "link").rank(inches).tolist() == [
+        0,
+        1,
+        2,
+        3,
+    ]

@@ -50,3 +50,34 @@ def test_missing_extra_is_named(inpnet, model, tmp_path, monkeypatch):
     outcome = inpnet("report", model(), "-o", tmp_path / "a.html")
     assert outcome.status == 1
     assert ".[report]" in outcome.err
+
+
+def test_studies_and_an_earlier_model_are_added(inpnet, model, tmp_path):
+    before = tmp_path / "old.inp"
+    before.write_text(model({"Town 50": "Town 40"}).read_text())
+    (tmp_path / "valves.csv").write_text("link,node\nMain,Town\n")
+    options = ["--before", before, "--fire-flow", "--min-pressure", "20", "--criticality"]
+    options += ["--outage", "2", "--segments", "--valves", tmp_path / "valves.csv"]
+    assert inpnet("report", model(), "-o", tmp_path / "a.html", *options).status == 0
+    page = (tmp_path / "a.html").read_text("utf-8")
+    for text in (
+        "from old.inp to model.inp",
+        "1 hydrant tested",
+        "2 segments closed in turn for 2 h at 0:00, with a minimum pressure of 20 psi",
+        "<h2>Valve segments</h2>",
+    ):
+        assert text in page
+
+
+@pytest.mark.parametrize(
+    ("options", "needed"),
+    [
+        (["--fire-flow"], "--min-pressure"),
+        (["--outage", "2"], "--criticality"),
+        (["--valves", "v.csv"], "--segments"),
+    ],
+)
+def test_an_option_is_never_ignored(inpnet, model, tmp_path, options, needed):
+    outcome = inpnet("report", model(), "-o", tmp_path / "a.html", *options)
+    assert outcome.status == 2
+    assert f"needs {needed}" in outcome.err
