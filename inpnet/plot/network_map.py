@@ -201,7 +201,11 @@ def _draw_symbols(ax: Axes, network: Network, places: Floats, fills: Floats, siz
             x, y = places[rows].T
             area = size * min(1, _FEW_SYMBOLS / count) * (0.6 if table == "valves" else 1)
             outline = 0.8 * np.sqrt(area / size) if area >= _LEAST_OUTLINED else 0
-            layer = {"linewidths": outline, "zorder": 4 if outline else 2.5, "gid": table}
+            layer: dict[str, Any] = {
+                "linewidths": outline,
+                "zorder": 4 if outline else 2.5,
+                "gid": table,
+            }
             ax.scatter(x, y, max(area, 1), fills[rows], **look | layer)
             keys.append(ax.scatter([], [], 40, "white", label=table[:-1].capitalize(), **look))
     ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)

@@ -99,14 +99,14 @@ def report(
     if min_pressure is not None and not 0 <= min_pressure < inf:
         raise bad_usage("it must be a number of at least 0.", "--min-pressure")
     hydraulic = fire_flow or criticality
-    for flag, value, is_met, needed in (
+    for flag, given, is_met, needed in (
         ("--fire-flow", fire_flow or None, min_pressure is not None, "--min-pressure"),
         ("--criticality", criticality or None, min_pressure is not None, "--min-pressure"),
         ("--outage", outage, criticality, "--criticality"),
         ("--time", time, hydraulic, "--fire-flow or --criticality"),
         ("--valves", valves, segments, "--segments"),
     ):
-        if value is not None and not is_met:
+        if given is not None and not is_met:
             raise bad_usage(f"it needs {needed}.", flag)
     from inpnet import studies
     from inpnet.report.page import require_libraries, write_report
