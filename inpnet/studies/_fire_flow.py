@@ -264,4 +264,4 @@ def _note(
         return f"{who} falls below the minimum at the least flow."
     if spare < _SLIM_MARGIN * (period.min_head[limit] - nodes.elevation[limit]):
         return f"{who} is within 10 % of the minimum with no fire."
-    return ""
+    return "The required flow cannot be drawn." if row[RESIDUAL] < 0 else ""

@@ -43,6 +43,10 @@ class FireFlowTable(StudyTable):
         if "passes" in table:
             table = table.drop(columns=["lowest_pressure", "lowest_node"])
             table["passes"] = table["passes"].map({True: "yes", False: "NO"})
+            # Far below zero, the figure is only what the equations give for an impossible flow.
+            residual = table["residual_pressure"]
+            figures = pd.Series(fixed(residual.clip(lower=0).tolist()), table.index)
+            table["residual_pressure"] = figures.mask(residual < 0, "below 0")
         if (table["note"] == "").all():
             table = table.drop(columns="note")
         units = {_HEADINGS.get(name, name): label for name, label in self.units.items()}
