@@ -43,8 +43,8 @@ def overshoot(system: System, k: int, upstream: float, downstream: float) -> flo
 def pass_regulated_flows(system: System, extrapolate: bool) -> None:
     """Give each active PRV and PSV the flow that balances the node it regulates.
 
-    The valve's other side sees that flow only in the next iteration. Where pipes bypass the valve
-    this converges slowly, and a secant through the last two iterations hurries it.
+    That changes the heads on its other side. Where pipes bypass the valve they change its flow in
+    turn, which converges slowly, and a secant through the last two iterations hurries it.
     """
     nodes, branches = system.nodes, system.branches
     for k in branches.control_valves:

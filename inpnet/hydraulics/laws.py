@@ -10,7 +10,7 @@ from math import isnan, log, pi, sqrt
 import numpy as np
 from numpy.typing import ArrayLike
 
-from inpnet.hydraulics.powers import log2, power
+from inpnet.hydraulics.powers import fixed_power, log2, power
 from inpnet.jit.decorators import entry, formula, kernel
 from inpnet.jit.structs import Floats
 from inpnet.units import CUBIC_FOOT, FOOT, GRAVITY, WATER_WEIGHT
@@ -20,6 +20,8 @@ _HAZEN_WILLIAMS = 4.727 * FOOT**4.871 / CUBIC_FOOT**HAZEN_WILLIAMS_EXPONENT  # 1
 _MANNING = (4 / (1.49 * pi)) ** 2 * 4**1.333 * FOOT**5.333 / CUBIC_FOOT**2  # 10.24
 _MINOR_LOSS = 0.02517 / FOOT  # 8/(gπ²)
 _LAMINAR, _TURBULENT = 2000.0, 4000.0
+_hazen_williams_power = fixed_power(HAZEN_WILLIAMS_EXPONENT - 1)
+_swamee_jain_power = fixed_power(-0.9)
 _LN2, _LN10 = log(2), log(10)
 
 TINY_FLOW = 1e-6 * CUBIC_FOOT
@@ -74,7 +76,10 @@ def exponential_loss(
     The slope would vanish at Q = 0, so friction turns linear where it falls to `least_slope`.
     """
     size = max(abs(flow), 1e-30)
-    per_flow = resistance * power(size, exponent - 1)
+    if exponent == HAZEN_WILLIAMS_EXPONENT:
+        per_flow = resistance * _hazen_williams_power(size)
+    else:
+        per_flow = resistance * (size if exponent == 2 else power(size, exponent - 1))
     slope = exponent * per_flow
     if slope < least_slope:
         per_flow = slope = least_slope / exponent
@@ -84,11 +89,12 @@ def exponential_loss(
 @formula
 def swamee_jain(reynolds: float, relative_roughness: float) -> tuple[float, float]:
     """Return f = 0.25 / log₁₀(e/3.7D + 5.74/Re^0.9)², and Re·df/dRe."""
-    viscous = 5.74 * power(reynolds, -0.9)
+    viscous = 5.74 * _swamee_jain_power(reynolds)
     total = relative_roughness * (1 / 3.7) + viscous
-    inverse_log = 1 / (_LN2 * log2(total))
+    shared = 1 / (_LN2 * log2(total) * total)  # one division serves for two
+    inverse_log = shared * total
     friction = 0.25 * _LN10**2 * inverse_log * inverse_log
-    return friction, 1.8 * friction * inverse_log * viscous / total
+    return friction, 1.8 * friction * shared * viscous
 
 
 @kernel

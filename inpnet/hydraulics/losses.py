@@ -6,6 +6,7 @@ from inpnet.hydraulics import laws
 from inpnet.hydraulics.curves import segment, y_at
 from inpnet.hydraulics.system import (
     ACTIVE,
+    CHEZY_MANNING,
     CONSTANT_POWER,
     DARCY_WEISBACH,
     FCV,
@@ -20,7 +21,7 @@ from inpnet.hydraulics.system import (
     TCV,
     System,
 )
-from inpnet.jit.decorators import formula, kernel, unsigned
+from inpnet.jit.decorators import formula, kernel, signed, unsigned
 from inpnet.units import CUBIC_FOOT, FOOT
 
 _BREAKER_SLOPE = 1e-8 * FOOT / CUBIC_FOOT
@@ -68,19 +69,32 @@ def is_held(system: System, k: int) -> bool:
 def evaluate_pipes(system: System) -> None:
     """Set every pipe's loss and conductance at its present flow, several pipes at a time."""
     branches, pipes = system.branches, system.pipes
-    count, least_slope = unsigned(branches.first_pump), system.tolerances.least_slope
-    if pipes.formula != DARCY_WEISBACH:
-        for k in range(count):
-            branches.loss[k], slope = _exponential_pipe(system, k, branches.flow[k], least_slope)
-            branches.conductance[k] = branches.live[k] / slope
-    elif not pipes.colebrook and not len(pipes.given):
-        for k in range(count):
+    if pipes.formula == HAZEN_WILLIAMS:
+        _evaluate_exponential_pipes(system, laws.HAZEN_WILLIAMS_EXPONENT)
+    elif pipes.formula == CHEZY_MANNING:
+        _evaluate_exponential_pipes(system, 2.0)
+    elif not pipes.colebrook:
+        for k in range(unsigned(branches.first_pump)):
             branches.loss[k], slope = _darcy_pipe(system, k, branches.flow[k], False)
             branches.conductance[k] = branches.live[k] / slope
-    else:  # one at a time
-        for k in range(branches.first_pump):
-            branches.loss[k], slope = _pipe_loss(system, k, branches.flow[k])
-            branches.conductance[k] = branches.live[k] / slope
+    # Colebrook's formula and pipes given by K and n go one at a time.
+    is_colebrook = pipes.formula == DARCY_WEISBACH and pipes.colebrook
+    for place in range(branches.first_pump if is_colebrook else len(pipes.given)):
+        j = place if is_colebrook else signed(pipes.given[place])
+        branches.loss[j], slope = _pipe_loss(system, j, branches.flow[j])
+        branches.conductance[j] = branches.live[j] / slope
+
+
+@formula
+def _evaluate_exponential_pipes(system: System, exponent: float) -> None:
+    """The exponent must be a constant, so that the compiler picks its own way to the power."""
+    branches, resistance = system.branches, system.pipes.resistance
+    least_slope = system.tolerances.least_slope
+    for k in range(unsigned(branches.first_pump)):
+        branches.loss[k], slope = laws.exponential_loss(
+            branches.flow[k], resistance[k], exponent, branches.minor[k], least_slope
+        )
+        branches.conductance[k] = branches.live[k] / slope
 
 
 @kernel
@@ -109,14 +123,7 @@ def _pipe_loss(system: System, k: int, flow: float) -> tuple[float, float]:
     pipes = system.pipes
     if pipes.formula == DARCY_WEISBACH and isnan(pipes.given_resistance[k]):
         return _darcy_pipe(system, k, flow, pipes.colebrook)
-    return _exponential_pipe(system, k, flow, system.tolerances.least_slope)
-
-
-@formula
-def _exponential_pipe(
-    system: System, k: int, flow: float, least_slope: float
-) -> tuple[float, float]:
-    pipes, minor = system.pipes, system.branches.minor[k]
+    minor, least_slope = system.branches.minor[k], system.tolerances.least_slope
     return laws.exponential_loss(flow, pipes.resistance[k], pipes.exponent[k], minor, least_slope)
 
 

@@ -31,8 +31,8 @@ from inpnet.hydraulics.residuals import (
     is_balanced,
     refresh_excess,
 )
-from inpnet.hydraulics.system import CONSTANT_POWER, OPEN, POWER_CURVE, System
-from inpnet.jit.decorators import kernel, signed, unsigned
+from inpnet.hydraulics.system import CONSTANT_POWER, OPEN, POWER_CURVE, PRV, System
+from inpnet.jit.decorators import formula, kernel, signed, unsigned
 
 _PINNED = 1e30  # m²/s: ties a regulated node to its target
 _SLACK = 1e-9  # m²/s: lets heads move in a zone where every outlet is held
@@ -51,11 +51,13 @@ def balance(system: System) -> None:
     """
     tolerances, outcome = system.tolerances, system.outcome
     next_review, last_review, last_change, turn = tolerances.check_frequency, 0, 0, _NO_TURN
+    reuse = False
     if system.pipes.are_current:
         refresh_excess(system)
+        reuse = _factor_fits(system)
     else:
         is_balanced(system)
-    outcome.converged = system.pipes.are_current = False
+    outcome.converged = system.pipes.are_current = system.factor.is_reusable = False
     if outcome.is_cold:
         _use_chords(system)
         outcome.is_cold = False
@@ -64,7 +66,7 @@ def balance(system: System) -> None:
         hasty = iteration <= _HASTY_ITERATIONS
         # A kink in a curve can trap full steps in a cycle, which an occasional half step breaks.
         halved = not hasty and iteration % 3 == 0 and headloss_residual(system) > _FAR_OFF
-        _take_step(system, 0.5 if halved else 1.0)
+        _take_step(system, 0.5 if halved else 1.0, reuse and iteration == 1)
         pass_regulated_flows(system, iteration - last_change > 3)
         balanced = is_balanced(system)
         overdue = iteration - last_review >= _PATIENCE
@@ -80,6 +82,7 @@ def balance(system: System) -> None:
             is_balanced(system)
         elif balanced:
             outcome.converged = system.pipes.are_current = meets_conditions(system)
+            system.factor.is_reusable = outcome.converged
             return
         if overdue and has_overflowed(system):
             return
@@ -89,10 +92,10 @@ def balance(system: System) -> None:
 def polish(system: System) -> None:
     """Iterate with the links' states held, from close to their solution."""
     outcome = system.outcome
-    outcome.is_cold, outcome.iterations = False, 0
+    outcome.is_cold, outcome.iterations, system.factor.is_reusable = False, 0, False
     while not is_balanced(system) and outcome.iterations < _HASTY_ITERATIONS:
         outcome.iterations += 1
-        _take_step(system, 1.0)
+        _take_step(system, 1.0, False)
         pass_regulated_flows(system, outcome.iterations > 3)
     outcome.converged = system.pipes.are_current = is_balanced(system) and meets_conditions(system)
 
@@ -111,39 +114,100 @@ def _use_chords(system: System) -> None:
 
 
 @kernel
-def _take_step(system: System, length: float) -> None:
+def _factor_fits(system: System) -> bool:
+    """Can the last period's factor serve for this one's first step? No device may have changed."""
+    branches, factor = system.branches, system.factor
+    fits = factor.is_reusable and branches.count == branches.first_outlet
+    for k in range(branches.first_pump, branches.count):
+        now, before = branches.conductance[k], factor.conductance[k]
+        fits &= before / 2 <= now <= before * 2
+    return fits
+
+
+@kernel
+def _take_step(system: System, length: float, reuse: bool) -> None:
     nodes, branches, factor = system.nodes, system.branches, system.factor
-    _restrain_outlets(system)
-    _assemble(system)
-    ldl.solve_in_place(factor)
+    if reuse:
+        for k in range(unsigned(branches.count)):
+            branches.conductance[k] = factor.conductance[k]
+        _assemble(system, False)
+        ldl.substitute(factor, factor.rhs)
+    else:
+        _restrain_outlets(system)
+        for k in range(unsigned(branches.count)):
+            factor.conductance[k] = branches.conductance[k]
+        _assemble(system, True)
+        ldl.solve_in_place(factor)
+    _follow_valves(system)
+    _restrain_steep_pumps(system)
     change = factor.rhs
     for i in range(unsigned(nodes.junction_count)):
         nodes.head[i] += change[factor.position[i]]
     for k in range(unsigned(branches.count)):
-        branches.excess[k] += change[factor.start_row[k]] - change[factor.end_row[k]]
-    _restrain_steep_pumps(system)
-    for k in range(unsigned(branches.count)):
-        branches.flow[k] += length * branches.conductance[k] * branches.excess[k]
+        branches.flow[k] += length * branches.conductance[k] * _drive(system, k)
     bound_outlets(system)
 
 
+@formula
+def _drive(system: System, k: int) -> float:
+    """Return a branch's excess head once the heads have taken the step that is in `rhs`."""
+    factor = system.factor
+    return system.branches.excess[k] + (
+        factor.rhs[factor.start_row[k]] - factor.rhs[factor.end_row[k]]
+    )
+
+
 @kernel
-def _assemble(system: System) -> None:
+def _follow_valves(system: System) -> None:
+    """Let the far side of each PRV and PSV feel, in this same step, the flow that it will pass."""
+    branches, factor = system.branches, system.factor
+    drawn, is_needed = factor.second_rhs, False
+    for k in branches.control_valves:
+        if not holds_head(system, k):
+            continue
+        surplus = _surplus_after_step(system, regulated_node(system, k))
+        if abs(surplus) > system.tolerances.continuity / 2:
+            for row in range(unsigned(0 if is_needed else len(drawn))):
+                drawn[row] = 0.0
+            is_needed = True
+            drawn[factor.start_row[k] if branches.kind[k] == PRV else factor.end_row[k]] += surplus
+    if is_needed:
+        ldl.substitute(factor, drawn)
+        for row in range(unsigned(factor.size)):
+            factor.rhs[row] += drawn[row]
+
+
+@formula
+def _surplus_after_step(system: System, node: int) -> float:
+    nodes, branches = system.nodes, system.branches
+    surplus = -nodes.demand[node]
+    for place in range(nodes.first_incident[node], nodes.first_incident[node + 1]):
+        k = unsigned(nodes.incident[place])
+        flow = branches.flow[k] + branches.conductance[k] * _drive(system, k)
+        surplus += flow if branches.end[k] == node else -flow
+    return surplus
+
+
+@formula
+def _assemble(system: System, with_matrix: bool) -> None:
     nodes, branches, factor = system.nodes, system.branches, system.factor
     weights, rhs = factor.weights, factor.rhs
-    ldl.clear(factor)
+    if with_matrix:
+        ldl.clear(factor)
     for i in range(unsigned(nodes.junction_count)):
         rhs[factor.position[i]] = -nodes.demand[i]
     for k in range(unsigned(branches.count)):
         conductance = branches.conductance[k]
         flow = branches.flow[k] + conductance * branches.excess[k]
-        weights[factor.slot[k]] += conductance
+        if with_matrix:
+            weights[factor.slot[k]] += conductance
         rhs[factor.start_row[k]] -= flow
         rhs[factor.end_row[k]] += flow
     for k in branches.control_valves:
         if holds_head(system, k):
             node = regulated_node(system, k)
-            ldl.add_ground(factor, factor.position[node], _PINNED)
+            if with_matrix:
+                ldl.add_ground(factor, factor.position[node], _PINNED)
             rhs[factor.position[node]] = _PINNED * (target_head(system, k) - nodes.head[node])
     for k in range(branches.first_outlet, branches.count):
         if branches.live[k] and branches.state[k] != OPEN:
@@ -180,6 +244,5 @@ def _restrain_steep_pumps(system: System) -> None:
             is_concave = pumps.law[pump] == POWER_CURVE and pumps.exponent[pump] < 1
             is_steep = is_concave and branches.flow[k] > TINY_FLOW
         if is_steep:
-            branches.excess[k] = max(
-                branches.excess[k], -0.75 * branches.flow[k] / branches.conductance[k]
-            )
+            least = -0.75 * branches.flow[k] / branches.conductance[k]
+            branches.excess[k] += max(least - _drive(system, k), 0.0)

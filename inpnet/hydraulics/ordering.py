@@ -44,6 +44,7 @@ def prepare_factor(nodes: Nodes, branches: Branches) -> Factor:
         size=size,
         position=position,
         first=np.append(0, lengths.cumsum()),
+        length=lengths,
         row=np.empty(entries, np.uint32),
         column=np.repeat(np.arange(size, dtype=np.uint32), lengths),
         targets=np.empty((short * (short - 1) // 2).sum(), np.uint32),
@@ -53,6 +54,8 @@ def prepare_factor(nodes: Nodes, branches: Branches) -> Factor:
         weights=np.empty(entries + size + 1),
         inverse_pivots=np.empty(size),
         rhs=np.empty(size + 1),
+        conductance=np.empty(branches.count),
+        second_rhs=np.empty(size + 1),
     )
     _lay_out(factor, graph)
     return factor

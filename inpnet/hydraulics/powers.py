@@ -5,11 +5,13 @@ library, which for them is many times quicker.
 """
 
 import math
+from collections.abc import Callable
 from math import factorial, floor, inf, log, sqrt
 
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
-from inpnet.jit.decorators import compiled_as, formula
+from inpnet.jit.decorators import compiled_as, formula, unsigned
 
 _MANTISSA_BITS = 52
 _BIAS = 1023
@@ -62,3 +64,27 @@ def power(base: float, exponent: float) -> float:
     if 1e-30 < base < 1e30 and not abs(exponent) > 9:  # where the series would not saturate
         return np.float64(base) ** exponent
     return _power_by_series(base, exponent)
+
+
+def fixed_power(exponent: float) -> Callable[[float], float]:
+    """Return a quicker `power` for one exponent: a polynomial in the mantissa, times a table."""
+    scales = 2.0 ** np.clip(exponent * (np.arange(2 * _BIAS + 2) - _BIAS), -1000, 1000)
+    fit = Chebyshev.interpolate(lambda t: (1 + t) ** exponent, 17, [sqrt(0.5) - 1, sqrt(2) - 1])
+    terms = fit.convert(kind=Polynomial).coef[::-1].tolist()
+    pairs = tuple(zip(terms[::2], terms[1::2], strict=True))
+
+    @formula
+    def by_polynomial(base: float) -> float:
+        bits = np.float64(base).view(np.int64)
+        whole = (bits - _ROOT_HALF_BITS) >> _MANTISSA_BITS
+        t = np.int64(bits - (whole << _MANTISSA_BITS)).view(np.float64) - 1
+        odd = even = 0.0  # two short chains of products overlap, where one long one would wait
+        for high, low in pairs:
+            odd, even = odd * (t * t) + high, even * (t * t) + low
+        return (odd * t + even) * scales[unsigned((whole + _BIAS) & (2 * _BIAS + 1))]
+
+    @compiled_as(by_polynomial)
+    def by_library(base: float) -> float:
+        return power(base, exponent)
+
+    return by_library

@@ -287,6 +287,7 @@ class Factor(Struct):
     size: int
     position: Indices  # each node's row; fixed heads share the spare row `size`
     first: Indices  # column j is entries first[j]:first[j + 1]
+    length: Indices
     row: Indices
     column: Indices
     targets: Indices
@@ -296,6 +297,9 @@ class Factor(Struct):
     weights: Floats
     inverse_pivots: Floats
     rhs: Floats
+    second_rhs: Floats
+    conductance: Floats  # by branch, as factorised
+    is_reusable: bool = later()  # it is that of the last solve, which converged
 
 
 class System(Struct):

@@ -47,3 +47,12 @@ def _powers_of(bases, exponent):
     for i in range(len(bases)):
         results[i] = powers.power(bases[i], exponent)
     return results
+
+
+@pytest.mark.parametrize("exponent", [0.852, -0.9])
+def test_fixed_power(exponent):
+    fixed, bases = powers.fixed_power(exponent), [x for x in POSITIVE if 1e-100 < x < 1e100]
+    for way in fixed, numba.njit(lambda x: fixed(x)):
+        assert [way(x) for x in bases] == pytest.approx(
+            [x**exponent for x in bases], rel=1e-13, abs=0
+        )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from inpnet.hydraulics.build import CONTINUITY_TOLERANCE
 from inpnet.jit.decorators import signed, unsigned
 from inpnet.jit.interpreter import interpreted
 from tests.jit import jobs
@@ -32,4 +33,5 @@ def test_every_job_gives_the_same_results_without_the_compiler(tmp_path):
     for name in jobs.JOBS:
         for ours, compiled in zip(results[name], jobs.run(name), strict=True):
             tables = pd.DataFrame(ours), pd.DataFrame(compiled)
-            pd.testing.assert_frame_equal(*tables, rtol=1e-7, atol=1e-8, obj=name)
+            # Rounding may leave an idle pipe any flow within the tolerance on continuity.
+            pd.testing.assert_frame_equal(*tables, rtol=1e-7, atol=CONTINUITY_TOLERANCE, obj=name)
