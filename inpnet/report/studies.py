@@ -93,6 +93,10 @@ def _fire_flow(canvas: Canvas, table: Any) -> Section:
         low = left_out.sort_values().rename_axis("customer").to_frame("pressure")
         headings = {"pressure": ("Pressure with no fire", Quantity.PRESSURE)}
         tables["Customers left out"] = canvas.table(low, "node", headings)
+    if fast := len(table.attrs.get("left_out_pipes", ())):
+        findings.append(
+            f"It does not protect {counted(fast, 'pipe')} at the velocity limit with no fire."
+        )
     return Section("fire-flow", "Fire flow", findings + _failures(table), layers, tables)
 
 
@@ -135,6 +139,7 @@ def _criticality(canvas: Canvas, table: Any, segments: pd.DataFrame | None) -> S
         table["unserved_share"] *= 100
         table["time_to_impact"] /= HOUR
     else:
+        findings.append("For one instant, any tanks can hide the loss of a source.")
         headings["unserved"] = "Unserved", Quantity.FLOW
     tables = {"Closures": canvas.table(table, "count" if noun == "segment" else "link", headings)}
     return Section("criticality", "Criticality", findings + _failures(table), layers, tables)

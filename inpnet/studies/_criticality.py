@@ -25,7 +25,8 @@ from inpnet.studies.outages import BaseCase, Harm, pressure_driven, try_outages
 
 _TANKS_HIDE = (
     "Each closure is solved for one instant, in which the model's tanks can hide the loss of a "
-    "source. Give the outage a duration, such as a day: duration=86400, or --duration 24:00."
+    "source. Give the outage a duration, such as a day: duration=86400, or --duration 24:00 "
+    "(for a report, --outage 24:00)."
 )
 
 
@@ -88,7 +89,7 @@ def criticality(
         customer is affected, or NaN if none is]. ``unserved`` is then the peak, and the tuples
         hold the junctions that suffer at any time.
 
-        ``attrs`` keeps the ``time``, ``duration`` and ``min_pressure`` given, for a report.
+        ``attrs`` keeps the ``time`` studied [s], the ``duration`` and the ``min_pressure``.
 
     Raises
     ------
@@ -132,7 +133,11 @@ def criticality(
         chunks = [closures.part(chunk) for chunk in chunks_of(period, cases)]
         table = _instant_table(run_chunks(period, _try_closures, chunks, **running), engine, labels)
         warn_caller([_TANKS_HIDE] if len(network.tanks) else [])
-    table.attrs = {"time": time, "duration": duration, "min_pressure": min_pressure}
+    table.attrs = {
+        "time": int(period.intact.clock.time),
+        "duration": duration,
+        "min_pressure": min_pressure,
+    }
     return table
 
 

@@ -99,6 +99,7 @@ def fire_flow(
         ``passes``, the hydrant's ``residual_pressure`` [m] at the required flow, and the
         ``lowest_pressure`` [m] then left at it or any protected customer, at ``lowest_node``.
 
+        ``attrs["min_pressure"]`` is as given.
         ``attrs["time"]`` is the time studied [s]. ``attrs["left_out"]`` maps each customer that
         was left out to its pressure [m] with no fire, and ``attrs["left_out_pipes"]`` each such
         pipe to its velocity [m/s].
@@ -157,7 +158,10 @@ def fire_flow(
     notes = [_note(period, junctions, capacity, hydrant, row) for hydrant, row in rows]
     table["note"] = np.array(notes, str)
     table.attrs.update(
-        time=int(period.intact.clock.time), left_out=left_out, left_out_pipes=fast_pipes
+        time=int(period.intact.clock.time),
+        min_pressure=min_pressure,
+        left_out=left_out,
+        left_out_pipes=fast_pipes,
     )
     return table
 

@@ -1,6 +1,6 @@
 """`inpnet report`."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,6 +9,7 @@ import typer
 
 from inpnet.cli import terminal
 from inpnet.cli.commands.run import simulate
+from inpnet.cli.commands.study import RequiredFlow, Time
 from inpnet.cli.guard import check_output
 from inpnet.cli.options import (
     Duration,
@@ -52,7 +53,6 @@ Criticality = Annotated[
     bool, typer.Option("--criticality", help="Add the harm of closing each link, or each segment.")
 ]
 Outage = Annotated[int | None, time_option("--outage", "How long each closure lasts.")]
-Time = Annotated[int | None, time_option("--time", "Study fires and closures at this time.")]
 Segments = Annotated[bool, typer.Option("--segments", help="Add the valve segments.")]
 Valves = Annotated[
     Path | None,
@@ -71,6 +71,7 @@ def report(
     min_pressure: MinPressure = None,
     before: Before = None,
     fire_flow: FireFlow = False,
+    required_flow: RequiredFlow = None,
     criticality: Criticality = False,
     outage: Outage = None,
     time: Time = None,
@@ -98,17 +99,8 @@ def report(
             raise bad_usage("it cannot go with --results, which are of a finished run.", flag)
     if min_pressure is not None and not 0 <= min_pressure < inf:
         raise bad_usage("it must be a number of at least 0.", "--min-pressure")
-    hydraulic = fire_flow or criticality
-    for flag, given, is_met, needed in (
-        ("--fire-flow", fire_flow or None, min_pressure is not None, "--min-pressure"),
-        ("--criticality", criticality or None, min_pressure is not None, "--min-pressure"),
-        ("--outage", outage, criticality, "--criticality"),
-        ("--time", time, hydraulic, "--fire-flow or --criticality"),
-        ("--valves", valves, segments, "--segments"),
-    ):
-        if given is not None and not is_met:
-            raise bad_usage(f"it needs {needed}.", flag)
-    from inpnet import studies
+    asked = _Studies(fire_flow, required_flow, criticality, outage, time, segments, valves)
+    asked.check(min_pressure)
     from inpnet.report.page import require_libraries, write_report
     from inpnet.results.from_out import read_results
 
@@ -124,19 +116,10 @@ def report(
     title = title or (model.name if untitled else None)
     if min_pressure is not None:
         min_pressure *= results.units.factor(Quantity.PRESSURE)
-    added: dict[str, Any] = {"segments": studies.segments(network, valves) if segments else None}
-    if earlier is not None:
-        names = {"first": before and before.name, "second": model.name}
-        added["comparison"] = _compare(earlier, network, names, duration, min_pressure)
-    asked: dict[str, Any] = {"min_pressure": min_pressure, "time": time or 0}
-    if fire_flow:
-        with watching("Testing hydrants") as progress:
-            added["fire_flow"] = studies.fire_flow(network, **asked, progress=progress)
-    if criticality:
-        with watching("Closing") as progress:
-            added["criticality"] = studies.criticality(
-                network, **asked, segments=added["segments"], duration=outage, progress=progress
-            )
+    added = asked.run(network, min_pressure)
+    if before and earlier is not None:
+        comparison = _compare(earlier, network, duration, min_pressure)
+        added["comparison"] = replace(comparison, first=before.name, second=model.name)
     write_report(network, output, results, title=title, min_pressure=min_pressure, **added)
     if not stored and (count := len(results.warnings)):
         terminal.warn(f"the run has {terminal.counted(count, 'warning')}; see the report.")
@@ -144,16 +127,64 @@ def report(
 
 
 def _compare(
-    before: "Network",
-    after: "Network",
-    names: dict[str, Any],
-    duration: int | None,
-    min_pressure: float | None,
+    before: "Network", after: "Network", duration: int | None, min_pressure: float | None
 ) -> "Comparison":
     from inpnet.comparison.compare import compare
 
     with watching("Comparing") as progress:
-        found = compare(
+        return compare(
             before, after, duration=duration, min_pressure=min_pressure, progress=progress
         )
-    return replace(found, **names)
+
+
+@dataclass(frozen=True)
+class _Studies:
+    """The studies that the flags ask for."""
+
+    fire_flow: bool
+    required_flow: float | None
+    criticality: bool
+    outage: int | None
+    time: Any
+    segments: bool
+    valves: Path | None
+
+    def check(self, min_pressure: float | None) -> None:
+        """Refuse a flag that would otherwise be ignored, or lacks another."""
+        for flag, given, is_met, needed in (
+            ("--fire-flow", self.fire_flow or None, min_pressure is not None, "--min-pressure"),
+            ("--criticality", self.criticality or None, min_pressure is not None, "--min-pressure"),
+            ("--required-flow", self.required_flow, self.fire_flow, "--fire-flow"),
+            ("--outage", self.outage, self.criticality, "--criticality"),
+            (
+                "--time",
+                self.time,
+                self.fire_flow or self.criticality,
+                "--fire-flow or --criticality",
+            ),
+            ("--valves", self.valves, self.segments, "--segments"),
+        ):
+            if given is not None and not is_met:
+                raise bad_usage(f"it needs {needed}.", flag)
+        if self.required_flow is not None and not 0 < self.required_flow < inf:
+            raise bad_usage("it must be a number above 0.", "--required-flow")
+
+    def run(self, network: "Network", min_pressure: float | None) -> dict[str, Any]:
+        """Return each study's table, as arguments of `write_report`. The minimum is in metres."""
+        from inpnet import studies
+
+        segments = studies.segments(network, self.valves) if self.segments else None
+        tables = {"segments": segments}
+        shared: dict[str, Any] = {"min_pressure": min_pressure, "time": self.time or 0}
+        if self.fire_flow:
+            flow = self.required_flow and self.required_flow * network.units.factor(Quantity.FLOW)
+            with watching("Testing hydrants") as progress:
+                tables["fire_flow"] = studies.fire_flow(
+                    network, **shared, required_flow=flow, progress=progress
+                )
+        if self.criticality:
+            with watching("Closing") as progress:
+                tables["criticality"] = studies.criticality(
+                    network, **shared, segments=segments, duration=self.outage, progress=progress
+                )
+        return tables

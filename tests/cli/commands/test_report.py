@@ -57,12 +57,14 @@ def test_studies_and_an_earlier_model_are_added(inpnet, model, tmp_path):
     before.write_text(model({"Town 50": "Town 40"}).read_text())
     (tmp_path / "valves.csv").write_text("link,node\nMain,Town\n")
     options = ["--before", before, "--fire-flow", "--min-pressure", "20", "--criticality"]
+    options += ["--required-flow", "1e5"]
     options += ["--outage", "2", "--segments", "--valves", tmp_path / "valves.csv"]
     assert inpnet("report", model(), "-o", tmp_path / "a.html", *options).status == 0
     page = (tmp_path / "a.html").read_text("utf-8")
     for text in (
         "from old.inp to model.inp",
-        "1 hydrant tested",
+        "1 hydrant tested at 0:00, with a minimum pressure of 20 psi",
+        "The required flow is not available at 1 hydrant.",
         "2 segments closed in turn for 2 h at 0:00, with a minimum pressure of 20 psi",
         "<h2>Valve segments</h2>",
     ):
