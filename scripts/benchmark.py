@@ -51,6 +51,7 @@ def main() -> None:
     arguments = parse_arguments()
     models = [model.resolve() for model in arguments.models]
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # before numpy loads
+    os.environ["INPNET_COMPILE"] = "always"  # or small jobs would be timed in the interpreter
     warnings.simplefilter("ignore")
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores", end=", ")
     print(f"Python {platform.python_version()}", *(f"{p} {version(p)}" for p in PACKAGES), sep=", ")

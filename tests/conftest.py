@@ -1,4 +1,9 @@
+import os
+
 from hypothesis import HealthCheck, settings
+
+# The tests are small jobs, but it is the machine code that they must try, in subprocesses too.
+os.environ["INPNET_COMPILE"] = "always"
 
 # The same examples on every run. The first may wait for the solver to compile, so none is timed.
 settings.register_profile(

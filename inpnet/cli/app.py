@@ -8,6 +8,7 @@ from inpnet import __version__
 from inpnet.cli import terminal
 from inpnet.cli.commands.check import check
 from inpnet.cli.commands.compare import compare
+from inpnet.cli.commands.compile import compile_solvers
 from inpnet.cli.commands.convert import convert
 from inpnet.cli.commands.demo import demo
 from inpnet.cli.commands.design import design
@@ -25,6 +26,7 @@ app = typer.Typer(
 )
 for command in (run, check, info, convert, compare, reduce, report, demo):
     app.command()(command)
+app.command("compile")(compile_solvers)
 app.add_typer(design)
 app.add_typer(study)
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import cache
 from math import inf, isnan
+from typing import Annotated
 
 import numpy as np
 from numba import float64
@@ -110,11 +111,11 @@ def set_multipliers(system: System, by_row: Mapping[int, Floats]) -> None:
 
 @cache
 def quick_copier() -> Callable[[Floats, Floats, float], int]:
-    return machine_code(_copy_if_above, float64[:], float64[::1], float64)
+    return machine_code(_copy_if_above)
 
 
 @entry
-def _copy_if_above(source: Floats, target: Floats, bound: float) -> int:
+def _copy_if_above(source: Annotated[Floats, float64[:]], target: Floats, bound: float) -> int:
     """Copy values that are all finite and above the bound. Or else return the first that is not."""
     for i in range(len(source)):
         if not bound < source[i] < inf:

@@ -42,6 +42,7 @@ from inpnet.hydraulics.system import (
 from inpnet.hydraulics.tanks import mark_tanks_nearly_at_limits
 from inpnet.hydraulics.timestep import APPRAISE, BALANCE, CONNECT, POLISH, SOLVE, run_stages
 from inpnet.jit.decorators import compiled_as, signed
+from inpnet.jit.interpreter import for_python
 
 _PACES = 0.05, 0.3  # of the path's μ: briskly, and then with care
 _REVIEW_ITERATIONS = 30
@@ -60,6 +61,7 @@ def solve_period(system: System, recorder: Recorder) -> bool:
     """
     if _solve_quickly(system, recorder):
         return True
+    system, recorder = for_python(system), for_python(recorder)
     return rebalance(system, recorder) and run_stages(system, recorder, APPRAISE, 1)
 
 

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 
 from inpnet.hydraulics.powers import fixed_power, log2, power
 from inpnet.jit.decorators import entry, formula, kernel
+from inpnet.jit.entries import FloatRows
+from inpnet.jit.patience import expect_work
 from inpnet.jit.structs import Floats
 from inpnet.units import CUBIC_FOOT, FOOT, GRAVITY, WATER_WEIGHT
 
@@ -163,6 +165,7 @@ def pipe_losses(
     [6.43, -6.43]
     """
     flows, rows = np.array(flows, float), np.array(pipes, float, order="C")
+    expect_work(flows.size / 50)  # a period evaluates each law several times, and does much else
     return _pipe_losses(
         flows, rows, headloss == "H-W", headloss == "D-W", float(viscosity), colebrook
     )
@@ -170,7 +173,7 @@ def pipe_losses(
 
 @entry
 def _pipe_losses(
-    flows: Floats, pipes: Floats, hazen: bool, darcy: bool, viscosity: float, colebrook: bool
+    flows: Floats, pipes: FloatRows, hazen: bool, darcy: bool, viscosity: float, colebrook: bool
 ) -> tuple[Floats, Floats]:
     losses, slopes = np.empty_like(flows), np.empty_like(flows)
     for k in range(len(flows)):

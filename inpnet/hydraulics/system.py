@@ -6,6 +6,9 @@ pressure-driven demand: a branch from its junction to the datum. So every method
 problem, a graph with some fixed heads and a law h(Q) on each branch.
 """
 
+from typing import Any
+
+from inpnet.jit.patience import expect_work
 from inpnet.jit.structs import Codes, Flags, Floats, Indices, Ints, Struct, later
 
 # Kinds of branch. Plain integers, because numba compiles enums far more slowly.
@@ -322,6 +325,16 @@ class System(Struct):
     tolerances: Tolerances
     outcome: Outcome
     factor: Factor
+
+    def __setstate__(self, values: dict[str, Any]) -> None:
+        super().__setstate__(values)
+        expect_run(self.branches, self.clock)  # a worker process has not seen it built
+
+
+def expect_run(branches: Branches, clock: Clock) -> None:
+    """Have the solver compiled at once if this run is too long to interpret."""
+    # Setting up and starting cold cost about as much as three more periods.
+    expect_work(branches.count * (clock.duration // clock.hydraulic_step + 4))
 
 
 def has_memory(system: System) -> bool:

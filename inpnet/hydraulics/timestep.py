@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from functools import cache
 
-from numba import int64
-
 from inpnet.hydraulics.conditions import meets_conditions
 from inpnet.hydraulics.connectivity import find_components, find_floors, fix_demands, update_supply
 from inpnet.hydraulics.controls import (
@@ -222,4 +220,4 @@ def _pass_time(system: System, until: int) -> bool:
 @cache
 def stage_runner() -> Callable[[System, Recorder, int, int], bool]:
     """Return `run_stages` without numba's check of argument types, which a small solve notices."""
-    return machine_code(run_stages, System, Recorder, int64, int64)
+    return machine_code(run_stages)

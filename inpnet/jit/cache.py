@@ -40,8 +40,18 @@ class Cache(NullCache):  # type: ignore[misc]
             bool(numba.config.BOUNDSCHECK),
         )
 
+    def holds(self, context: Any, signature: Any) -> bool:
+        return any(self._saved(signature, context))
+
     def load_overload(self, signature: Any, context: Any, *_: Any, **__: Any) -> Any:
-        """Search the folders as far as the one that `save_overload` would write in."""
+        for code in self._saved(signature, context):
+            with suppress(Exception):
+                _prepare_to_load(context)
+                return CompileResult._rebuild(context, *code)
+        return None
+
+    def _saved(self, signature: Any, context: Any) -> Iterator[Any]:
+        """Yield sound code from the folders, as far as the one that `save_overload` would use."""
         for folder in _folders(self._source.parent):
             with suppress(Exception):  # unpickling a damaged file can raise anything
                 key = self._key(signature, context.codegen())
@@ -50,11 +60,9 @@ class Cache(NullCache):  # type: ignore[misc]
                     stamp, saved_key, code = pickle.loads(data)
                     # Two processes that save at once can leave the index naming the wrong file.
                     if (stamp, saved_key) == (self._stamp, key):
-                        _prepare_to_load(context)
-                        return CompileResult._rebuild(context, *code)
+                        yield code
             if _is_writable(folder):
                 break
-        return None
 
     def save_overload(self, signature: Any, compiled: Any, *_: Any, **__: Any) -> None:
         with suppress(Exception):

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.extending import lower_builtin, overload, register_jitable, type_callable
 
+from inpnet.jit.entries import Entry
 from inpnet.jit.interpreter import interpreted
 from inpnet.jit.releases import IS_TRIED
 
@@ -15,6 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Not full fastmath, which would assume that NaN never occurs.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+_OPTIONS["no_rewrites"] = True  # they serve array expressions, which kernels do without
 _INNER, _ENTRY = dict(_OPTIONS), _OPTIONS | {"nogil": True}
 if IS_TRIED:
     with suppress(ImportError):
@@ -26,16 +29,16 @@ if IS_TRIED:
 def _integer_cast(kind: Any) -> Callable[[Any], int]:
     """Return a function that is a cast in compiled code, and `int` in Python."""
 
-    def cast(value: Any) -> int:
+    def convert(value: Any) -> int:
         return int(value)
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return context.cast(builder, arguments[0], signature.args[0], kind)
 
-    cast.__name__ = cast.__qualname__ = f"to_{kind}"
-    type_callable(cast)(lambda _: lambda value: kind)
-    lower_builtin(cast, numba.types.Any)(lower)
-    return cast
+    convert.__name__ = convert.__qualname__ = f"to_{kind}"
+    type_callable(convert)(lambda _: lambda value: kind)
+    lower_builtin(convert, numba.types.Any)(lower)
+    return convert
 
 
 # Numba compiles a function again for each type of integer it is given, which `signed` prevents.
@@ -70,23 +73,22 @@ def summing_kernel(function: Function) -> Function:
 
 
 def entry(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    """Mark a function that Python calls. Compiled, it releases the GIL and is cached on disk."""
     if numba.config.DISABLE_JIT:
         return interpreted(function)
-    dispatcher = numba.njit(**_ENTRY)(function)
+    dispatcher, is_cached = numba.njit(**_ENTRY)(function), None
     # With no source to fingerprint, or a numba that the cache does not fit, each process compiles.
     with suppress(OSError, ImportError, AttributeError, TypeError):
         from inpnet.jit.cache import Cache
 
-        dispatcher._cache = Cache(function)
-    return dispatcher
+        dispatcher._cache = cache = Cache(function)
+        is_cached = partial(cache.holds, dispatcher.targetctx)
+    return cast(Function, Entry.of(dispatcher, is_cached))
 
 
-def machine_code(function: Function, *kinds: Any) -> Function:
-    """Return an entry compiled for these structs or numba types. It trusts its caller."""
-    if not hasattr(function, "compile"):  # NUMBA_DISABLE_JIT is set
-        return function
-    return function.compile(tuple(getattr(kind, "_numba_type_", kind) for kind in kinds))
+def machine_code(function: Function) -> Function:
+    """Return an entry without numba's check of argument types. It trusts its caller."""
+    return cast(Function, function.unchecked()) if isinstance(function, Entry) else function
 
 
 @contextmanager

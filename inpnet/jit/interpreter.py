@@ -8,6 +8,7 @@ quickly. Floats are numpy's, which divide by zero and overflow as machine code d
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
+from weakref import ref
 
 import numpy as np
 
@@ -19,7 +20,7 @@ def interpreted(function: Callable[..., Any]) -> Any:
     def run(*arguments: Any, **named: Any) -> Any:
         named = {name: for_kernel(value) for name, value in named.items()}
         with np.errstate(all="ignore"):
-            return _for_python(function(*map(for_kernel, arguments), **named))
+            return for_python(function(*map(for_kernel, arguments), **named))
 
     return run
 
@@ -32,12 +33,18 @@ def for_kernel(value: Any) -> Any:
         return np.float64(value)
     if isinstance(value, np.integer):
         return int(value)
-    return getattr(value, "_kernel_view", value)
+    if (view := getattr(value, "_kernel_view", None)) is None:
+        return value
+    view._struct = ref(value)
+    return view
 
 
-def _for_python(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return tuple(map(_for_python, value))
+def for_python(value: Any) -> Any:
+    """Undo `for_kernel`."""
+    if type(value) is tuple:
+        return tuple(map(for_python, value))
     if isinstance(value, memoryview):
         return np.asarray(value)
-    return value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, np.generic):
+        return value.item()
+    return value._struct() if hasattr(value, "_struct") else value

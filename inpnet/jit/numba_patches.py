@@ -4,6 +4,7 @@ These classes override its private methods. If those have moved or changed, impo
 raises ImportError, and kernels are compiled in numba's usual way.
 """
 
+import gc
 from inspect import isfunction, signature
 from typing import Any
 
@@ -67,6 +68,15 @@ class InnerCompiler(Compiler):  # type: ignore[misc]
 
 class EntryCompiler(InnerCompiler):
     library_class = _EntryLibrary
+
+    def compile_extra(self, function: Any) -> Any:
+        """Collect garbage seldom. Most of what numba makes lives on, and is searched in vain."""
+        young, *older = gc.get_threshold()
+        gc.set_threshold(young and 1_000_000, *older)
+        try:
+            return super().compile_extra(function)
+        finally:
+            gc.set_threshold(young, *older)
 
 
 def _require_fit(patch: type, base: type, *called: str) -> None:

@@ -65,7 +65,7 @@ def _move(system: System, water: Water, seconds: int) -> None:
         volume = amount = 0.0
         for place in range(route.first[bounds], first_out):
             k = route.links[place]
-            more_volume, more_amount = draw(segments, k, FRONT, route.rate[k] * seconds)
+            more_volume, more_amount = draw(segments, signed(k), FRONT, route.rate[k] * seconds)
             volume, amount = volume + more_volume, amount + more_amount
 
         leaving = route.leaving[visit]
@@ -81,7 +81,7 @@ def _move(system: System, water: Water, seconds: int) -> None:
         per_rate = volume / leaving if volume > 0 and leaving > 0 else 0.0
         for place in range(first_out, route.first[bounds + unsigned(2)] if per_rate else first_out):
             k = route.links[place]
-            pour(segments, k, route.rate[k] * per_rate, value)
+            pour(segments, signed(k), route.rate[k] * per_rate, value)
             volume -= route.rate[k] * per_rate
         drawn_off += volume * value
     water.balance.outflow += drawn_off

@@ -9,6 +9,7 @@ from inpnet.hydraulics.fallback import solve_period
 from inpnet.hydraulics.powers import power
 from inpnet.hydraulics.restore import restore
 from inpnet.jit.decorators import as_python, entry, kernel, signed, unsigned
+from inpnet.jit.entries import FloatRows
 from inpnet.jit.structs import Floats, Indices
 from inpnet.studies.baseline import Period
 
@@ -58,7 +59,7 @@ def _try_each(
     max_flow: float,
     last_head: Floats,
     last_pipe_flow: Floats,
-    found: Floats,
+    found: FloatRows,
 ) -> None:
     """Step to where the first limit should be reached, within a narrowing bracket."""
     system, nodes = period.system, period.system.nodes

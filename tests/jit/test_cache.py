@@ -59,7 +59,7 @@ def run(mass=3.0):
     """Import the package afresh. Return its answer, and whether that came from the cache."""
     forget()
     solve = import_module("scratch.solver").solve
-    return solve(mass), bool(solve.stats.cache_hits)
+    return solve(mass), bool(solve.dispatcher.stats.cache_hits)
 
 
 def forbid(monkeypatch, is_forbidden):

@@ -19,6 +19,7 @@ from inpnet.hydraulics.system import (
     Outcome,
     System,
     Tolerances,
+    expect_run,
 )
 from inpnet.jit.structs import Indices
 from inpnet.model.arrays import Columns
@@ -39,6 +40,8 @@ def build_system(columns: Columns, duration: int | None = None) -> System:
     outlets, outlet_junctions, leaks = build_outlets(columns)
     pumps, design_flows = build_pumps(columns)
     branches = build_branches(columns, design_flows, outlets, outlet_junctions)
+    clock = _new_clock(network.times.in_effect(duration))
+    expect_run(branches, clock)
     nodes = build_nodes(columns, branches)
     controls, rules = build_controls(columns, nodes, branches), build_rules(columns, branches)
     return System(
@@ -57,7 +60,7 @@ def build_system(columns: Columns, duration: int | None = None) -> System:
         controls=controls,
         rules=rules,
         graph=_new_connectivity(nodes, branches, np.concatenate([controls.link, rules.link])),
-        clock=_new_clock(network.times.in_effect(duration)),
+        clock=clock,
         tolerances=_tolerances(network.options),
         outcome=Outcome(is_cold=True, trapped_inflow=-1),
         factor=prepare_factor(nodes, branches),
