@@ -122,7 +122,7 @@ def branch_loss(system: System, k: int, flow: float) -> tuple[float, float]:
 def _pipe_loss(system: System, k: int, flow: float) -> tuple[float, float]:
     pipes = system.pipes
     if pipes.formula == DARCY_WEISBACH and isnan(pipes.given_resistance[k]):
-        return _darcy_pipe(system, k, flow, pipes.colebrook)
+        return _darcy_pipe(system, k, flow, bool(pipes.colebrook))
     minor, least_slope = system.branches.minor[k], system.tolerances.least_slope
     return laws.exponential_loss(flow, pipes.resistance[k], pipes.exponent[k], minor, least_slope)
 

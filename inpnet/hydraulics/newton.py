@@ -66,7 +66,7 @@ def balance(system: System) -> None:
         hasty = iteration <= _HASTY_ITERATIONS
         # A kink in a curve can trap full steps in a cycle, which an occasional half step breaks.
         halved = not hasty and iteration % 3 == 0 and headloss_residual(system) > _FAR_OFF
-        _take_step(system, 0.5 if halved else 1.0, reuse and iteration == 1)
+        _take_step(system, 0.5 if halved else 1.0, bool(reuse and iteration == 1))
         pass_regulated_flows(system, iteration - last_change > 3)
         balanced = is_balanced(system)
         overdue = iteration - last_review >= _PATIENCE

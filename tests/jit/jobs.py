@@ -1,12 +1,19 @@
 """Small jobs for every kind of kernel. As a script, it pickles their results to a file."""
 
+import os
 import pickle
+import subprocess
 import sys
 import warnings
 from pathlib import Path
 
+import pandas as pd
+
 import inpnet
 from inpnet import studies
+from inpnet.hydraulics.build import CONTINUITY_TOLERANCE
+from inpnet.hydraulics.timestep import run_stages
+from inpnet.jit import entries
 from inpnet.methods import METHODS
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
@@ -106,5 +113,22 @@ def run(name):
         return JOBS[name]()
 
 
+def check_in_new_process(folder, *arguments, **variables):
+    """Require the same results from the script as from the machine code of this process."""
+    expected = {name: run(name) for name in JOBS}
+    command = [sys.executable, "-P", __file__, folder / "results", *arguments]
+    subprocess.run(command, env=os.environ | variables, check=True)
+    results = pickle.loads((folder / "results").read_bytes())
+    for name in JOBS:
+        for ours, compiled in zip(results[name], expected[name], strict=True):
+            tables = pd.DataFrame(ours), pd.DataFrame(compiled)
+            # Rounding may leave an idle pipe any flow within the tolerance on continuity.
+            pd.testing.assert_frame_equal(*tables, rtol=1e-7, atol=CONTINUITY_TOLERANCE, obj=name)
+
+
 if __name__ == "__main__":
+    if "solver-only" in sys.argv:
+        run_stages.compile()
+        entries.should_compile = lambda: False
+        entries.Entry.is_cached = lambda _: False
     Path(sys.argv[1]).write_bytes(pickle.dumps({name: run(name) for name in JOBS}))

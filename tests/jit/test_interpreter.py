@@ -1,13 +1,6 @@
-import os
-import pickle
-import subprocess
-import sys
-
 import numpy as np
-import pandas as pd
 import pytest
 
-from inpnet.hydraulics.build import CONTINUITY_TOLERANCE
 from inpnet.jit.decorators import signed, unsigned
 from inpnet.jit.interpreter import interpreted
 from tests.jit import jobs
@@ -27,11 +20,9 @@ def test_floats_overflow_quietly_and_come_back_as_pythons_own():
 
 
 def test_every_job_gives_the_same_results_without_the_compiler(tmp_path):
-    command = [sys.executable, "-P", jobs.__file__, tmp_path / "results"]
-    subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, check=True)
-    results = pickle.loads((tmp_path / "results").read_bytes())
-    for name in jobs.JOBS:
-        for ours, compiled in zip(results[name], jobs.run(name), strict=True):
-            tables = pd.DataFrame(ours), pd.DataFrame(compiled)
-            # Rounding may leave an idle pipe any flow within the tolerance on continuity.
-            pd.testing.assert_frame_equal(*tables, rtol=1e-7, atol=CONTINUITY_TOLERANCE, obj=name)
+    jobs.check_in_new_process(tmp_path, NUMBA_DISABLE_JIT="1")
+
+
+def test_interpreted_entries_can_call_compiled_ones(tmp_path):
+    """This is the state of a machine that has run a large model, and nothing else."""
+    jobs.check_in_new_process(tmp_path, "solver-only", INPNET_COMPILE="")
