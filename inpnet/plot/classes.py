@@ -17,7 +17,7 @@ from inpnet.errors import InpnetError
 from inpnet.model.arguments import require_number
 from inpnet.units import Quantity, Units
 
-SEVERE, WARNING, NEUTRAL = "#b2182b", "#f59322", "#c3cbd3"
+CUT_OFF, SEVERE, WARNING, NEUTRAL = "#000000", "#b2182b", "#f59322", "#c3cbd3"
 BLUES = "#a5d8e6", "#62b1d6", "#3182bd", "#1a5299", "#0b2559"
 RAMPS = {
     "node": ("#f2d71c", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154"),
@@ -47,6 +47,7 @@ class Classes:
     breaks: tuple[float, ...]
     colours: tuple[str, ...]
     alarms: tuple[int, ...] = ()  # the classes to draw large and on top
+    cut_off_colour: str | None = None  # if being cut off is worse than any value
 
     @property
     def labels(self) -> list[str]:
@@ -95,7 +96,7 @@ def classes_for(
 def pressure_classes(
     units: Units, min_pressure: float | None = None, breaks: tuple[float, ...] | None = None
 ) -> Classes:
-    """Red is negative, orange is below `min_pressure` [m], and blue is enough."""
+    """Black is cut off, red negative, orange below `min_pressure` [m], and blue enough."""
     least, *usual = _PRESSURES[units.label(Quantity.PRESSURE)]
     if min_pressure is not None:
         least = require_number(min_pressure, "min_pressure", "m", at_least=0)
@@ -106,7 +107,7 @@ def pressure_classes(
         breaks = tuple(sorted({*breaks, least}))
     low = [SEVERE if top <= 0 else WARNING for top in breaks if top <= max(least, 0)]
     colours = *low, *spread(BLUES, len(breaks) + 1 - len(low))
-    return Classes(breaks, colours, tuple(range(len(low))))
+    return Classes(breaks, colours, tuple(range(len(low))), CUT_OFF)
 
 
 def change_classes(values: ArrayLike, least: float) -> Classes:

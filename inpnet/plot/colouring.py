@@ -38,12 +38,18 @@ def uncoloured(count: int) -> Colouring:
     return Colouring.of(np.tile(_mpl().colors.to_rgba(style.GREY), (count, 1)))
 
 
-def by_class(ax: Axes, numbers: Floats, title: str, classes: Classes) -> Colouring:
-    ranks = classes.rank(numbers)
-    colours = _key(ax, np.ma.masked_less(ranks, 0), title, classes.colours, names=classes.labels)
+def by_class(
+    ax: Axes, numbers: Floats, title: str, classes: Classes, is_cut_off: NDArray[np.bool_]
+) -> Colouring:
+    ranks, palette, names = classes.rank(numbers), classes.colours, classes.labels
     # The further a class is from the middle of the scale, the worse it is.
     from_middle = np.abs(2 * ranks - len(classes.breaks))
-    return Colouring(colours, np.isin(ranks, classes.alarms) * (1 + from_middle))
+    urgency = np.isin(ranks, classes.alarms) * (1 + from_middle)
+    if classes.cut_off_colour and is_cut_off.any():
+        palette, names = (classes.cut_off_colour, *palette), ["cut off", *names]
+        ranks = np.where(is_cut_off, 0, ranks + (ranks >= 0))
+        urgency[is_cut_off] = urgency.max() + 1
+    return Colouring(_key(ax, np.ma.masked_less(ranks, 0), title, palette, names=names), urgency)
 
 
 def by_scale(

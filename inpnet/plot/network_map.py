@@ -51,6 +51,7 @@ def network(
 
     Numbers are coloured in classes with round breaks. Negative and low pressures, and high
     velocities and unit head losses, are red and orange, and are drawn large and on top.
+    On a map of pressure, a junction that is cut off is black.
     Nodes without coordinates are placed among their neighbours. An element with no value is grey.
 
     Parameters
@@ -161,7 +162,7 @@ def _colour(
     classes = classes_for(
         shown.quantity, numbers, network.units, of, breaks=breaks, min_pressure=min_pressure
     )
-    return colouring.by_class(ax, numbers, shown.title, classes)
+    return colouring.by_class(ax, numbers, shown.title, classes, values.index.isin(shown.cut_off))
 
 
 def _draw_links(ax: Axes, paths: list[Floats], look: Colouring, width: float) -> None:

@@ -29,6 +29,7 @@ class Shown(NamedTuple):
     values: "pd.Series[Any]"
     title: str
     quantity: str  # the result whose classes suit the values, if any
+    cut_off: tuple[str, ...] = ()  # for pressure, the nodes that have none
 
 
 def checked(network: Network) -> Columns:
@@ -100,6 +101,7 @@ def by_element(
 ) -> Shown:
     """Return what a name, or values by ID, give each of the "nodes" or "links"."""
     network, ids, quantity = columns.network, getattr(columns, among), ""
+    cut_off: tuple[str, ...] = ()
     if isinstance(wanted, pd.Series | Mapping):
         values = pd.Series(wanted)
         title = "" if values.name is None else str(values.name)
@@ -109,10 +111,12 @@ def by_element(
         table, title = history(results, wanted, network.units)
         values = moment(table, time)
         title, quantity = f"{title} {when(values)}", wanted
+        cut_off = _cut_off(wanted, values)
     elif results is not None and wanted in _summaries(among):
         if time is not None:
             raise InpnetError(f'"{wanted}" covers the whole run, so it takes no `time`.')
-        values, title, quantity = _over_the_run(results, *_summaries(among)[wanted], network.units)
+        name, form = _summaries(among)[wanted]
+        values, title, quantity, cut_off = _over_the_run(results, name, form, network.units)
     else:
         values, title = _input(network, among, wanted)
     if len(strangers := values.dropna().index.difference(ids, sort=False)):
@@ -120,7 +124,11 @@ def by_element(
         raise InpnetError(f"These are not the IDs of {among} in this network: {names}.")
     if values.index.has_duplicates:
         raise InpnetError(f"Give each of the {among} one value: an ID is repeated.")
-    return Shown(values.reindex(ids), title, quantity)
+    return Shown(values.reindex(ids), title, quantity, cut_off)
+
+
+def _cut_off(name: str, values: "pd.Series[Any]") -> tuple[str, ...]:
+    return tuple(values.index[values.isna()]) if name == "pressure" else ()
 
 
 def _summaries(among: str) -> dict[str, tuple[str, str]]:
@@ -135,7 +143,10 @@ def _over_the_run(results: Results | Solution, name: str, form: str, units: Unit
     how = _OVER_THE_RUN[form]
     if how == "range":
         return Shown(table.max() - table.min(), f"{title}, range over the run", "")
-    return Shown(table.agg(how), f"{title}, {form.format('over the run')}", name)
+    values = table.agg(how)
+    # A junction that is ever cut off has that as its lowest pressure.
+    cut_off = _cut_off(name, table.min(skipna=False) if how == "min" else values)
+    return Shown(values, f"{title}, {form.format('over the run')}", name, cut_off)
 
 
 def _input(network: Network, among: str, name: str) -> tuple["pd.Series[Any]", str]:

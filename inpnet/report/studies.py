@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from itertools import count
+from math import inf
 from typing import Any
 
 import pandas as pd
@@ -68,14 +69,19 @@ def _fire_flow(canvas: Canvas, table: Any) -> Section:
     table = require_table(table, "fire_flow", "flow", "limiting_node")
     canvas.check(table.index, "node", "fire_flow")
     basis, left_out = _basis(canvas, table), pd.Series(table.attrs.get("left_out", {}), dtype=float)
-    order = [name for name in ("passes", "flow") if name in table]
-    table = table.sort_values(order, kind="stable", na_position="first").rename_axis("hydrant")
+    table = _worst_hydrants_first(table)
     flow, unit = canvas.converted(table["flow"], Quantity.FLOW), canvas.units.label(Quantity.FLOW)
     findings = [f"{counted(len(table), 'hydrant')} tested{basis}."]
-    if flow.notna().any():
+    if already_low := int(table["is_low"].sum()):
         findings.append(
-            f"The least available flow is {_figure(flow.min())} {unit}, at {flow.idxmin()}, "
-            f"and the median is {_figure(flow.median())} {unit}."
+            f"With no fire, pressure is already below the minimum at {already_low:,} of them, "
+            "which the table lists last."
+        )
+    if len(others := flow[~table["is_low"]].dropna()):
+        findings.append(
+            f"The least available flow{' elsewhere' * bool(already_low)} is "
+            f"{_figure(others.min())} {unit}, at {others.idxmin()}, "
+            f"and the median is {_figure(others.median())} {unit}."
         )
     layers = [canvas.layer("node", "Available fire flow", flow, supply_classes(flow), unit)]
     if "passes" in table:
@@ -85,6 +91,9 @@ def _fire_flow(canvas: Canvas, table: Any) -> Section:
         colours = {"fails": SEVERE, "passes": NEUTRAL}
         layers.append(canvas.word_layer("node", "Required fire flow", table["verdict"], colours))
     tables = {"Hydrants": canvas.table(table, "node", _HYDRANTS)}
+    if "residual_pressure" in table:
+        # Below zero, the figure is only what the equations give for an impossible flow.
+        tables["Hydrants"]["residual_pressure"]["floor"] = 0
     if len(left_out):
         findings.append(
             f"The test leaves out {counted(len(left_out), 'customer')} whose pressure is below "
@@ -98,6 +107,14 @@ def _fire_flow(canvas: Canvas, table: Any) -> Section:
             f"It does not protect {counted(fast, 'pipe')} at the velocity limit with no fire."
         )
     return Section("fire-flow", "Fire flow", findings + _failures(table), layers, tables)
+
+
+def _worst_hydrants_first(table: pd.DataFrame) -> pd.DataFrame:
+    """Tank bases and pump suctions, which are low with no fire, would otherwise head the table."""
+    is_low = table.get("static_pressure", inf) < table.attrs.get("min_pressure", -inf)
+    ranked = table.assign(is_low=is_low, supply=table["flow"] / table.get("required_flow", 1))
+    order = [name for name in ("is_low", "passes", "supply") if name in ranked]
+    return ranked.sort_values(order, kind="stable", na_position="first").rename_axis("hydrant")
 
 
 def _criticality(canvas: Canvas, table: Any, segments: pd.DataFrame | None) -> Section:

@@ -5,7 +5,7 @@ from matplotlib.colors import to_hex, to_rgba
 
 import inpnet
 from inpnet import plot
-from inpnet.plot.classes import SEVERE, WARNING
+from inpnet.plot.classes import CUT_OFF, SEVERE, WARNING
 
 
 def drawn(ax, gid):
@@ -115,3 +115,23 @@ def test_sparse_columns_and_no_coordinates(town, name):
 def test_bad_requests(town, options, message):
     with pytest.raises(inpnet.InpnetError, match=message):
         plot.network(town, **{"results": inpnet.solve(town)} | options)
+
+
+def test_only_a_junction_that_is_cut_off_is_black():
+    network = hillside([56, 0])
+    network.add_tank(
+        "T", elevation=50, initial_level=1, min_level=0, max_level=2, diameter=1, x=3, y=1
+    )
+    network.add_junction("Dry", demand=0.001, x=2, y=1)
+    network.add_pipe("Out", "T", "Dry", length=10, diameter=0.1, roughness=120)
+    with pytest.warns(inpnet.InpnetWarning):
+        results = inpnet.simulate(network, duration=7200)
+    for shown in {"nodes": "pressure", "time": 7200}, {"nodes": "lowest pressure"}:
+        ax = plot.network(network, results, **shown)
+        assert [to_hex(c) for c in drawn(ax, "junction alarms").get_facecolors()] == [
+            SEVERE,
+            CUT_OFF,
+        ]
+        assert key_of(ax)[1][:2] == ["cut off", "below 0"]
+    for name in "pressure", "highest pressure":
+        assert "cut off" not in key_of(plot.network(network, results, nodes=name))[1]

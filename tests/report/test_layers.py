@@ -115,6 +115,22 @@ def test_paper_gets_no_controls_and_nothing_runs_off_it(page):
     assert len(rows(page, "fire-flow Hydrants")) == 15
 
 
+@needs_chromium
+def test_hydrants_that_are_low_anyway_come_last_and_no_pressure_is_absurd(browser, tmp_path):
+    network = street()
+    network.add_junction("Suction", elevation=59, x=0, y=1)
+    network.add_pipe("Inlet", "R", "Suction", length=5, diameter=0.3, roughness=120)
+    needs = {"Suction": 0.01, "J40": 0.001, "J9": 5}
+    fires = studies.fire_flow(network, min_pressure=14, required_flow=needs, workers=1)
+    assert fires.loc["J9", "residual_pressure"] < -1000
+    page = Tab(browser, tmp_path, network, fire_flow=fires).page
+    hydrants = rows(page, "fire-flow Hydrants")
+    assert [row[0] for row in hydrants] == ["J9", "J40", "Suction"]
+    residuals = [row[6] for row in hydrants[:2]]
+    assert residuals == ["below 0", f"{fires.loc['J40', 'residual_pressure']:.2f}"]
+    expect(page.locator("#fire-flow > p")).to_contain_text("at J40, and the median")
+
+
 def test_studies_that_do_not_fit_are_refused(studied, tmp_path):
     network, given = studied
     other = network.copy()

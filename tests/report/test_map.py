@@ -175,6 +175,8 @@ def test_a_junction_that_is_ever_cut_off_stands_out(browser, tmp_path):
     expect(page.locator("#node-legend .alarm")).to_have_count(0)
     page.select_option("#node-statistic", "lowest")
     expect(page.locator("#node-legend .alarm span")).to_have_text(["cut off", "1"])
+    expect(page.locator("#node-legend .alarm i")).to_have_css("background-color", "rgb(0, 0, 0)")
+    expect(page.locator("#node-legend small")).to_contain_text("junctions with no demand")
 
 
 def test_phone_pinches_and_breaks_no_headline(browser, hillside, tmp_path):

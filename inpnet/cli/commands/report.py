@@ -9,7 +9,14 @@ import typer
 
 from inpnet.cli import terminal
 from inpnet.cli.commands.run import simulate
-from inpnet.cli.commands.study import RequiredFlow, Time
+from inpnet.cli.commands.study import (
+    Hydrants,
+    RequiredFlow,
+    RequiredFlows,
+    Time,
+    check_required,
+    required_in_si,
+)
 from inpnet.cli.guard import check_output
 from inpnet.cli.options import (
     Duration,
@@ -48,7 +55,7 @@ Stored = Annotated[
 Before = Annotated[
     Path | None, option("--before", "MODEL", "Show what has changed since this earlier model.")
 ]
-FireFlow = Annotated[bool, typer.Option("--fire-flow", help="Add every junction's fire flow.")]
+FireFlow = Annotated[bool, typer.Option("--fire-flow", help="Add the fire flow of each hydrant.")]
 Criticality = Annotated[
     bool, typer.Option("--criticality", help="Add the harm of closing each link, or each segment.")
 ]
@@ -71,7 +78,9 @@ def report(
     min_pressure: MinPressure = None,
     before: Before = None,
     fire_flow: FireFlow = False,
+    hydrants: Hydrants = None,
     required_flow: RequiredFlow = None,
+    required_flows: RequiredFlows = None,
     criticality: Criticality = False,
     outage: Outage = None,
     time: Time = None,
@@ -93,13 +102,24 @@ def report(
         results=stored,
         before=before,
         valves=valves,
+        required_flows=required_flows,
     )
     for flag, value in {"--duration": duration, "--quality": quality}.items():
         if stored and value is not None:
             raise bad_usage("it cannot go with --results, which are of a finished run.", flag)
     if min_pressure is not None and not 0 <= min_pressure < inf:
         raise bad_usage("it must be a number of at least 0.", "--min-pressure")
-    asked = _Studies(fire_flow, required_flow, criticality, outage, time, segments, valves)
+    asked = _Studies(
+        fire_flow,
+        hydrants or None,
+        required_flow,
+        required_flows,
+        criticality,
+        outage,
+        time,
+        segments,
+        valves,
+    )
     asked.check(min_pressure)
     from inpnet.report.page import require_libraries, write_report
     from inpnet.results.from_out import read_results
@@ -142,7 +162,9 @@ class _Studies:
     """The studies that the flags ask for."""
 
     fire_flow: bool
+    hydrants: list[str] | None
     required_flow: float | None
+    required_flows: Path | None
     criticality: bool
     outage: int | None
     time: Any
@@ -155,6 +177,8 @@ class _Studies:
             ("--fire-flow", self.fire_flow or None, min_pressure is not None, "--min-pressure"),
             ("--criticality", self.criticality or None, min_pressure is not None, "--min-pressure"),
             ("--required-flow", self.required_flow, self.fire_flow, "--fire-flow"),
+            ("--required-flows", self.required_flows, self.fire_flow, "--fire-flow"),
+            ("--hydrant", self.hydrants, self.fire_flow, "--fire-flow"),
             ("--outage", self.outage, self.criticality, "--criticality"),
             (
                 "--time",
@@ -166,8 +190,7 @@ class _Studies:
         ):
             if given is not None and not is_met:
                 raise bad_usage(f"it needs {needed}.", flag)
-        if self.required_flow is not None and not 0 < self.required_flow < inf:
-            raise bad_usage("it must be a number above 0.", "--required-flow")
+        check_required(self.required_flow, self.required_flows)
 
     def run(self, network: "Network", min_pressure: float | None) -> dict[str, Any]:
         """Return each study's table, as arguments of `write_report`. The minimum is in metres."""
@@ -177,10 +200,10 @@ class _Studies:
         tables = {"segments": segments}
         shared: dict[str, Any] = {"min_pressure": min_pressure, "time": self.time or 0}
         if self.fire_flow:
-            flow = self.required_flow and self.required_flow * network.units.factor(Quantity.FLOW)
+            flow = required_in_si(self.required_flow, self.required_flows, network.units)
             with watching("Testing hydrants") as progress:
                 tables["fire_flow"] = studies.fire_flow(
-                    network, **shared, required_flow=flow, progress=progress
+                    network, **shared, hydrants=self.hydrants, required_flow=flow, progress=progress
                 )
         if self.criticality:
             with watching("Closing") as progress:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from inspect import Signature, signature
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -21,7 +22,7 @@ from inpnet.cli.options import (
 )
 from inpnet.cli.progress import watching
 from inpnet.cli.reading import NO_FLAGS, Reading, reads_model
-from inpnet.units import Quantity
+from inpnet.units import Quantity, Units
 
 if TYPE_CHECKING:
     from inpnet.cli.views.study import StudyTable
@@ -139,6 +140,22 @@ def study_command(activity: str) -> Callable[[Question], Question]:
     return register
 
 
+def check_required(flow: float | None, table: Path | None) -> None:
+    if flow is not None and table:
+        raise bad_usage("give this or --required-flows, not both.", "--required-flow")
+    _check_above_zero(flow, "--required-flow")
+
+
+def required_in_si(flow: float | None, table: Path | None, units: Units) -> float | Path | None:
+    """Return the `required_flow` of a fire-flow study, from whichever flag was given."""
+    return flow * units.factor(Quantity.FLOW) if flow else table
+
+
+def _check_above_zero(value: float | None, flag: str) -> None:
+    if value is not None and not 0 < value < inf:
+        raise bad_usage(f"it must be a number above 0, not {value:g}.", flag)
+
+
 @study_command("Testing hydrants")
 def fire_flow(
     network: "Network",
@@ -157,11 +174,8 @@ def fire_flow(
     from inpnet import studies
     from inpnet.cli.views.fire_flow import fire_flow_table
 
-    if required_flow is not None and required_flows:
-        raise bad_usage("give this or --required-flows, not both.", "--required-flow")
-    for flag, value in ("--required-flow", required_flow), ("--max-velocity", max_velocity):
-        if value is not None and not value > 0:
-            raise bad_usage(f"it must be above 0, not {value:g}.", flag)
+    check_required(required_flow, required_flows)
+    _check_above_zero(max_velocity, "--max-velocity")
     units = network.units
     table = studies.fire_flow(
         network,
@@ -169,9 +183,7 @@ def fire_flow(
         hydrants=hydrants or None,
         customers=customers or None,
         time=time or 0,
-        required_flow=required_flow * units.factor(Quantity.FLOW)
-        if required_flow
-        else required_flows,
+        required_flow=required_in_si(required_flow, required_flows, units),
         max_velocity=max_velocity and max_velocity * units.factor(Quantity.VELOCITY),
         **_given(max_flow=max_flow and max_flow * units.factor(Quantity.FLOW)),
         **running,

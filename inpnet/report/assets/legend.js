@@ -69,5 +69,7 @@ class Legend {
     const { group, scale } = this;
     if (!scale.quantity) return this.legend.replaceChildren();
     this.legend.replaceChildren(make("h3", {}, labelled(scale.quantity)), ...legendRows(group, scale, this.view.step));
+    // The headline counts only customers, so the two can differ.
+    if (!isClassed("tank", scale)) this.legend.append(make("small", { className: "unit" }, "Counts include junctions with no demand"));
   }
 }

@@ -2,7 +2,6 @@
 
 const STATUS_COLOURS = ["#d55e00", "#9fb0bf", "#0072b2"];
 const PLAIN_RAMP = ["#c3cbd3", "#1b2733"]; // for the reader's classes, where the usual ones have no ramp
-const CUT_OFF = "#000000";
 const NO_VALUE = "#aab4be";
 
 const UNCOLOURED = { colours: [NO_VALUE], weights: [0.2], alarms: [], classAt: () => 0 };
@@ -75,11 +74,11 @@ function scaleFor(of, quantity, ownBreaks) {
   };
   const scale = { quantity, breaks, labels, colours, weights, alarms, classAt };
   if (!quantity.values.some(Number.isNaN)) return scale;
-  const cutOff = of === "node" && quantity.key === "pressure"; // which is worse than any pressure
+  const cutOff = quantity.classes?.cut_off_colour;
   return {
     ...scale,
     labels: [...labels, missing],
-    colours: [...colours, cutOff ? CUT_OFF : NO_VALUE],
+    colours: [...colours, cutOff ?? NO_VALUE],
     weights: [...weights, 0],
     alarms: cutOff ? [...alarms, labels.length] : alarms,
   };

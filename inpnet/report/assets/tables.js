@@ -17,8 +17,8 @@ function listCell(of, [count, ...ids]) {
 class SortableTable {
   constructor(host, table) {
     this.columns = Object.values(table);
-    this.scales = this.columns.map(({ kind, values }) =>
-      kind === "number" ? values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) : 0,
+    this.scales = this.columns.map(({ kind, values, floor = -Infinity }) =>
+      kind === "number" ? values.reduce((most, value) => Math.max(most, Math.abs(Math.max(value, floor))), 0) : 0,
     );
     this.order = [...this.columns[0].values.keys()];
     this.headings = this.columns.map(({ heading, kind, unit }, i) => {
@@ -74,8 +74,9 @@ class SortableTable {
   }
 
   content(column, row) {
-    const { kind, values } = this.columns[column];
+    const { kind, values, floor } = this.columns[column];
     if (values[row] === null) return "–";
+    if (values[row] < floor) return `below ${floor}`;
     if (kind === "node" || kind === "link") return idCell(kind, values[row]);
     if (kind in LISTED) return listCell(LISTED[kind], values[row]);
     if (kind === "number") return formatNumber(values[row], this.scales[column]);

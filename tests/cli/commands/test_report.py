@@ -71,11 +71,26 @@ def test_studies_and_an_earlier_model_are_added(inpnet, model, tmp_path):
         assert text in page
 
 
+def test_hydrants_are_chosen_by_name_or_by_table(inpnet, tmp_path):
+    town, needs, page = tmp_path / "town.inp", tmp_path / "needs.csv", tmp_path / "a.html"
+    inpnet("demo", "--save", town)
+    needs.write_text("hydrant,required_flow\nMill,1\nSchool,1\nDairy,1e4\n")
+    command = "report", town, "-o", page, "--duration", "0", "--fire-flow", "--min-pressure", "14"
+    for options, finding in (
+        (["--hydrant", "Mill", "--hydrant", "School"], "2 hydrants tested"),
+        (["--required-flows", needs], "not available at 1 hydrant."),
+    ):
+        assert inpnet(*command, *options).status == 0
+        assert finding in page.read_text("utf-8")
+
+
 @pytest.mark.parametrize(
     ("options", "needed"),
     [
         (["--fire-flow"], "--min-pressure"),
         (["--outage", "2"], "--criticality"),
+        (["--hydrant", "Town"], "--fire-flow"),
+        (["--required-flows", "needs.csv"], "--fire-flow"),
         (["--valves", "v.csv"], "--segments"),
     ],
 )
