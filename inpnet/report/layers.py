@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from inpnet.errors import InpnetError, name_some
-from inpnet.plot.classes import NEUTRAL, Classes
+from inpnet.plot.classes import BLUES, NEUTRAL, Classes
 from inpnet.report.payload import listed
 from inpnet.report.tables import Column, Table, column, measure
 from inpnet.units import Quantity, Units
@@ -16,6 +16,7 @@ Layer = dict[str, Any]
 # For each column to show: its heading, and what it measures or its kind in `tables.column`.
 Headings = Mapping[str, tuple[str, Quantity | str]]
 _MOST_LISTED = 3
+_CALM = NEUTRAL, BLUES[0]
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,9 @@ class Canvas:
     def word_layer(
         self, of: str, name: str, values: "pd.Series[Any]", colours: Mapping[str, str]
     ) -> Layer:
-        """Return a layer of words by ID. All but the grey ones are drawn on top."""
+        """Return a layer of words by ID. All but the grey and palest blue are drawn on top."""
         words, palette = list(colours), tuple(colours.values())
-        alarms = tuple(rank for rank, colour in enumerate(palette) if colour != NEUTRAL)
+        alarms = tuple(rank for rank, colour in enumerate(palette) if colour not in _CALM)
         codes = values.map({word: code for code, word in enumerate(words)})
         layer = self.layer(of, name, codes, Classes((), palette, alarms))
         del layer["classes"]["breaks"]

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from inpnet.errors import InpnetError
-from inpnet.plot.classes import NEUTRAL, SEVERE, Classes, harm_classes, supply_classes
+from inpnet.plot.classes import BLUES, SEVERE, Classes, harm_classes, supply_classes
 from inpnet.plot.style import COLOURS
 from inpnet.report.before_and_after import comparison_section
 from inpnet.report.layers import Canvas, Headings, Layer, Section, counted, require_table
@@ -88,7 +88,7 @@ def _fire_flow(canvas: Canvas, table: Any) -> Section:
         table["verdict"] = table["passes"].map({True: "passes", False: "fails"})
         failing = int((table["verdict"] == "fails").sum())
         findings.append(f"The required flow is not available at {counted(failing, 'hydrant')}.")
-        colours = {"fails": SEVERE, "passes": NEUTRAL}
+        colours = {"fails": SEVERE, "passes": BLUES[0]}  # grey is for those not studied
         layers.append(canvas.word_layer("node", "Required fire flow", table["verdict"], colours))
     tables = {"Hydrants": canvas.table(table, "node", _HYDRANTS)}
     if "residual_pressure" in table:

@@ -136,6 +136,8 @@ def report(
     title = title or (model.name if untitled else None)
     if min_pressure is not None:
         min_pressure *= results.units.factor(Quantity.PRESSURE)
+    if duration is not None:
+        network.times.duration = duration  # so that the peak is that of the run shown
     added = asked.run(network, min_pressure)
     if before and earlier is not None:
         comparison = _compare(earlier, network, duration, min_pressure)

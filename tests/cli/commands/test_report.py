@@ -78,6 +78,7 @@ def test_hydrants_are_chosen_by_name_or_by_table(inpnet, tmp_path):
     command = "report", town, "-o", page, "--duration", "0", "--fire-flow", "--min-pressure", "14"
     for options, finding in (
         (["--hydrant", "Mill", "--hydrant", "School"], "2 hydrants tested"),
+        (["--hydrant", "Mill", "--time", "peak"], "tested at 0:00"),  # the only time in the run
         (["--required-flows", needs], "not available at 1 hydrant."),
     ):
         assert inpnet(*command, *options).status == 0
