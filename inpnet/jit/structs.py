@@ -6,6 +6,7 @@ kernels count no references. Kernels may change scalars and the contents of arra
 may replace an array.
 """
 
+from ctypes import addressof, c_char
 from functools import cached_property
 from inspect import get_annotations, getmodule
 from typing import Any, ClassVar, Self, dataclass_transform
@@ -41,6 +42,7 @@ _DTYPES: dict[Any, type] = {
 }
 _SCALARS = {float: types.float64, int: types.int64, bool: types.int64}
 _WORDS_PER_FIELD = 2  # a scalar or an address, then an array's length
+_NoBytes = c_char * 0  # fits any buffer, even an empty one
 # Numba exports `infer_getattr` but not the class that it takes, so look wherever that is defined.
 _AttributeTemplate: Any = vars(getmodule(infer_getattr))["AttributeTemplate"]
 
@@ -49,53 +51,53 @@ _AttributeTemplate: Any = vars(getmodule(infer_getattr))["AttributeTemplate"]
 class Struct:
     """Declare fields by annotation. Those not given to the constructor are zero or empty."""
 
-    _fields: ClassVar[dict[str, tuple[int, Any]]]
+    _fields: ClassVar[dict[str, tuple[int, Any, type | None]]]  # word, kind, an array's dtype
+    _empty_arrays: ClassVar[dict[str, tuple[()]]]
     _numba_type_: ClassVar[Any]
     _view_class: ClassVar[type]
 
     def __init_subclass__(cls) -> None:
         annotations = get_annotations(cls).items()
         cls._fields = {
-            name: (number * _WORDS_PER_FIELD, kind)
+            name: (number * _WORDS_PER_FIELD, kind, _DTYPES.get(kind))
             for number, (name, kind) in enumerate(annotations)
         }
+        cls._empty_arrays = {name: () for name, kind in annotations if kind in _DTYPES}
         layout = tuple((name, _numba_type(kind)) for name, kind in annotations)
         cls._numba_type_ = _StructType(cls.__name__, layout)
         cls._view_class = type(f"{cls.__name__}View", (), {})
-        for name, (word, kind) in cls._fields.items():
+        for name, (word, kind, _) in cls._fields.items():
             if kind in _SCALARS:
                 setattr(cls, name, _scalar_getter(word, kind))
                 setattr(cls._view_class, name, _kernel_scalar(word, kind))
 
     def __init__(self, **values: Any) -> None:
-        words = np.zeros(len(self._fields) * _WORDS_PER_FIELD, np.int64)
-        vars(self).update(
-            _address=words.ctypes.data, _ints=words.data, _floats=words.view(np.float64).data
-        )
-        for name, (_, kind) in self._fields.items():
-            if kind in _DTYPES:
-                values.setdefault(name, ())
-        for name, value in values.items():
-            setattr(self, name, value)
+        words = memoryview(bytearray(8 * _WORDS_PER_FIELD * len(self._fields)))
+        vars(self).update(_address=_address(words), _ints=words.cast("q"), _floats=words.cast("d"))
+        self._store(self._empty_arrays | values)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        word, kind = self._fields[name]
+        self._store({name: value})
         own = self.__dict__
-        if kind is bool or kind is int:
-            own["_ints"][word] = int(value)
-        elif kind is float:
-            own["_floats"][word] = float(value)
-        elif isinstance(value, Struct):
-            own[name], own["_ints"][word] = value, vars(value)["_address"]
-        else:
-            array: NDArray[Any] = np.ascontiguousarray(value, _DTYPES[kind])
-            # Kernels write unchecked, and joblib, Dask and pandas hand out read-only memory.
-            if not array.flags.behaved:
-                array = array.copy()
-            own[name] = array
-            own["_ints"][word], own["_ints"][word + 1] = array.ctypes.data, array.size
         if "_kernel_view" in own and name in own:
             setattr(own["_kernel_view"], name, for_kernel(own[name]))
+
+    def _store(self, values: dict[str, Any]) -> None:
+        own, fields = self.__dict__, self._fields
+        ints = own["_ints"]
+        for name, value in values.items():
+            word, kind, dtype = fields[name]
+            if dtype:
+                array = np.ascontiguousarray(value, dtype)
+                # Kernels write unchecked, and joblib, Dask and pandas hand out read-only memory.
+                own[name] = array = array if array.flags.behaved else array.copy()
+                ints[word], ints[word + 1] = _address(array), array.size
+            elif kind is float:
+                own["_floats"][word] = float(value)
+            elif kind is bool or kind is int:
+                ints[word] = int(value)
+            else:
+                own[name], ints[word] = value, value._address
 
     @cached_property
     def _kernel_view(self) -> Any:
@@ -120,6 +122,11 @@ class Struct:
 
 def later() -> Any:
     """Mark a field that need not be given to the constructor."""
+
+
+def _address(memory: Any) -> int:
+    """Return where writable memory starts, in a third of the time of `ndarray.ctypes`."""
+    return addressof(_NoBytes.from_buffer(memory))
 
 
 def _scalar_getter(word: int, kind: type) -> property:

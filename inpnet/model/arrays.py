@@ -13,7 +13,7 @@ from functools import cached_property
 from itertools import count, repeat
 from math import isnan, nan
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 from pandas.api.types import infer_dtype
 
 from inpnet.model.arguments import saturated
+from inpnet.model.frames import FrozenTable
 from inpnet.model.network import Network
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Column, Reference, Text
 
@@ -59,6 +60,9 @@ class Columns:
         """Return a column in its declared type, with its default wherever a cell is empty."""
         key = table, column
         if key not in self._values:
+            if isinstance(source := self.network._peek(table), FrozenTable):
+                self._values[key] = source[column]
+                return self._values[key]
             cells = self._cells(table, column)
             if self._is_long_text(table, column, cells):
                 self._values[key], self._mistyped[key] = cells, []
@@ -69,7 +73,15 @@ class Columns:
     def mistyped(self, table: str, column: str) -> list[int]:
         """Return the rows whose cell is of the wrong type, and so was read as empty."""
         self(table, column)
-        return self._mistyped[table, column]
+        return self._mistyped.get((table, column), [])
+
+    def count(self, table: str) -> int:
+        """Return the number of rows in a table."""
+        return len(self.network._peek(table))
+
+    def ids(self, table: str) -> NDArray[Any]:
+        source = self.network._peek(table)
+        return source.ids if isinstance(source, FrozenTable) else source.index.to_numpy(object)
 
     def blank(self, table: str, column: str) -> NDArray[np.bool_]:
         """Return whether each cell of a column of text is empty."""
@@ -82,6 +94,8 @@ class Columns:
             reference = TABLES[table][column]
             assert isinstance(reference, Reference)
             among, ids = reference.to, self(table, column)
+            if not len(ids):
+                return np.empty(0, np.intp)
             inputs = ids, *self.id_arrays(among)
             found = self.memo.recall(
                 ("positions", table, column), inputs, lambda: self.find(among, ids)
@@ -91,7 +105,10 @@ class Columns:
 
     def find(self, among: str, ids: NDArray[Any]) -> NDArray[np.intp]:
         """Return the number of each ID among the "nodes", "links", "curves"..., or -1."""
-        found = map(self.numbers(among).get, ids.tolist(), repeat(-1))
+        names, numbers = ids.tolist(), self.numbers(among)
+        if names and names[0] is names[-1] and names == names[:1] * len(names):  # mostly blanks
+            return np.full(len(names), numbers.get(names[0], -1), np.intp)
+        found = map(numbers.get, names, repeat(-1))
         return np.fromiter(found, np.intp, len(ids))
 
     def numbers(self, among: str) -> dict[str, int]:
@@ -109,8 +126,7 @@ class Columns:
         """Return the IDs of the "nodes", "links"..., in one array for each table."""
         if among not in self._ids:
             if among in _ID_TABLES:
-                indexes = [getattr(self.network, table.name).index for table in _ID_TABLES[among]]
-                self._ids[among] = [index.to_numpy(object) for index in indexes]
+                self._ids[among] = [self.ids(table.name) for table in _ID_TABLES[among]]
             else:
                 self._ids[among] = [np.fromiter(getattr(self.network, among), object)]
         return self._ids[among]
@@ -196,21 +212,30 @@ def _convert(cells: NDArray[Any], column: Column) -> tuple[NDArray[Any], list[in
     return values, np.flatnonzero(~fits & ~missing).tolist()
 
 
+def _unchanging(array: NDArray[Any]) -> NDArray[Any]:
+    return array if array.flags.owndata and not array.flags.writeable else array.copy()
+
+
+class _Entry(NamedTuple):
+    addresses: list[bytes]
+    kept_alive: list[NDArray[Any]]
+    value: Any
+
+
 class Memo:
     """Holds the latest value worked out under each key."""
 
     def __init__(self) -> None:
-        self._entries: dict[Hashable, tuple[list[NDArray[Any]], Any]] = {}
+        self._entries: dict[Hashable, _Entry] = {}
 
     def recall(
         self, key: Hashable, inputs: Sequence[NDArray[Any]], work_out: Callable[[], _Value]
     ) -> _Value:
         """Return `work_out()`, which must depend on nothing but the object arrays `inputs`."""
-        value: _Value
-        if known := self._entries.get(key):
-            before, value = known
-            if all(old.tobytes() == new.tobytes() for old, new in zip(before, inputs, strict=True)):
-                return value
-        value = work_out()
-        self._entries[key] = [array.copy() for array in inputs], value
+        addresses = [array.tobytes() for array in inputs]
+        entry = self._entries.get(key)
+        if entry is None or entry.addresses != addresses:
+            entry = _Entry(addresses, list(map(_unchanging, inputs)), work_out())
+            self._entries[key] = entry
+        value: _Value = entry.value
         return value

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol
 
+import numpy as np
 from numpy.typing import NDArray
 
 from inpnet.errors import Fault, InpnetError, ModelError
@@ -70,6 +71,8 @@ class NetworkLike(Protocol):
     @property
     def units(self) -> Units: ...
 
+    def _peek(self, name: str) -> Any: ...
+
 
 def match_keyword(word: str, choices: Sequence[str] | dict[str, str], what: str) -> str:
     """Return the keyword that a word begins with, in any case, as EPANET matches them."""
@@ -87,7 +90,7 @@ class _Elements:
 
     def __init__(self, network: NetworkLike, noun: str, tables: Sequence[Table]) -> None:
         self.noun = noun
-        self.frames = {table.noun: getattr(network, table.name) for table in reversed(tables)}
+        self.frames = {table.noun: network._peek(table.name) for table in reversed(tables)}
         self._nouns: dict[str, str] = {}
         self._columns: dict[tuple[str, str], NDArray[Any]] = {}
 
@@ -98,7 +101,7 @@ class _Elements:
     def cell(self, noun: str, name: str, column: str) -> object:
         frame = self.frames[noun]
         if (noun, column) not in self._columns:
-            self._columns[noun, column] = frame[column].to_numpy()
+            self._columns[noun, column] = np.asarray(frame[column])
         return self._columns[noun, column][frame.index.get_loc(name)]
 
     def noun_of(self, name: str) -> str:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from inpnet.model.schema import Number, NumberByKind, Table
+from inpnet.model.schema import TABLES, Number, NumberByKind, Table
 from inpnet.units import Units
 
 Values = Sequence[Any] | NDArray[Any]
@@ -18,6 +19,55 @@ try:
     from pandas.api.internals import create_dataframe_from_blocks  # type: ignore[import-not-found]
 except ImportError:  # pandas 2, whose constructor leaves object arrays alone
     create_dataframe_from_blocks = None
+
+
+class FrozenTable:
+    """A table as it was read: arrays that cannot change, each of its column's declared type.
+
+    It stands in for the DataFrame until someone asks for that, which a plain run never does. It
+    takes over the arrays that it is given.
+    """
+
+    def __init__(self, name: str, columns: Mapping[str, Values], ids: Values = ()) -> None:
+        self.name = name
+        self.given = {key: _frozen(columns[key], TABLES[name][key].dtype) for key in columns}
+        self.ids = _frozen(ids, object)
+        self._size = len(next(iter(self.given.values()), ids))
+        self._columns = dict(self.given)
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        if name not in self._columns:
+            column = TABLES[self.name][name]
+            values = self._columns[name] = np.empty(self._size, column.dtype)
+            values.fill(column.default)
+            values.setflags(write=False)
+        return self._columns[name]
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FrozenTable, (self.name, self.given, self.ids)
+
+    @cached_property
+    def index(self) -> pd.Index[Any]:
+        return pd.Index(self.ids, dtype=object, copy=False)
+
+    def thaw(self) -> pd.DataFrame:
+        table = TABLES[self.name]
+        return build_frame(table, self.given, self.ids if table.index else None)
+
+
+def _frozen(values: Values, dtype: type) -> NDArray[Any]:
+    if isinstance(values, np.ndarray):
+        array = values.astype(dtype, copy=not values.flags.owndata)
+    else:
+        array = np.fromiter(values, dtype, len(values))
+    array.setflags(write=False)
+    return array
 
 
 def build_frame(

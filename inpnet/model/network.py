@@ -14,7 +14,7 @@ from inpnet.errors import Fault, InpnetError, warn_caller
 from inpnet.model.control_syntax import parse_controls, parse_rule
 from inpnet.model.controls import Control, Rule
 from inpnet.model.drafts import KEY, Draft
-from inpnet.model.frames import build_frame
+from inpnet.model.frames import FrozenTable, build_frame
 from inpnet.model.options import Options, Times
 from inpnet.model.patterns_curves import CURVE_AXES, Curve, Pattern
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Column, Flag, Keyword, Table
@@ -22,6 +22,8 @@ from inpnet.units import Units
 
 if TYPE_CHECKING:
     from inpnet.model.editing.statements import Mentions
+
+_EMPTY_TABLES = {name: FrozenTable(name, {}) for name in TABLES}
 
 
 class SourceMap(Protocol):
@@ -55,19 +57,20 @@ class _Frame:
         if network is None:
             return self  # type: ignore[return-value]
         table, frames = self.table, network._frames
-        if table.name not in frames:
-            frames[table.name] = build_frame(table, {})
+        frame = frames.get(table.name, _EMPTY_TABLES[table.name])
+        if isinstance(frame, FrozenTable):
+            frame = frame.thaw()
         if draft := network._drafts.pop(table.name, None):
-            frames[table.name] = draft.finish()
+            frame = draft.finish()
         if rows := network._added.pop(table.name, None):
             columns = {name: [row[name] for row in rows.values()] for name in table.columns}
-            frame = build_frame(table, columns, list(rows))
-            if len(old := frames[table.name]):
+            old, frame = frame, build_frame(table, columns, list(rows))
+            if len(old):
                 frame = pd.concat([old, frame], ignore_index=not table.index)
                 if table.index:
                     frame.index = frame.index.astype(object)
-            frames[table.name] = frame
-        return frames[table.name]
+        frames[table.name] = frame
+        return frame
 
     def __set__(self, network: Network, frame: pd.DataFrame) -> None:
         if not isinstance(frame, pd.DataFrame):
@@ -186,7 +189,7 @@ class Network:
     labels = _Frame()
 
     def __init__(self, *, title: str = "") -> None:
-        self._frames: dict[str, pd.DataFrame] = {}
+        self._frames: dict[str, pd.DataFrame | FrozenTable] = {}
         self._added: dict[str, dict[object, dict[str, Any]]] = {}
         self._drafts: dict[str, Draft] = {}
         self._mentions: dict[str, Mentions] = {}
@@ -245,7 +248,7 @@ class Network:
         return network_html(self)
 
     def __repr__(self) -> str:
-        counts = {t.noun: len(getattr(self, t.name)) for t in (*NODE_TABLES, *LINK_TABLES)}
+        counts = {t.noun: len(self._peek(t.name)) for t in (*NODE_TABLES, *LINK_TABLES)}
         counts |= {"control": len(self.controls), "rule": len(self.rules)}
         parts = [f"{n:,} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n]
         source = f" from {self.origin.path}" if self.origin else ""
@@ -880,6 +883,12 @@ class Network:
         else:
             rows = self._added.setdefault(name, {})
             rows[str(id) if table.index else len(rows)] = row
+
+    def _peek(self, name: str) -> pd.DataFrame | FrozenTable:
+        """Return a table only to be read, without making a DataFrame of one that is frozen."""
+        if name in self._added or name in self._drafts:
+            getattr(self, name)
+        return self._frames.get(name, _EMPTY_TABLES[name])
 
     def _draft(self, name: str) -> Draft:
         if name not in self._drafts:

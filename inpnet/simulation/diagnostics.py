@@ -93,7 +93,7 @@ def departures(columns: Columns) -> Iterator[RunWarning]:
 def _valves_beyond_their_curves(columns: Columns) -> Iterator[str]:
     network = columns.network
     for row in np.flatnonzero(columns("valves", "kind") == "PCV").tolist():
-        valve, curve = network.valves.index[row], columns("valves", "curve")[row]
+        valve, curve = columns.ids("valves")[row], columns("valves", "curve")[row]
         actions = [control.action for control in network.controls]
         actions += [action for rule in network.rules for action in (*rule.then, *rule.otherwise)]
         settings = [a.value for a in actions if a.link == valve and not isinstance(a.value, str)]
@@ -104,14 +104,16 @@ def _valves_beyond_their_curves(columns: Columns) -> Iterator[str]:
 
 def _controls(columns: Columns) -> Iterator[RunWarning]:
     network = columns.network
-    reservoirs, junctions = set(network.reservoirs.index), network.junctions.index
+    reservoirs, numbers = set(columns.ids("reservoirs")), columns.numbers("nodes")
+    junctions = columns.count("junctions")
     curve_valves = {
         valve
-        for valve, kind in zip(network.valves.index, columns("valves", "kind"), strict=True)
+        for valve, kind in zip(columns.ids("valves"), columns("valves", "kind"), strict=True)
         if kind in ("GPV", "PCV")
     }
     for control in network.controls:
         link, node = control.action.link, control.node
+        at_junction = 0 <= numbers.get(node, -1) < junctions
         if control.enabled and node in reservoirs:
             yield departure(
                 "reservoir control",
@@ -119,14 +121,14 @@ def _controls(columns: Columns) -> Iterator[RunWarning]:
                 f'The control on "{link}" acts only while the level of reservoir "{node}" meets '
                 "its condition. In EPANET it always acts.",
             )
-        elif not control.enabled and node in junctions:
+        elif not control.enabled and at_junction:
             yield departure(
                 "disabled control",
                 link,
                 f'The DISABLED control on "{link}" does not act. EPANET obeys it all the same, '
                 "because it watches a junction.",
             )
-        elif link in curve_valves and node in junctions:
+        elif link in curve_valves and at_junction:
             yield departure(
                 "pressure control on a GPV or PCV",
                 link,
@@ -141,7 +143,7 @@ def _pumps_that_may_stall(columns: Columns) -> Iterator[tuple[str, str]]:
     if not (powered.any() and (kinds == "PRV").any()):
         return
     start, end = columns.link_ends("start"), columns.link_ends("end")
-    first_pump, first_valve = len(columns.network.pipes), len(start) - len(kinds)
+    first_pump, first_valve = columns.count("pipes"), len(start) - len(kinds)
     for pump in (first_pump + np.flatnonzero(powered)).tolist():
         link, node = pump, end[pump]
         while len(touching := np.flatnonzero((start == node) | (end == node))) == 2:

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from math import isnan, nan
 
 import numpy as np
-import pandas as pd
 
 from inpnet.errors import name_some
 from inpnet.formats.fallbacks import SIZES, substitute_sizes
@@ -83,14 +82,17 @@ def read_extension(context: ReadContext, network: Network) -> None:
                     forms = f'"FRICTION COLEBROOK", "FRICTION SWAMEE-JAIN", "{_PIPE_FORM}", '
                     forms += f'"{LIMITS_FORM}" or "{LEAK_FORM}"'
                     raise BadWordError("this line is not understood.", f"Write {forms}.")
-    _set_rows(network.pipes, _PIPE_COLUMNS, pipes)
-    _set_rows(network.junctions, LIMIT_NAMES, limits)
+    _set_rows(network, "pipes", _PIPE_COLUMNS, pipes)
+    _set_rows(network, "junctions", LIMIT_NAMES, limits)
 
 
-def _set_rows(table: pd.DataFrame, columns: list[str], rows: dict[str, list[float]]) -> None:
+def _set_rows(
+    network: Network, name: str, columns: list[str], rows: dict[str, list[float]]
+) -> None:
     if rows:
+        table = getattr(network, name)
         given = table.index.isin(list(rows))
-        table.loc[given, columns] = np.array([rows[name] for name in table.index[given]])
+        table.loc[given, columns] = np.array([rows[id] for id in table.index[given]])
 
 
 def as_filed(network: Network, context: ReadContext) -> Network | None:

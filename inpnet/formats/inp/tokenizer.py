@@ -141,8 +141,9 @@ class Source:
             else:
                 contents = words = list(map(self._split_with_care, heads))
                 rows.words += filter(None, words)
-            rows.comments += compress(comments or repeat(""), contents)
-            rows.lines += compress(count(block.line + 1), contents)
+            lines = list(compress(count(block.line + 1), contents))
+            rows.comments += compress(comments, contents) if comments else [""] * len(lines)
+            rows.lines += lines
         return rows
 
     def text_lines(self, section: str) -> dict[int, str]:

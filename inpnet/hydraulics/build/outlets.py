@@ -62,7 +62,7 @@ def _set_pressure_limits(columns: Columns, outlets: Outlets) -> None:
 
 
 def _build_leaks(columns: Columns, first_outlet: int) -> Leaks:
-    if not len(columns.network.leaks):
+    if not columns.count("leaks"):
         none = np.empty(0, np.int64)
         return Leaks(
             node=none.astype(np.uint32), outlet=none, coefficient=np.empty(0), start=none, end=none

@@ -1,6 +1,7 @@
 """Building arrays of patterns and curves."""
 
 from collections.abc import Collection, Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def pattern_numbers(columns: Columns, table: str, column: str, default: str = ""
 
 def starts(groups: Sequence[Collection[object]]) -> Ints:
     """Return where each group begins when all are laid end to end, and where the last stops."""
-    return np.cumsum([0, *map(len, groups)])
+    return np.array([0, *accumulate(map(len, groups))])
 
 
 def _joined(series: Sequence[Sequence[float]]) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from inpnet.model.frames import FrozenTable
 from inpnet.model.schema import TABLES, Column, Flag, Keyword, Number, Reference, Text
 from inpnet.model.validation.context import CheckContext, not_a_choice, requirement, unknown, within
 
@@ -10,9 +11,12 @@ _VERBS = {"start": "starts at", "end": "ends at", "junction": "is at", "node": "
 
 def check_cells(context: CheckContext) -> None:
     for table in TABLES.values():
-        if not len(getattr(context.network, table.name)):
+        if not len(source := context.network._peek(table.name)):
             continue
         for column in table:
+            is_default = isinstance(source, FrozenTable) and column.name not in source.given
+            if is_default and column.default is not None:
+                continue
             # Notes cannot be wrong, and the map may outlive a link, as it may in EPANET.
             if isinstance(column, Text) or (table.name, column.name) == ("vertices", "link"):
                 continue
@@ -80,7 +84,7 @@ def _check_keywords(context: CheckContext, table: str, column: Keyword) -> None:
 
 def check_references(context: CheckContext, table: str, column: Reference) -> None:
     unresolved = context.columns.positions(table, column.name) < 0
-    if not unresolved.any():
+    if not np.count_nonzero(unresolved):
         return
     names = context.columns(table, column.name)
     blank = context.columns.blank(table, column.name)
@@ -104,7 +108,7 @@ def _report_absent(context: CheckContext, table: str, column: Column, absent: np
 
 
 def _mistyped(context: CheckContext, table: str, column: Column) -> np.ndarray:
-    flagged = np.zeros(len(getattr(context.network, table)), bool)
+    flagged = np.zeros(context.columns.count(table), bool)
     flagged[context.columns.mistyped(table, column.name)] = True
     return flagged
 

@@ -10,12 +10,12 @@ from inpnet.units import Quantity
 def check_elements(context: CheckContext) -> None:
     _check_ends(context)
     _check_exponential_pipes(context)
-    network = context.network
-    if len(network.tanks):
+    columns = context.columns
+    if columns.count("tanks"):
         _check_tanks(context)
-    if len(network.pumps):
+    if columns.count("pumps"):
         _check_pumps(context)
-    if len(network.valves):
+    if columns.count("valves"):
         _check_valves(context)
         _check_regulated_nodes(context)
 
@@ -94,7 +94,7 @@ def _check_valves(context: CheckContext) -> None:
         context.report_row("valves", row, "curve", "is a GPV with no curve.", fix)
     regulates = (kind == "PRV") | (kind == "PSV") | (kind == "FCV")
     for side in ("start", "end"):
-        at_source = columns.positions("valves", side) >= len(context.network.junctions)
+        at_source = columns.positions("valves", side) >= context.columns.count("junctions")
         for row in context.rows(regulates & at_source):
             node = columns("valves", side)[row]
             context.report_row(

@@ -63,9 +63,9 @@ def id_flaw(name: object) -> tuple[str, ...]:
 
 
 def _check_sources(context: CheckContext) -> None:
-    nodes = context.network.sources.index
-    if not len(nodes):
+    if not context.columns.count("sources"):
         return
+    nodes = context.network._peek("sources").index
     for row in context.rows(context.columns.find("nodes", nodes.to_numpy(object)) < 0):
         what, fix = unknown(context, nodes[row], "nodes")
         context.report("sources", nodes[row], "node", f"a source is at {what}.", fix)

@@ -60,7 +60,7 @@ def _check_together(context: CheckContext, options: Options) -> None:
         report("wall_order", f"the wall reaction's order is {options.wall_order:g}.", "Use 0 or 1.")
     if options.quality == "TRACE" and not options.trace_node:
         report("quality", "a source trace has no node to trace.", "Set options.trace_node.")
-    elif options.quality == "TRACE" and options.trace_node not in context.columns.nodes:
+    elif options.quality == "TRACE" and options.trace_node not in context.columns.numbers("nodes"):
         what, fix = unknown(context, options.trace_node, "nodes")
         report("trace_node", f"the trace starts at {what}.", fix)
     if options.price_pattern and options.price_pattern not in context.network.patterns:

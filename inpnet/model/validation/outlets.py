@@ -8,7 +8,7 @@ from inpnet.units import Quantity
 
 
 def check_outlets(context: CheckContext) -> None:
-    if len(context.network.leaks):
+    if context.columns.count("leaks"):
         _check_leaks(context)
     # The limits fall back on the options, so those must be sound.
     if not context.findings and context.network.options.demand_model == "PDA":
@@ -16,9 +16,9 @@ def check_outlets(context: CheckContext) -> None:
 
 
 def _check_leaks(context: CheckContext) -> None:
-    columns, network = context.columns, context.network
-    reservoir = columns.positions("leaks", "node") - len(network.junctions)
-    for row in context.rows((reservoir >= 0) & (reservoir < len(network.reservoirs))):
+    columns = context.columns
+    reservoir = columns.positions("leaks", "node") - columns.count("junctions")
+    for row in context.rows((reservoir >= 0) & (reservoir < columns.count("reservoirs"))):
         fix = "Move it to a junction or a tank."
         context.report_row("leaks", row, "node", "is at a reservoir, which cannot leak.", fix)
     start, end = columns("leaks", "start_time"), columns("leaks", "end_time")

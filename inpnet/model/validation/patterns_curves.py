@@ -16,6 +16,12 @@ from inpnet.model.validation.context import CheckContext, advise
 from inpnet.units import Quantity
 
 _VALVE_CURVES = {"GPV": "HEADLOSS", "PCV": "VALVE"}
+_CURVE_COLUMNS = [
+    (table.name, column)
+    for table in TABLES.values()
+    for column in table
+    if isinstance(column, Reference) and column.to == "curves"
+]
 _LEVEL_TOLERANCE = 1e-6  # m
 _STEEPEST_POWER_LAW = 20  # EPANET's limit on the exponent of a three-point pump curve
 
@@ -50,12 +56,10 @@ def check_series(context: CheckContext) -> None:
 def _curve_uses(context: CheckContext) -> Iterator[tuple[str, int, str, str]]:
     """Yield the table, row and column of each use of a curve, and the kind of curve it needs."""
     columns = context.columns
-    for table in TABLES.values():
-        for column in table:
-            if isinstance(column, Reference) and column.to == "curves":
-                for row in np.flatnonzero(columns(table.name, column.name) != "").tolist():
-                    if use := column.use or _VALVE_CURVES.get(columns(table.name, "kind")[row]):
-                        yield table.name, row, column.name, use
+    for table, column in _CURVE_COLUMNS:
+        for row, name in enumerate(columns(table, column.name).tolist()):
+            if name and (use := column.use or _VALVE_CURVES.get(columns(table, "kind")[row])):
+                yield table, row, column.name, use
 
 
 def _number_flaw(values: Any, noun: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from inpnet.limits import MAX_ELEMENTS
 from inpnet.model.arguments import did_you_mean
 from inpnet.model.controls import Control, Rule
+from inpnet.model.frames import FrozenTable
 from inpnet.model.options import Options, Times
 from inpnet.model.patterns_curves import Curve, Pattern
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Table
@@ -38,7 +39,7 @@ def check_structure(context: CheckContext) -> None:
     _check_kept_lines(context)
     if context.findings:
         return
-    size = sum(len(getattr(network, table.name)) for table in (*NODE_TABLES, *LINK_TABLES))
+    size = sum(context.columns.count(table.name) for table in (*NODE_TABLES, *LINK_TABLES))
     if size > MAX_ELEMENTS:
         context.report_model(
             f"the model has {size:,} nodes and links, and the limit is {MAX_ELEMENTS:,}."
@@ -46,7 +47,9 @@ def check_structure(context: CheckContext) -> None:
 
 
 def _check_columns(context: CheckContext, table: Table) -> None:
-    present = getattr(context.network, table.name).columns.tolist()
+    if isinstance(frame := context.network._peek(table.name), FrozenTable):
+        return
+    present = frame.columns.tolist()
     for name in table.columns:
         if (count := present.count(name)) > 1:
             context.report_model(

@@ -18,7 +18,7 @@ _ROUNDING = 1e-6  # of the total inflow
 
 
 def has_fixed_head(network: Network) -> bool:
-    return bool(len(network.reservoirs) or len(network.tanks))
+    return bool(len(network._peek("reservoirs")) or len(network._peek("tanks")))
 
 
 def nodal_flows(columns: Columns) -> NDArray[np.float64]:

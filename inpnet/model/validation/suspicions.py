@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from inpnet.errors import Fault, InpnetWarning, name_some
 from inpnet.model.arguments import hint_for
 from inpnet.model.arrays import Columns
+from inpnet.model.frames import FrozenTable
 from inpnet.model.network import Network
 from inpnet.model.patterns_curves import Curve
 from inpnet.model.schema import NODE_TABLES, TABLES, Reference, Table
@@ -293,6 +294,8 @@ def _check_unused(context: CheckContext) -> None:
 
 def _added_columns(network: Network) -> Iterator[tuple[Table, list[str]]]:
     for table in TABLES.values():
+        if isinstance(network._peek(table.name), FrozenTable):
+            continue
         present = getattr(network, table.name).columns
         if len(present) > len(table.columns):
             yield table, [str(name) for name in present if name not in table.columns]

@@ -26,7 +26,7 @@ from inpnet.formats.inp.tokenizer import Dialect, Source
 from inpnet.model.arguments import did_you_mean
 from inpnet.model.arrays import Columns
 from inpnet.model.control_syntax import ControlParser, starts_rule
-from inpnet.model.frames import build_frame, unit_factors
+from inpnet.model.frames import FrozenTable, unit_factors
 from inpnet.model.numerals import to_si
 from inpnet.model.schema import Number, Reference
 
@@ -123,8 +123,7 @@ def _build_tables(context: ReadContext) -> None:
                 for rows, factor in unit_factors(column, draft.columns.get("kind"), units):
                     with np.errstate(over="ignore"):
                         values[rows] = to_si(values[rows], factor)
-        ids = draft.ids if draft.table.index else None
-        setattr(context.network, name, build_frame(draft.table, draft.columns, ids))
+        context.network._frames[name] = FrozenTable(name, draft.columns, draft.ids)
     columns = Columns(context.network)
     columns.adopt_numbers("nodes", context.nodes)
     columns.adopt_numbers("links", context.links)

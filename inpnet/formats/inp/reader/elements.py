@@ -70,7 +70,7 @@ def _define(context: ReadContext, **tables: Parsed) -> dict[str, int]:
     for name, (rows, ids, columns) in tables.items():
         draft = context.drafts[name]
         draft.ids, draft.lines, draft.first = ids, rows.lines, first
-        draft.columns = columns | {"comment": np.array(rows.comments, object)}
+        draft.columns = columns | {"comment": np.fromiter(rows.comments, object, len(rows))}
         first += len(rows)
     return numbers
 

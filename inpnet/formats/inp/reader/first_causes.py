@@ -112,7 +112,8 @@ def _conflicts(source: Source) -> _Mending:
     """Keep the first side of each conflict."""
     mending, text = _Mending(source), source.text
     line, counted = 1, 0
-    for match in _CONFLICT.finditer(text) if "<" * 7 in text or ">" * 7 in text else ():
+    has_marker = any(mark in text and mark * 7 in text for mark in "<>")  # one is found far faster
+    for match in _CONFLICT.finditer(text) if has_marker else ():
         line, counted = line + text.count("\n", counted, match.start()), match.start()
         ours, last = _OTHER_SIDE.split(match[0])[0].count("\n"), match[0].count("\n")
         gone = line, *range(line + ours, line + last + 1)
