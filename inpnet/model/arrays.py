@@ -83,10 +83,14 @@ class Columns:
         source = self.network._peek(table)
         return source.ids if isinstance(source, FrozenTable) else source.index.to_numpy(object)
 
-    def blank(self, table: str, column: str) -> NDArray[np.bool_]:
-        """Return whether each cell of a column of text is empty."""
+    def equals(self, table: str, column: str, word: str) -> NDArray[np.bool_]:
+        """Return whether each cell of a column of text is this word."""
+        return _map_cells(self(table, column), lambda cells: cells == word)
+
+    def words(self, table: str, column: str) -> set[str]:
+        """Return the distinct cells of a column of text."""
         cells = self(table, column)
-        return self.memo.recall(("blank", table, column), [cells], lambda: cells == "")
+        return {*cells[:1], *cells[_unlike_first(cells)].tolist()}
 
     def positions(self, table: str, column: str) -> NDArray[np.intp]:
         """Return the number of what each row refers to, or -1 for nothing."""
@@ -105,11 +109,12 @@ class Columns:
 
     def find(self, among: str, ids: NDArray[Any]) -> NDArray[np.intp]:
         """Return the number of each ID among the "nodes", "links", "curves"..., or -1."""
-        names, numbers = ids.tolist(), self.numbers(among)
-        if names and names[0] is names[-1] and names == names[:1] * len(names):  # mostly blanks
-            return np.full(len(names), numbers.get(names[0], -1), np.intp)
-        found = map(numbers.get, names, repeat(-1))
-        return np.fromiter(found, np.intp, len(ids))
+
+        def look_up(names: NDArray[Any]) -> NDArray[np.intp]:
+            found = map(self.numbers(among).get, names.tolist(), repeat(-1))
+            return np.fromiter(found, np.intp, len(names))
+
+        return _map_cells(ids, look_up)
 
     def numbers(self, among: str) -> dict[str, int]:
         """Return the number of each of the "nodes", "links"... A repeated ID has its first."""
@@ -177,6 +182,23 @@ class Columns:
 
     def _index(self, among: str) -> pd.Index[Any]:
         return pd.Index(np.concatenate(self.id_arrays(among)), dtype=object, name="id", copy=False)
+
+
+def _unlike_first(cells: NDArray[Any]) -> NDArray[np.intp]:
+    """Return the rows of an object array that do not hold the very object that the first does."""
+    addresses = np.frombuffer(cells.tobytes(), np.intp)
+    return (addresses != addresses[:1]).nonzero()[0]
+
+
+def _map_cells(cells: NDArray[Any], apply: Callable[[NDArray[Any]], NDArray[Any]]) -> NDArray[Any]:
+    """Apply a function of each cell. Most of a column is often one object, such as "OPEN"."""
+    if len(cells) <= _FEW_ROWS or cells.dtype != object:
+        return apply(cells)
+    if 2 * len(others := _unlike_first(cells)) > len(cells):
+        return apply(cells)
+    values = apply(cells[:1]).repeat(len(cells))
+    values[others] = apply(cells[others])
+    return values
 
 
 def _number(arrays: list[NDArray[Any]]) -> dict[str, int]:

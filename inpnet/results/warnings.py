@@ -82,7 +82,7 @@ def warnings_of_run(
         (of_nodes, elements.node_ids.to_numpy(), _OF_NODES),
         (of_links, elements.link_ids.to_numpy()[first_pump:], _OF_LINKS),
     ):
-        for place in np.flatnonzero(tally.periods).tolist():
+        for place in np.flatnonzero(tally.periods > 0).tolist():
             element, code = divmod(place, codes.KINDS)
             time, periods = int(tally.first_time[place]), int(tally.periods[place])
             seconds = int(dry_seconds[element]) if tally is of_nodes else 0

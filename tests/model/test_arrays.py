@@ -86,3 +86,14 @@ def test_the_memo_does_not_keep_a_network_alive(tmp_path):
     del network
     gc.collect()
     assert reference() is None
+
+
+@pytest.mark.parametrize("closed", [[], ["P1"], ["P7", "P299"]])
+def test_a_column_that_is_mostly_one_word_keeps_its_exceptions(tmp_path, closed):
+    network = chain(tmp_path, 300)
+    network.pipes.loc[closed, "status"] = "CLOSED"
+    network.junctions.loc["J7", "pattern"] = "day"
+    columns = validate(network)
+    assert network.pipes.index[columns.equals("pipes", "status", "CLOSED")].tolist() == closed
+    assert columns.words("pipes", "status") == set(network.pipes.status)
+    assert network.junctions.index[columns.positions("junctions", "pattern") == 0] == ["J7"]

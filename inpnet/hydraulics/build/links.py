@@ -171,25 +171,25 @@ def first_outlet_flows(outlets: Outlets) -> Floats:
 
 def _initial_states(columns: Columns, outlet_count: int) -> tuple[Codes, Codes, Floats]:
     """Return each branch's kind, state and setting."""
-    pipe_status = columns("pipes", "status")
+    is_check_valve, is_closed = (columns.equals("pipes", "status", it) for it in ("CV", "CLOSED"))
     speed = np.where(columns("pumps", "status") == "CLOSED", 0.0, columns("pumps", "speed"))
     valve_kind = np.array([getattr(system, kind) for kind in columns("valves", "kind")], int)
     valve_state = np.array([STATES[status] for status in columns("valves", "status")], int)
     valve_state[(valve_kind == system.GPV) & (valve_state == ACTIVE)] = OPEN
     kind = (
-        np.where(pipe_status == "CV", system.CHECK_VALVE, system.PIPE),
+        np.where(is_check_valve, system.CHECK_VALVE, system.PIPE),
         np.full(len(speed), system.PUMP),
         valve_kind,
         np.full(outlet_count, system.OUTLET),
     )
     state = (
-        np.where(pipe_status == "CLOSED", CLOSED, OPEN),
+        np.where(is_closed, CLOSED, OPEN),
         np.where(speed > 0, OPEN, CLOSED),
         valve_state,
         np.full(outlet_count, OPEN),
     )
     setting = (
-        np.full(len(pipe_status), nan),
+        np.full(len(is_closed), nan),
         speed,
         np.where(valve_state == ACTIVE, columns("valves", "setting"), nan),
     )

@@ -30,7 +30,7 @@ def build_outlets(columns: Columns) -> tuple[Outlets, Ints, Leaks]:
         (LEAK, np.zeros(len(elevation)), 0.5, 0.0),  # added below, as a junction may have several
     )
     purpose, by_junction, exponent, least = map(np.array, zip(*groups, strict=True))
-    group, junctions = np.nonzero(by_junction)
+    group, junctions = np.divmod(np.flatnonzero(by_junction != 0), max(len(elevation), 1))
     coefficient = by_junction[group, junctions]
     leaks = _build_leaks(columns, len(group))
     if (holes := leaks.outlet >= 0).any():

@@ -70,12 +70,9 @@ def _fix_for(table: str, column: Number) -> str:
 
 
 def _check_keywords(context: CheckContext, table: str, column: Keyword) -> None:
-    words = context.columns(table, column.name)
-    used = context.columns.memo.recall(
-        ("words", table, column.name), [words], lambda: set(words.tolist())
-    )
-    if used.issubset(column.choices):
+    if context.columns.words(table, column.name).issubset(column.choices):
         return
+    words = context.columns(table, column.name)
     for row in context.rows(~np.isin(words, column.choices) & ~_mistyped(context, table, column)):
         word = words[row]
         predicate = f'has the unknown {column.name} "{word}".' if word else f"has no {column.name}."
@@ -87,7 +84,7 @@ def check_references(context: CheckContext, table: str, column: Reference) -> No
     if not np.count_nonzero(unresolved):
         return
     names = context.columns(table, column.name)
-    blank = context.columns.blank(table, column.name)
+    blank = context.columns.equals(table, column.name, "")
     if column.default is None:
         _report_absent(context, table, column, blank)
     for row in context.rows(unresolved & ~blank):

@@ -56,10 +56,7 @@ class _Checker:
         columns = context.columns
         self.nodes, self.links = columns.numbers("nodes"), columns.numbers("links")
         pipes, _, valves = columns.id_arrays("links")
-        status = columns("pipes", "status")
-        self.check_valves = columns.memo.recall(
-            "check valves", [pipes, status], lambda: set(pipes[status == "CV"])
-        )
+        self.check_valves = set(pipes[columns.equals("pipes", "status", "CV")])
         self.valves = dict(zip(valves, columns("valves", "kind"), strict=True))
 
     def action(self, action: Action) -> _Flaw | None:

@@ -1,8 +1,10 @@
 """Checks that IDs are text, unique, and such as an .inp file can hold."""
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from inpnet.model.schema import LINK_TABLES, NODE_TABLES, Table
 from inpnet.model.validation.context import CheckContext, unknown
@@ -21,9 +23,8 @@ def check_ids(context: CheckContext) -> None:
 def _check_elements(context: CheckContext, noun: str, tables: tuple[Table, ...]) -> None:
     columns, among = context.columns, f"{noun}s"
     ids = columns.id_arrays(among)
-    if not columns.memo.recall(
-        ("plain", among), ids, lambda: all(_all_plain(a.tolist()) for a in ids)
-    ):
+    is_plain = columns.memo.recall(("plain", among), ids, lambda: all(map(_all_plain, ids)))
+    if not is_plain or "" in columns.numbers(among):
         flaws = [id_flaw(name) for name in getattr(columns, among)]
         for number in context.rows(np.array([bool(flaw) for flaw in flaws], bool)):
             context.report_row(*context.locate(number, tables), "id", *flaws[number])
@@ -37,11 +38,11 @@ def _check_elements(context: CheckContext, noun: str, tables: tuple[Table, ...])
             )
 
 
-def _all_plain(ids: list[str]) -> bool:
-    """Rule out every flaw at once, by searching all the IDs as one text."""
+def _all_plain(ids: NDArray[Any]) -> bool:
+    """Rule out every bad character at once, by searching all the IDs as one text."""
     with suppress(TypeError):
-        text = "".join(ids)
-        return all(ids) and not any(mark in text for mark in ';"[\n\r\t\0')
+        text = "".join(ids.tolist())
+        return not any(mark in text for mark in ';"[\n\r\t\0')
     return False
 
 
