@@ -44,7 +44,7 @@ def prepare_factor(nodes: Nodes, branches: Branches) -> Factor:
         size=size,
         position=position,
         first=np.append(0, lengths.cumsum()),
-        length=lengths,
+        length=lengths.astype(np.uint32),
         row=np.empty(entries, np.uint32),
         column=np.repeat(np.arange(size, dtype=np.uint32), lengths),
         targets=np.empty((short * (short - 1) // 2).sum(), np.uint32),

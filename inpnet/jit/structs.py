@@ -88,7 +88,7 @@ class Struct:
         for name, value in values.items():
             word, kind, dtype = fields[name]
             if dtype:
-                array = np.ascontiguousarray(value, dtype)
+                array: NDArray[Any] = np.ascontiguousarray(value, dtype)
                 # Kernels write unchecked, and joblib, Dask and pandas hand out read-only memory.
                 own[name] = array = array if array.flags.behaved else array.copy()
                 ints[word], ints[word + 1] = _address(array), array.size

@@ -63,7 +63,7 @@ class FrozenTable:
 
 def _frozen(values: Values, dtype: type) -> NDArray[Any]:
     if isinstance(values, np.ndarray):
-        array = values.astype(dtype, copy=not values.flags.owndata)
+        array: NDArray[Any] = values.astype(dtype, copy=not values.flags.owndata)
     else:
         array = np.fromiter(values, dtype, len(values))
     array.setflags(write=False)
