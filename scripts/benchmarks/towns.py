@@ -1,6 +1,7 @@
 """Write a town-like network of any size as an .inp file.
 
     python scripts/benchmarks/towns.py 100000 town.inp [--hours 24] [--tanks] [--rules 100]
+        [--check-valves 1000] [--intermittent]
 
 A town is a grid of districts joined by looped trunk mains. A district is a random tree of streets,
 with enough cross streets to give 1.2 pipes per node, so it has both loops and dead ends.
@@ -20,6 +21,8 @@ ZONE_SIDE = 3  # districts; each zone has one reservoir, and one tank if tanks a
 BLOCK = 100.0  # m between junctions
 SOURCE_HEAD = 80.0  # m
 DAILY_PATTERN = 1 - 0.5 * np.cos(np.arange(24) * np.pi / 12)
+# Shares of the source's head under intermittent supply, which reaches everyone twice a day
+RATIONED_PATTERN = np.tile([0.25, 0.25, 0.3, 0.45, 0.8, 0.8, 0.6, 0.45, 0.35, 0.3, 0.25, 0.25], 2)
 
 
 class Town:
@@ -63,19 +66,22 @@ class Town:
         self.diameter = np.concatenate([[500] * len(trunk_end), streets, [100] * len(crossed)])
         self.cross_streets = np.arange(count - len(crossed), count)
 
-    def elements(self) -> Iterator[str]:
+    def elements(self, check_valves: int, intermittent: bool) -> Iterator[str]:
         """Yield the sections that hold nodes and pipes, in L/s, m and mm."""
         uniform, count = self.random.uniform, len(self.junctions)
         ground = 20 + 10 * np.sin(self.x / 900) * np.cos(self.y / 1300) + uniform(-1, 1, count)
         demand = uniform(0.02, 0.2, count)
         yield section("JUNCTIONS", "J{} {:.2f} {:.4f} Day", self.junctions, ground, demand)
-        yield section("RESERVOIRS", f"R{{}} {SOURCE_HEAD}", self.fed)
+        yield section("RESERVOIRS", f"R{{}} {SOURCE_HEAD}" + " Ration" * intermittent, self.fed)
         yield section("TANKS", f"T{{}} {SOURCE_HEAD - 6} 4 0 8 20 0", self.stored)
         straight = np.hypot(*(axis[self.start] - axis[self.end] for axis in (self.x, self.y)))
         length = straight * uniform(1, 1.3, len(straight))
         roughness = uniform(100, 140, len(length))
         columns = np.arange(len(length)), self.start, self.end, length, self.diameter, roughness
-        yield section("PIPES", "P{} J{} J{} {:.1f} {:.0f} {:.0f}", *columns)
+        status = np.full(len(length), "", dtype=object)
+        if check_valves:
+            status[self.random.permutation(self.cross_streets)[:check_valves]] = " 0 CV"
+        yield section("PIPES", "P{} J{} J{} {:.1f} {:.0f} {:.0f}{}", *columns, status)
         yield rows("Supply{0} R{0} J{0} 200 800 130", self.fed)
         yield rows("Riser{0} T{0} J{0} 100 200 130", self.stored)
         place = "{} {:.0f} {:.0f}"
@@ -106,6 +112,8 @@ def write_town(
     tanks: bool = False,
     controls: int = 0,
     rules: int = 0,
+    check_valves: int = 0,
+    intermittent: bool = False,
     seed: int = 0,
 ) -> Path:
     """Write a town of `pipes` pipes (30 or more) to `path`, and return the path."""
@@ -114,12 +122,17 @@ def write_town(
     rule = "RULE {0}\nIF SYSTEM CLOCKTIME = {2}:00\nTHEN PIPE P{1} STATUS IS {3}"
     with path.open("w", encoding="ascii") as file:
         file.write(f"[TITLE]\nA generated town of {pipes} pipes, seed {seed}\n")
-        file.writelines(town.elements())
+        file.writelines(town.elements(check_valves, intermittent))
         file.write(section("PATTERNS", "Day {:.3f}", np.roll(DAILY_PATTERN, -8)))
+        if intermittent:
+            file.write(rows("Ration {}", RATIONED_PATTERN))
         file.write(section("CONTROLS", control, *town.switches(controls)))
         file.write(section("RULES", rule, np.arange(rules), *town.switches(rules)))
         file.write(f"\n[TIMES]\nDuration {hours}:00\nHydraulic Timestep 1:00\n")
-        file.write("\n[OPTIONS]\nUnits LPS\nHeadloss H-W\n\n[END]\n")
+        file.write("\n[OPTIONS]\nUnits LPS\nHeadloss H-W\n")
+        if intermittent:
+            file.write("Demand Model PDA\nMinimum Pressure 0\nRequired Pressure 10\n")
+        file.write("\n[END]\n")
     return path
 
 
@@ -128,7 +141,8 @@ def main() -> None:
     parser.add_argument("pipes", type=int, help="30 or more")
     parser.add_argument("path", type=Path)
     parser.add_argument("--tanks", action="store_true")
-    for name in ("hours", "controls", "rules", "seed"):
+    parser.add_argument("--intermittent", action="store_true")
+    for name in ("hours", "controls", "rules", "check-valves", "seed"):
         parser.add_argument(f"--{name}", type=int, default=0)
     arguments = parser.parse_args()
     if arguments.pipes < 30:
