@@ -45,8 +45,18 @@ def in_wntr(network: Any) -> None:
     wntr.sim.EpanetSimulator(network).run_sim()
 
 
+def hard_towns(bench: Bench) -> list[Path]:
+    """Return a town whose check valves keep switching, and one whose supply comes and goes."""
+    pipes = bench.scaled(5000)
+    towns = {
+        "check-valves": bench.town(pipes, hours=96, tanks=True, check_valves=pipes * 16 // 100),
+        "intermittent": bench.town(pipes, hours=96, intermittent=True),
+    }
+    return [path.replace(path.with_stem(name)) for name, path in towns.items()]
+
+
 def measure(bench: Bench) -> Iterator[Row]:
-    for model in bench.models():
+    for model in bench.given or bench.models() + hard_towns(bench):
         network = inpnet.read(model)
         in_inpnet(network)  # loads the compiled code
         trials = {
