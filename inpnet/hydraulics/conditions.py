@@ -33,7 +33,7 @@ from inpnet.hydraulics.system import (
     System,
 )
 from inpnet.hydraulics.tanks import refuses
-from inpnet.jit.decorators import formula, kernel, signed
+from inpnet.jit.decorators import formula, kernel, signed, unsigned
 
 
 @kernel
@@ -153,8 +153,8 @@ def shutoff_head(system: System, k: int) -> float:
 @kernel
 def _worst_held_outlet(system: System) -> float:
     branches, outlets, worst = system.branches, system.outlets, 0.0
-    for outlet in range(len(outlets.most)):
-        k = branches.first_outlet + outlet
+    for outlet in range(unsigned(len(outlets.most))):
+        k = unsigned(branches.first_outlet) + outlet
         if branches.live[k] and branches.state[k] != OPEN:
             pressure = system.nodes.head[branches.start[k]] - outlets.threshold[outlet]
             is_dry = branches.state[k] == CLOSED

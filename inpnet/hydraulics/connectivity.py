@@ -4,9 +4,10 @@ A shut link carries exactly nothing, and a zone with no source leaves the equati
 a head, so that the links around it can tell whether to reopen.
 """
 
-from math import inf
+from math import inf, sqrt
 
 from inpnet.hydraulics.laws import STALL_HEAD
+from inpnet.hydraulics.losses import branch_loss
 from inpnet.hydraulics.system import (
     CLOSED,
     CONSTANT_POWER,
@@ -19,6 +20,8 @@ from inpnet.hydraulics.system import (
 )
 from inpnet.jit.decorators import formula, kernel, signed, unsigned
 from inpnet.jit.structs import Indices
+
+_OPENING_SHARE = 0.25
 
 
 @formula
@@ -99,8 +102,8 @@ def fix_demands(system: System) -> None:
     nodes, branches, outlets = system.nodes, system.branches, system.outlets
     for i in range(unsigned(nodes.junction_count)):
         nodes.demand[i] = 0.0 if nodes.cut_off[i] else nodes.requested[i]
-    for outlet in range(len(outlets.most)):
-        k = branches.first_outlet + outlet
+    for outlet in range(unsigned(len(outlets.most))):
+        k = unsigned(branches.first_outlet) + outlet
         junction = branches.start[k]
         live = outlets.most[outlet] > 0 and not nodes.cut_off[junction]
         if not live:
@@ -121,14 +124,26 @@ def _update_link(system: System, k: int) -> None:
         system.pipes.are_current = False
     if not live:
         branches.flow[k] = 0.0
-    elif not branches.live[k]:  # Newton's method starts badly from zero flow
-        head, flow = system.nodes.head, branches.first_flow[k]
-        if branches.kind[k] == PUMP:
-            flow *= branches.setting[k]
-        elif branches.kind[k] == PIPE and head[branches.start[k]] < head[branches.end[k]]:
-            flow = -flow
-        branches.flow[k] = flow
+    elif not branches.live[k]:
+        branches.flow[k] = _opening_flow(system, signed(k))
     branches.live[k] = live
+
+
+@kernel
+def _opening_flow(system: System, k: int) -> float:
+    """Guess the flow in a link that has just opened, since Newton's method starts badly from 0.
+
+    Too great a guess disturbs the links around, and sets check valves switching each other. So a
+    pipe starts at a share of what the head across it would drive, for that head is about to fall.
+    """
+    branches, head = system.branches, system.nodes.head
+    flow, drop = branches.first_flow[k], head[branches.start[k]] - head[branches.end[k]]
+    if branches.kind[k] == PUMP:
+        return flow * branches.setting[k]
+    is_guide = abs(drop) > system.tolerances.state_head and not system.outcome.is_cold
+    if k < branches.first_pump and is_guide:
+        flow *= min(_OPENING_SHARE * sqrt(abs(drop / branch_loss(system, k, flow)[0])), 1.0)
+    return -flow if branches.kind[k] == PIPE and drop < 0 else flow
 
 
 @kernel
@@ -183,8 +198,8 @@ def _total_unfed_zones(system: System) -> None:
 def float_cut_off_heads(system: System) -> None:
     """Give each cut-off zone the head that it would drift to if shut links leaked a little.
 
-    A zone with demand sinks far down and one with inflow rises far up. One with outlets drains to
-    the lowest, and any other settles at the mean head around it.
+    A zone with demand or outlets sinks far down, and one with inflow rises far up. Emitters that
+    draw water in hold theirs at the lowest, and any other settles at the mean head around it.
     """
     nodes, graph = system.nodes, system.graph
     for _ in range(3 if graph.cut_off_count else 0):  # cut-off zones may border each other
@@ -195,7 +210,9 @@ def float_cut_off_heads(system: System) -> None:
             if graph.zone_demand[zone] != 0:
                 nodes.head[i] = -STALL_HEAD if graph.zone_demand[zone] > 0 else STALL_HEAD
             elif graph.zone_floor[zone] < inf:
-                nodes.head[i] = graph.zone_floor[zone]
+                nodes.head[i] = (
+                    graph.zone_floor[zone] if _may_draw_in(system, zone) else -STALL_HEAD
+                )
             elif graph.zone_ties[zone] > 0:
                 nodes.head[i] = graph.zone_head[zone] / graph.zone_ties[zone]
 

@@ -234,15 +234,20 @@ def outlet_pressure(
 ) -> tuple[float, float]:
     """The pressure p at which an emitter, leak or pressure-driven demand gives Q = C p^γ."""
     size = max(abs(flow), 1e-30)
-    per_flow = power(size / coefficient, 1 / exponent) / size
-    slope = per_flow / exponent
+    if exponent == 0.5:
+        per_flow = size / (coefficient * coefficient)
+        slope = 2 * per_flow
+    else:
+        per_flow = power(size / coefficient, 1 / exponent) / size
+        slope = per_flow / exponent
     if slope < least_slope:
         per_flow = slope = least_slope
     return per_flow * flow, slope
 
 
-@kernel
+@formula
 def outlet_flow(pressure: float, coefficient: float, exponent: float) -> float:
     """Q = C p^γ, with the sign of p."""
     size = max(abs(pressure), 1e-30)
-    return coefficient * power(size, exponent) * pressure / size
+    flow = coefficient * (sqrt(size) if exponent == 0.5 else power(size, exponent))
+    return flow if pressure > 0 else -flow if pressure < 0 else pressure

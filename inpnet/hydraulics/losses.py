@@ -100,14 +100,29 @@ def _evaluate_exponential_pipes(system: System, exponent: float) -> None:
 @kernel
 def evaluate_devices(system: System) -> None:
     """Set the loss and conductance of every pump, valve and outlet at its present flow."""
-    branches, head = system.branches, system.nodes.head
-    for k in range(branches.first_pump, branches.count):
-        if branches.live[k] and not is_held(system, k):
-            branches.loss[k], slope = _device_loss(system, k, branches.flow[k])
+    branches = system.branches
+    for k in range(unsigned(branches.first_pump), unsigned(branches.first_outlet)):
+        if not branches.live[k] or is_held(system, k):
+            _suspend_law(system, k)
+            continue
+        if branches.kind[k] == TCV:  # some models have thousands, so these are spared a call
+            branches.loss[k], slope = _throttle_loss(system, k, branches.flow[k])
+        else:
+            branches.loss[k], slope = _device_loss(system, signed(k), branches.flow[k])
+        branches.conductance[k] = 1 / slope
+    for k in range(unsigned(branches.first_outlet), unsigned(branches.count)):
+        if branches.live[k] and branches.state[k] == OPEN:
+            branches.loss[k], slope = _outlet_loss(system, k, branches.flow[k])
             branches.conductance[k] = 1 / slope
         else:
-            branches.loss[k] = head[branches.start[k]] - head[branches.end[k]]
-            branches.conductance[k] = 0.0
+            _suspend_law(system, k)
+
+
+@formula
+def _suspend_law(system: System, k: int) -> None:
+    branches, head = system.branches, system.nodes.head
+    branches.loss[k] = head[branches.start[k]] - head[branches.end[k]]
+    branches.conductance[k] = 0.0
 
 
 @kernel
@@ -140,7 +155,12 @@ def _device_loss(system: System, k: int, flow: float) -> tuple[float, float]:
         return _pump_loss(system, k, flow)
     if k < system.branches.first_outlet:
         return _valve_loss(system, k, flow)
-    outlets, outlet = system.outlets, k - system.branches.first_outlet
+    return _outlet_loss(system, unsigned(k), flow)
+
+
+@formula
+def _outlet_loss(system: System, k: int, flow: float) -> tuple[float, float]:
+    outlets, outlet = system.outlets, k - unsigned(system.branches.first_outlet)
     pressure, slope = laws.outlet_pressure(
         flow, outlets.coefficient[outlet], outlets.exponent[outlet], system.tolerances.least_slope
     )
@@ -168,13 +188,22 @@ def _valve_loss(system: System, k: int, flow: float) -> tuple[float, float]:
     curve = system.valve_curve[k - branches.first_valve]
     if kind == GPV:
         return _general_purpose_loss(system, curve, flow)
+    if kind == TCV:
+        return _throttle_loss(system, unsigned(k), flow)
     if not isnan(setting):
         if kind == PBV and setting > 0 and minor * flow * flow <= setting:
             return setting + _BREAKER_SLOPE * flow, _BREAKER_SLOPE
-        if kind == TCV:
-            minor = laws.minor_resistance(setting, branches.diameter[k])
-        elif kind == PCV:
+        if kind == PCV:
             minor = _positional_resistance(system, curve, setting, minor)
+    return laws.open_valve(flow, minor, system.tolerances.least_slope)
+
+
+@formula
+def _throttle_loss(system: System, k: int, flow: float) -> tuple[float, float]:
+    branches = system.branches
+    minor, setting = branches.minor[k], branches.setting[k]
+    if not isnan(setting):
+        minor = laws.minor_resistance(setting, branches.diameter[k])
     return laws.open_valve(flow, minor, system.tolerances.least_slope)
 
 

@@ -24,7 +24,7 @@ from inpnet.hydraulics.link_states import (
     PRESSURE_VALVES,
     review_states,
 )
-from inpnet.hydraulics.outlets import bound_outlets
+from inpnet.hydraulics.outlets import aim_outlets, bound_outlets
 from inpnet.hydraulics.residuals import (
     has_overflowed,
     headloss_residual,
@@ -133,7 +133,7 @@ def _take_step(system: System, length: float, reuse: bool) -> None:
         _assemble(system, False)
         ldl.substitute(factor, factor.rhs)
     else:
-        _restrain_outlets(system)
+        aim_outlets(system)
         for k in range(unsigned(branches.count)):
             factor.conductance[k] = branches.conductance[k]
         _assemble(system, True)
@@ -209,25 +209,9 @@ def _assemble(system: System, with_matrix: bool) -> None:
             if with_matrix:
                 ldl.add_ground(factor, factor.position[node], _PINNED)
             rhs[factor.position[node]] = _PINNED * (target_head(system, k) - nodes.head[node])
-    for k in range(branches.first_outlet, branches.count):
+    for k in range(unsigned(branches.first_outlet), unsigned(branches.count)):
         if branches.live[k] and branches.state[k] != OPEN:
             weights[factor.slot[k]] += _SLACK
-
-
-@kernel
-def _restrain_outlets(system: System) -> None:
-    """Stiffen each outlet so that its excess head alone cannot carry it past a bound.
-
-    This is Coleman and Li's affine scaling. Without it, demands that rise over a narrow range of
-    pressure flip together between none and all.
-    """
-    branches, outlets = system.branches, system.outlets
-    for outlet in range(len(outlets.most)):
-        k = branches.first_outlet + outlet
-        excess, flow = branches.excess[k], branches.flow[k]
-        room = outlets.most[outlet] - flow if excess > 0 else flow - outlets.least[outlet]
-        if branches.conductance[k] > 0 and room > 0:
-            branches.conductance[k] = 1 / (1 / branches.conductance[k] + abs(excess) / room)
 
 
 @kernel

@@ -105,3 +105,45 @@ def test_a_pcv_beyond_its_curve_heads_for_fully_open():
     loss = 2.0 / 0.65**2 * velocity**2 / (2 * 9.81)  # halfway from 30 % to 100 % of capacity
     assert solution.links.loc["Gate", "headloss"] == pytest.approx(loss, rel=2e-3)
     assert solution.warnings["kind"].tolist() == ["departure: PCV beyond its curve"]
+
+
+def test_a_pump_does_not_keep_restarting_on_an_empty_zone():
+    """The booster would pull the zone's head far below that of its lowest customer."""
+    network = lake_and(("Main", 0), ("Low", 0.01), ("Lifted", 0), ("Hill", 0.01), head=50)
+    network.options.demand_model, network.options.required_pressure = "PDA", 20
+    join(network, "Lake", "Main")
+    join(network, "Lifted", "Hill")
+    network.add_curve("Duty", [(0.02, 60)], kind="PUMP")
+    network.add_pump("Feed", "Low", "Main", curve="Duty")
+    network.add_pump("Booster", "Low", "Lifted", curve="Duty")
+    results = inpnet.simulate(network)
+    assert results.flow.iloc[0].abs().max() == pytest.approx(0, abs=1e-9)
+    assert results.periods["iterations"].max() < 30
+
+
+def test_pressure_driven_demands_follow_a_falling_source_in_few_iterations():
+    network = lake_and(*((f"J{i}", 0.002) for i in range(10)), head=30)
+    network.options.demand_model, network.options.required_pressure = "PDA", 20
+    for i in range(10):
+        join(network, "Lake", f"J{i}")
+    network.add_pattern("Ration", [1, 0.001, 0.5, 0.001])
+    network.reservoirs.loc["Lake", "pattern"] = "Ration"
+    results = inpnet.simulate(network, 3 * 3600)
+    share = (results.pressure["J0"] / 20).clip(upper=1) ** 0.5
+    assert results.demand["J0"].tolist() == pytest.approx((0.002 * share).tolist(), abs=1e-6)
+    assert results.periods["iterations"].max() <= 5
+
+
+def test_a_check_valve_that_opens_a_little_does_not_upset_its_neighbours():
+    network = lake_and(("A", 0), ("B", 0), ("Town", 0.002))
+    for side in "AB":
+        join(network, "Lake", side)
+        join(network, side, "Town")
+    join(network, "A", "B", status="CV", diameter=0.6)
+    simulation = inpnet.Simulation(network)
+    simulation.set_demands({"A": 0.001})
+    assert simulation.solve().links.loc["A-B", "status"] == "CLOSED"
+    simulation.set_demands({"A": 0, "B": 0.001})
+    solution = simulation.solve()
+    assert solution.links.loc["A-B", "flow"] == pytest.approx(0.0005, rel=0.02)
+    assert solution.iterations <= 6
