@@ -22,7 +22,7 @@ from inpnet.hydraulics.conditions import flow_bounds, is_ordered_shut, regulates
 from inpnet.hydraulics.control_valves import target_head
 from inpnet.hydraulics.laws import STALL_HEAD
 from inpnet.hydraulics.losses import branch_loss
-from inpnet.hydraulics.lu import solve_heads
+from inpnet.hydraulics.lu import new_equations, solve_heads
 from inpnet.hydraulics.system import DEMAND, FCV, PRV, System
 from inpnet.jit.decorators import entry
 from inpnet.jit.structs import Flags, Floats, Ints
@@ -75,6 +75,7 @@ class _Path:
         datum, reliefs = nodes.count, size + len(sources)
         self.start = np.concatenate([branches.start[real], np.full(size, datum), sources])
         self.end_ = np.concatenate([branches.end[real], junctions, np.full(len(sources), datum)])
+        self.equations = new_equations(system.factor, real, self.start, self.end_)
         least = np.append(least[real], np.zeros(reliefs))
         most = np.append(most[real], np.full(reliefs, inf))
 
@@ -146,7 +147,8 @@ class _Path:
         start, end, size, count = self.start, self.end_, self.size, len(self.head)
         surplus = (np.bincount(end, flow, count) - np.bincount(start, flow, count)).astype(float)
         surplus[:size] -= self.demand + drawn
-        return solve_heads(self.system.factor, self.real, start, end, by_start, by_end, surplus)
+        self.equations.by_start[:], self.equations.by_end[:] = by_start, by_end
+        return solve_heads(self.equations, surplus)
 
     def end(self, iterations: int) -> PathEnd:
         count, real = self.system.branches.count, self.real

@@ -7,68 +7,118 @@ to full precision, where a general solver would find it singular.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from inpnet.hydraulics.system import Factor
-from inpnet.jit.decorators import entry, signed
-from inpnet.jit.structs import Floats, Ints
+from inpnet.jit.decorators import entry, kernel, signed, unsigned
+from inpnet.jit.structs import Floats, Indices, Ints, Struct
 
 
-def solve_heads(
-    factor: Factor,
-    links: Ints,
-    start: Ints,
-    end: Ints,
-    by_start: Floats,
-    by_end: Floats,
-    surplus: Floats,
-) -> Floats:
-    """Return the change in each node's head that takes away its surplus.
+class Equations(Struct):
+    """Continuity, where each branch's flow changes by `by_start` δH_start − `by_end` δH_end."""
 
-    A branch's flow changes by `by_start` δH_start − `by_end` δH_end. The first branches are the
-    system's own, numbered by `links`. Any others must end at a fixed head.
-    """
-    size, entries = factor.size, len(factor.row)
-    first, second = factor.position[start], factor.position[end]
-    ground = _totals(first, by_start * (second == size), size + 1)
-    ground += _totals(second, by_end * (first == size), size + 1)
-    inner = np.flatnonzero((np.maximum(first, second) < size) & (first != second))
-    slot, is_forward = factor.slot[links[inner]], first[inner] < second[inner]
-    outward = _totals(slot, np.where(is_forward, by_start[inner], by_end[inner]), entries)
-    inward = _totals(slot, np.where(is_forward, by_end[inner], by_start[inner]), entries)
-    rhs = _totals(factor.position, surplus, size + 1)
-    _solve_in_place(factor, outward, inward, ground, rhs)
-    rhs[size] = 0.0
-    return rhs[factor.position]
+    pattern: Factor
+    slot: Indices  # by branch, as in the pattern
+    start_row: Indices
+    end_row: Indices
+    by_start: Floats
+    by_end: Floats
+    outward: Floats  # by entry: the weight out of the junction of its column
+    inward: Floats
+    ground: Floats  # by row
+    inverse_pivots: Floats
 
 
-def _totals(places: NDArray[np.integer], values: Floats, count: int) -> Floats:
-    return np.bincount(places, values, count).astype(float)
+def new_equations(pattern: Factor, links: Ints, start: Ints, end: Ints) -> Equations:
+    """The first branches are the system's own, numbered by `links`. Others end at a fixed head."""
+    slot = np.zeros(len(start), np.uint32)
+    slot[: len(links)] = pattern.slot[links]
+    return Equations(
+        pattern=pattern,
+        slot=slot,
+        start_row=pattern.position[start],
+        end_row=pattern.position[end],
+        by_start=np.zeros(len(start)),
+        by_end=np.zeros(len(start)),
+        outward=np.zeros(len(pattern.row)),
+        inward=np.zeros(len(pattern.row)),
+        ground=np.zeros(pattern.size + 1),
+        inverse_pivots=np.zeros(pattern.size),
+    )
+
+
+def solve_heads(equations: Equations, surplus: Floats) -> Floats:
+    """Return the change in each node's head that takes away its surplus."""
+    position = equations.pattern.position
+    rhs = np.bincount(position, surplus, equations.pattern.size + 1).astype(float)
+    _factorise_and_solve(equations, rhs[:, None])
+    return rhs[position]
 
 
 @entry
-def _solve_in_place(
-    factor: Factor, outward: Floats, inward: Floats, ground: Floats, rhs: Floats
-) -> None:
-    """Each entry's weights lead out of, and into, the junction of its column."""
-    first, row = factor.first, factor.row
-    for j in range(factor.size):
-        pivot = ground[j]
-        for place in range(first[j], first[j + 1]):
+def _factorise_and_solve(equations: Equations, rhs: Floats) -> None:
+    factorise(equations)
+    solve(equations, rhs, False)
+
+
+@kernel
+def factorise(equations: Equations) -> None:
+    """A junction that is tied to nothing gets an inverse pivot of 0, and so no change of head."""
+    first, row = equations.pattern.first, equations.pattern.row
+    outward, inward, ground = equations.outward, equations.inward, equations.ground
+    _assemble(equations)
+    for j in range(equations.pattern.size):
+        top, stop, pivot = unsigned(first[j]), unsigned(first[j + 1]), ground[j]
+        for place in range(top, stop):
             pivot += outward[place]
-        rhs[j] /= pivot
-        for place in range(first[j], first[j + 1]):
-            inward[place] /= pivot
-        for place in range(first[j], first[j + 1]):
-            i = row[place]
-            rhs[i] += outward[place] * rhs[j]
-            ground[i] += inward[place] * ground[j]
+        inverse = equations.inverse_pivots[j] = 1 / pivot if pivot > 0 else 0.0
+        for place in range(top, stop):
+            i, share = row[place], inward[place] * inverse
+            ground[i] += share * ground[j]
             target = signed(first[i])
-            for below in range(place + 1, first[j + 1]):
+            for below in range(place + unsigned(1), stop):
                 while row[target] != row[below]:
                     target += 1
-                outward[target] += inward[place] * outward[below]
-                inward[target] += inward[below] * outward[place]
-    for j in range(factor.size - 1, -1, -1):
-        for place in range(first[j], first[j + 1]):
-            rhs[j] += inward[place] * rhs[row[place]]
+                outward[target] += share * outward[below]
+                inward[target] += inward[below] * inverse * outward[place]
+
+
+@kernel
+def _assemble(equations: Equations) -> None:
+    outward, inward, ground = equations.outward, equations.inward, equations.ground
+    for place in range(unsigned(len(outward))):
+        outward[place] = inward[place] = 0.0
+    for j in range(unsigned(len(ground))):
+        ground[j] = 0.0
+    for k in range(unsigned(len(equations.slot))):
+        start, end, slot = equations.start_row[k], equations.end_row[k], equations.slot[k]
+        forward, backward = equations.by_start[k], equations.by_end[k]
+        if max(start, end) == equations.pattern.size:
+            ground[start] += forward
+            ground[end] += backward
+        elif start != end:
+            outward[slot] += forward if start < end else backward
+            inward[slot] += backward if start < end else forward
+
+
+@kernel
+def solve(equations: Equations, rhs: Floats, transposed: bool) -> None:
+    """Replace each column of `rhs` by its solution. The last row, that of fixed heads, gets 0."""
+    first, row, size = equations.pattern.first, equations.pattern.row, equations.pattern.size
+    down = equations.inward if transposed else equations.outward
+    up = equations.outward if transposed else equations.inward
+    columns = unsigned(rhs.shape[1])
+    for j in range(unsigned(size)):
+        for place in range(first[j], first[j + unsigned(1)]):
+            i, share = row[place], down[place] * equations.inverse_pivots[j]
+            for column in range(columns):
+                rhs[i, column] += share * rhs[j, column]
+    for back in range(size):
+        j = unsigned(size - 1 - back)
+        for place in range(first[j], first[j + unsigned(1)]):
+            i, weight = row[place], up[place]
+            for column in range(columns):
+                rhs[j, column] += weight * rhs[i, column]
+        for column in range(columns):
+            rhs[j, column] *= equations.inverse_pivots[j]
+    for column in range(columns):
+        rhs[size, column] = 0.0

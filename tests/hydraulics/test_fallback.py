@@ -5,7 +5,7 @@ import pytest
 
 import inpnet
 from inpnet.hydraulics import build
-from inpnet.hydraulics.lu import solve_heads
+from inpnet.hydraulics.lu import new_equations, solve_heads
 from inpnet.simulation.engine import Engine
 from tests.references import FIXTURES, WNTR_MODELS, run_epanet
 
@@ -80,5 +80,7 @@ def test_the_unsymmetric_solve_agrees_with_a_dense_one():
     for s, e, out, back in zip(start, end, by_start, by_end, strict=True):
         matrix[[s, e], s] += out, -out
         matrix[[s, e], e] += -back, back
-    found = solve_heads(system.factor, np.arange(len(start)), start, end, by_start, by_end, surplus)
+    equations = new_equations(system.factor, np.arange(len(start)), start, end)
+    equations.by_start, equations.by_end = by_start, by_end
+    found = solve_heads(equations, surplus)
     np.testing.assert_allclose(found[:size], np.linalg.solve(matrix[:size, :size], surplus[:size]))

@@ -1,0 +1,1 @@
+"""Holding a model against measurements, and fitting it to them."""
