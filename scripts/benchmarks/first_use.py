@@ -2,16 +2,23 @@
 
 import os
 from collections.abc import Iterator
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.bench import Bench, Row, beside, duration, python, timed
 
 
 def measure(bench: Bench) -> Iterator[Row]:
-    homework, model = bench.town(30), bench.models()[-1]
+    homework = Path(__file__).parents[2] / "fixtures/darcy-weisbach.inp"
+    model = bench.models()[-1]
     jobs = {
         "`inpnet demo`": ["demo"],
-        "30 pipes by Hardy Cross": ["run", homework, "--method", "hardy-cross"],
+        "`fixtures/darcy-weisbach.inp` by Hardy Cross": [
+            "run",
+            homework,
+            "--method",
+            "hardy-cross",
+        ],
         model.stem: ["run", model],
     }
     for name, arguments in list(jobs.items())[: 1 if bench.quick else None]:
