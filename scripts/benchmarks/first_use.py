@@ -13,7 +13,7 @@ def measure(bench: Bench) -> Iterator[Row]:
     model = bench.models()[-1]
     jobs = {
         "`inpnet demo`": ["demo"],
-        "`fixtures/darcy-weisbach.inp` by Hardy Cross": [
+        "`darcy-weisbach.inp` by Hardy Cross": [
             "run",
             homework,
             "--method",
