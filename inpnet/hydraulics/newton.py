@@ -101,6 +101,15 @@ def polish(system: System) -> None:
 
 
 @kernel
+def iterate_once(system: System) -> None:
+    """Take one step with the links' states held, and leave its factor for other uses."""
+    is_balanced(system)
+    system.pipes.are_current = system.factor.is_reusable = False
+    _take_step(system, 1.0, False)
+    pass_regulated_flows(system, False)
+
+
+@kernel
 def _use_chords(system: System) -> None:
     """Make each pipe's law the straight line from the origin to its first flow.
 

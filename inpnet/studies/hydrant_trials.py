@@ -8,15 +8,15 @@ import numpy as np
 from inpnet.hydraulics.fallback import solve_period
 from inpnet.hydraulics.powers import power
 from inpnet.hydraulics.restore import restore
+from inpnet.hydraulics.timestep import SET_UP, run_stages
 from inpnet.jit.decorators import as_python, entry, kernel, signed, unsigned
 from inpnet.jit.entries import FloatRows
 from inpnet.jit.structs import Floats, Indices
 from inpnet.studies.baseline import Period
+from inpnet.studies.flow_forecast import EXPONENT, FIRST_FLOW, forecast_flow
 
 MARGIN_TOLERANCE = 1e-3  # m of head, or share of a pipe's greatest flow
 FLOW_TOLERANCE = 1e-6  # m³/s, for where a control makes the pressure jump
-_FIRST_FLOW = 0.03  # m³/s
-_EXPONENT = 1.852  # heads fall about in proportion to this power of the flow
 _MOST_PROBES = 80
 
 # The columns of what is found. A limit is a junction's number, or a pipe's after all of those.
@@ -89,8 +89,10 @@ def _try_each(
                 _next_flow(period, hydrant, flow, last_flow, last_head),
                 _flow_at_capacity(period, capacity, flow, last_flow, last_pipe_flow),
             )
+            if probe == 0:
+                guess = _first_probe(period, hydrant, capacity, max_flow)
             if not low < guess < high or (probe > 8 and probe % 2):
-                guess = (low + high) / 2 if high < inf else 4 * low + _FIRST_FLOW
+                guess = (low + high) / 2 if high < inf else 4 * low + FIRST_FLOW
             last_flow, flow = flow, min(guess, max_flow)
             if not is_enough and len(system.controls.link):  # undo what low pressure set off
                 restore(system, period.intact)
@@ -98,6 +100,18 @@ def _try_each(
             if not solve_period(system, period.recorder):
                 row[FLOW], row[PRESSURE], row[LIMIT] = nan, nan, nan
                 break
+
+
+@kernel
+def _first_probe(period: Period, hydrant: int, capacity: Floats, max_flow: float) -> float:
+    system, intact = period.system, period.intact
+    system.demands.base[-1] = 0.0
+    run_stages(system, period.recorder, signed(SET_UP), signed(1))
+    flow = forecast_flow(period, hydrant, capacity, max_flow)
+    if isnan(flow):
+        restore(system, intact)
+        return FIRST_FLOW
+    return flow
 
 
 @kernel
@@ -140,7 +154,7 @@ def _next_flow(
 ) -> float:
     """Take a secant for every node, since the lowest so far need not be the one falling fastest."""
     head = period.system.nodes.head
-    load, last_load = power(max(flow, 1e-30), _EXPONENT), power(max(last_flow, 1e-30), _EXPONENT)
+    load, last_load = power(max(flow, 1e-30), EXPONENT), power(max(last_flow, 1e-30), EXPONENT)
     change, first_limit = load - last_load, inf
     for i in range(unsigned(len(last_head))):
         fall = last_head[i] - head[i]
@@ -148,8 +162,8 @@ def _next_flow(
         if (period.is_customer[i] or i == hydrant) and fall * change > 0 and abs(fall) > 1e-7:
             first_limit = min(first_limit, load + (head[i] - period.min_head[i]) * change / fall)
     if last_flow < 0:
-        return _FIRST_FLOW
-    return min(power(max(first_limit, 1e-30), 1 / _EXPONENT), 30 * flow)
+        return FIRST_FLOW
+    return min(power(max(first_limit, 1e-30), 1 / EXPONENT), 30 * flow)
 
 
 @kernel
