@@ -31,6 +31,7 @@ MEASURES = [
     "length",
     "cores",
     "studies",
+    "study_size",
 ]
 PACKAGES = ["inpnet", "numba", "owa-epanet", "wntr"]
 

@@ -22,6 +22,7 @@ from inpnet.studies.baseline import NO_SOLUTION, Period, StudyTime, chunks_of, s
 from inpnet.studies.closures import Closures, hold_closed, of_links, of_pipes, of_segments
 from inpnet.studies.execution import run_chunks, split
 from inpnet.studies.outages import BaseCase, Harm, pressure_driven, try_outages
+from inpnet.studies.screening import screen_closures
 
 _TANKS_HIDE = (
     "Each closure is solved for one instant, in which the model's tanks can hide the loss of a "
@@ -130,8 +131,7 @@ def criticality(
         harms = run_chunks(BaseCase.of(period, engine, duration), try_outages, chunks, **running)
         table = _outage_table(list(chain.from_iterable(harms)), labels)
     else:
-        chunks = [closures.part(chunk) for chunk in chunks_of(period, cases)]
-        table = _instant_table(run_chunks(period, _try_closures, chunks, **running), engine, labels)
+        table = _instant_table(period, closures, engine, labels, running)
         warn_caller([_TANKS_HIDE] if len(network.tanks) else [])
     table.attrs = {
         "time": int(period.intact.clock.time),
@@ -150,15 +150,26 @@ def _outage_table(harms: list[Harm], labels: "pd.Index[Any]") -> pd.DataFrame:
 
 
 def _instant_table(
-    by_chunk: list[tuple[Floats, Ints, Indices]], engine: Engine, labels: "pd.Index[Any]"
+    period: Period,
+    closures: Closures,
+    engine: Engine,
+    labels: "pd.Index[Any]",
+    running: dict[str, Any],
 ) -> pd.DataFrame:
-    names = engine.elements.node_ids.to_numpy()
-    nothing = np.empty(0), np.empty(0, int), np.empty(0, int)
-    unserved, counts, harmed = map(np.concatenate, zip(nothing, *by_chunk, strict=True))
-    stops, harmed_ids = counts.cumsum(), tuple(names[harmed].tolist())
-    groups = [
-        harmed_ids[a:b] for a, b in zip((stops - counts).tolist(), stops.tolist(), strict=True)
-    ]
+    names, asked = engine.elements.node_ids.to_numpy(), period.intact.nodes.requested.clip(0)
+    unserved = np.zeros(len(labels))
+    groups: list[tuple[str, ...]] = [()] * (2 * len(labels))  # cut off, then below pressure
+    is_known, cut_off = screen_closures(period, closures)
+    for case, junctions in cut_off.items():
+        unserved[case], groups[2 * case] = asked[junctions].sum(), tuple(names[junctions].tolist())
+    parts = chunks_of(period, np.flatnonzero(~is_known).astype(np.uint32))
+    by_chunk = run_chunks(period, _try_closures, [closures.part(it) for it in parts], **running)
+    for part, (shortfalls, sizes, harmed) in zip(parts, by_chunk, strict=True):
+        unserved[part], stops = shortfalls, sizes.cumsum()
+        for at in np.flatnonzero(sizes).tolist():
+            junctions = harmed[stops[at] - sizes[at] : stops[at]]
+            groups[2 * part[at // 2] + at % 2] = tuple(names[junctions].tolist())
+    counts = np.array([len(group) for group in groups], np.int64)
     columns = {
         "unserved": unserved,
         "cut_off_count": counts[::2],

@@ -23,9 +23,11 @@ class Closures(NamedTuple):
     links: Indices
 
     def part(self, cases: Indices) -> "Closures":
-        """Return some consecutive cases."""
-        first = self.first[cases[0] : cases[-1] + 2]
-        return Closures(first - first[0], self.links[first[0] : first[-1]])
+        """Return some of the cases."""
+        starts, counts = self.first[cases], self.first[cases + 1] - self.first[cases]
+        first = np.append(0, counts.cumsum())
+        places = np.arange(first[-1]) + np.repeat(starts - first[:-1], counts)
+        return Closures(first, self.links[places])
 
     def each(self) -> list[Indices]:
         return [self.links[a:b] for a, b in pairwise(self.first)]
