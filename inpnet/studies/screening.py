@@ -179,11 +179,10 @@ def _keep_valve_states(screen: Screen) -> None:
 def _is_harmless(screen: Screen, closed: int, upper: int, lower: int) -> bool:
     diverted, spare = abs(screen.system.branches.flow[closed]), screen.spare_fall
     fall = _most_change(screen, closed, lower, upper, -diverted, spare[screen.weakest[-1]])
-    # The second search also shows that the upper end is not left hanging on a link that can shut.
-    if (
-        fall == inf
-        or _most_change(screen, closed, upper, lower, diverted, screen.spare_rise) == inf
-    ):
+    if fall == inf:
+        return False
+    # This also shows that the upper end is not left hanging on a link that can shut.
+    if _most_change(screen, closed, upper, lower, diverted, screen.spare_rise) == inf:
         return False
     for node in screen.weakest:
         if fall < spare[node] - _HEAD_DOUBT:
