@@ -47,9 +47,9 @@ def in_wntr(network: Any) -> None:
 
 def hard_towns(bench: Bench) -> list[Path]:
     """Return a town whose check valves keep switching, and one whose supply comes and goes."""
-    pipes = bench.scaled(5000)
+    pipes = 5000  # even in a quick run: EPANET cannot balance small intermittent towns at 1e-5
     towns = {
-        "check-valves": bench.town(pipes, hours=96, tanks=True, check_valves=pipes * 16 // 100),
+        "check-valves": bench.town(pipes, hours=96, tanks=True, check_valves=800),
         "intermittent": bench.town(pipes, hours=96, intermittent=True),
     }
     return [path.replace(path.with_stem(name)) for name, path in towns.items()]
