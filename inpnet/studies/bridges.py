@@ -18,7 +18,8 @@ class Bridges(Struct):
 def find_bridges(system: System, is_usable: Flags) -> Bridges:
     """Search depth first along the usable links, with all fixed heads as one root (Tarjan)."""
     first, stop = np.zeros((2, len(is_usable)), np.int64)
-    bridges = Bridges(order=np.zeros(system.nodes.junction_count), first=first, stop=stop)
+    order = np.zeros(system.nodes.junction_count, np.uint32)
+    bridges = Bridges(order=order, first=first, stop=stop)
     rank, reach, way_in, place = np.full((4, system.nodes.count), -1, np.int64)
     place[:] = system.nodes.first_incident[: system.nodes.count]
     _search(system, is_usable, bridges, rank, reach, way_in, place)
