@@ -13,7 +13,8 @@ from inpnet.hydraulics import lu
 from inpnet.hydraulics.lu import Equations
 from inpnet.hydraulics.system import ACTIVE, PRV, PSV, System
 from inpnet.jit.decorators import entry, unsigned
-from inpnet.jit.structs import Floats
+from inpnet.jit.entries import FloatRows
+from inpnet.jit.structs import Codes, Flags, Floats
 
 
 class Linearised:
@@ -21,7 +22,7 @@ class Linearised:
         self._system, branches = system, system.branches
         ends = branches.start.astype(int), branches.end.astype(int)
         self._equations = lu.new_equations(system.factor, np.arange(branches.count), *ends)
-        self._prvs, self._psvs = (np.flatnonzero(branches.kind == kind) for kind in (PRV, PSV))
+        self._rows = system.factor.size + 1
 
     def forward(self, period: Period, head: Floats, flow: Floats) -> Floats:
         """Solve in place, and return the change in each tank's inflow.
@@ -29,27 +30,45 @@ class Linearised:
         On entry `head` holds what junctions draw and how fixed heads move, and `flow` holds s.
         """
         inflow = np.zeros((len(period.area), head.shape[1]))
-        _forward(self._system, self._at(period), head, flow, inflow, self._scratch(head))
+        rhs = self._prepare(period, head.shape[1])
+        _forward(self._system, self._equations, head, flow, inflow, rhs)
         return inflow
 
     def backward(self, period: Period, head: Floats, flow: Floats, inflow: Floats) -> None:
         """The transpose of `forward`: turn weights on its results into weights on its inputs."""
-        _backward(self._system, self._at(period), head, flow, inflow, self._scratch(head))
+        rhs = self._prepare(period, head.shape[1])
+        _backward(self._system, self._equations, head, flow, inflow, rhs)
 
-    def _at(self, period: Period) -> Equations:
-        equations = self._equations
-        equations.by_start[:] = equations.by_end[:] = period.conductance
-        for valves, weights in (self._prvs, equations.by_end), (self._psvs, equations.by_start):
-            weights[valves[(period.state[valves] == ACTIVE) & period.live[valves]]] = REGULATION
-        return equations
+    def _prepare(self, period: Period, width: int) -> Floats:
+        """Factorise the period's equations, and return room for their right-hand sides."""
+        _factorise(self._system, self._equations, period.conductance, period.state, period.live)
+        return np.zeros((self._rows, width))
 
-    def _scratch(self, head: Floats) -> Floats:
-        return np.zeros((self._system.factor.size + 1, head.shape[1]))
+
+@entry
+def _factorise(
+    system: System, equations: Equations, conductance: Floats, state: Codes, live: Flags
+) -> None:
+    branches = system.branches
+    for k in range(unsigned(branches.count)):
+        equations.by_start[k] = equations.by_end[k] = conductance[k]
+    for j in range(branches.first_valve, branches.first_outlet):
+        if state[j] == ACTIVE and live[j]:
+            if branches.kind[j] == PRV:
+                equations.by_end[j] = REGULATION
+            elif branches.kind[j] == PSV:
+                equations.by_start[j] = REGULATION
+    lu.factorise(equations)
 
 
 @entry
 def _forward(
-    system: System, equations: Equations, head: Floats, flow: Floats, inflow: Floats, rhs: Floats
+    system: System,
+    equations: Equations,
+    head: FloatRows,
+    flow: FloatRows,
+    inflow: FloatRows,
+    rhs: FloatRows,
 ) -> None:
     nodes, branches, position = system.nodes, system.branches, system.factor.position
     columns = unsigned(head.shape[1])
@@ -64,7 +83,6 @@ def _forward(
             moved = flow[k, column] + up * head[start, column] - down * head[end, column]
             rhs[start_row, column] -= moved
             rhs[end_row, column] += moved
-    lu.factorise(equations)
     lu.solve(equations, rhs, False)
     for i in range(unsigned(nodes.junction_count)):
         for column in range(columns):
@@ -84,7 +102,12 @@ def _forward(
 
 @entry
 def _backward(
-    system: System, equations: Equations, head: Floats, flow: Floats, inflow: Floats, rhs: Floats
+    system: System,
+    equations: Equations,
+    head: FloatRows,
+    flow: FloatRows,
+    inflow: FloatRows,
+    rhs: FloatRows,
 ) -> None:
     nodes, branches, position = system.nodes, system.branches, system.factor.position
     columns = unsigned(head.shape[1])
@@ -102,7 +125,6 @@ def _backward(
         for column in range(columns):
             rhs[start_row, column] += equations.by_start[k] * flow[k, column]
             rhs[end_row, column] -= equations.by_end[k] * flow[k, column]
-    lu.factorise(equations)
     lu.solve(equations, rhs, True)
     for k in range(unsigned(branches.count)):
         start, end = branches.start[k], branches.end[k]

@@ -1,13 +1,14 @@
 """What a change in a parameter does in one period, before any head has moved."""
 
 from dataclasses import dataclass
+from math import isnan
 
 import numpy as np
 
 from inpnet.calibration.trajectory import Period
 from inpnet.hydraulics.losses import branch_loss, evaluate_pipes, update_resistances
 from inpnet.hydraulics.system import ACTIVE, DEMAND, FCV, PRV, PSV, System
-from inpnet.jit.decorators import entry, unsigned
+from inpnet.jit.decorators import entry, kernel, unsigned
 from inpnet.jit.structs import Floats, Ints
 
 # An active PRV or PSV is a link of this conductance [m²/s] from its target to the head it holds.
@@ -34,6 +35,16 @@ class Parameters:
     def of_junctions(self) -> bool:
         return self.kind.startswith("demand")
 
+    @property
+    def width(self) -> int:
+        return int(np.count_nonzero(np.bincount(self.columns)))
+
+
+def values_of(system: System, kind: str) -> Floats:
+    """Return the system's own array of a parameter of links."""
+    values: Floats = getattr(system.pipes if kind == "roughness" else system.branches, kind)
+    return values
+
 
 class DirectEffect:
     """Gives the extra flow in each link, or the extra draw at each junction, at fixed heads."""
@@ -42,7 +53,7 @@ class DirectEffect:
         self._initial, self._parameters = initial, parameters
         if not parameters.of_junctions:
             self._twins = initial.copy(), initial.copy()
-            self._span = self._part_twins()
+            self._per_loss = 1 / self._part_twins()
 
     def __call__(self, period: Period) -> Floats:
         parameters = self._parameters
@@ -52,10 +63,7 @@ class DirectEffect:
     def _part_twins(self) -> Floats:
         """Give two copies of the system values either side of the true ones. Return the gap."""
         kind, elements = self._parameters.kind, self._parameters.elements
-        above, below = (
-            getattr(twin.pipes if kind == "roughness" else twin.branches, kind)
-            for twin in self._twins
-        )
+        above, below = (values_of(twin, kind) for twin in self._twins)
         value = above[elements]
         step = _STEP * np.fmax(np.abs(value), _LEAST_SIZES[kind])
         above[elements], below[elements] = value + step, np.maximum(value - step, np.fmin(value, 0))
@@ -65,14 +73,12 @@ class DirectEffect:
 
     def _passed(self, period: Period) -> Floats:
         links, branches = self._parameters.elements, self._initial.branches
-        above, below = np.empty((2, len(links)))
-        for twin, loss in zip(self._twins, (above, below), strict=True):
-            _losses(twin, period.flow, links, loss)
-        passed = np.nan_to_num(period.conductance[links] * (below - above) / self._span)
+        passed = self._per_loss.copy()
+        _pass_flows(*self._twins, period.flow, period.conductance, links, passed)
         if self._parameters.kind != "setting":
             return passed
         kind, is_active = branches.kind[links], (period.state == ACTIVE)[links] & period.live[links]
-        held = np.select([kind == PRV, kind == PSV, kind == FCV], [REGULATION, -REGULATION, 1.0])
+        held = REGULATION * (kind == PRV) - REGULATION * (kind == PSV) + (kind == FCV)
         # Once a control has replaced a setting, the model's own has no effect.
         return (passed + is_active * held) * (period.setting[links] == branches.setting[links])
 
@@ -87,32 +93,37 @@ class DirectEffect:
 
 
 def _shares_delivered(system: System, period: Period) -> Floats:
-    share, outlets, first = (
-        1.0 - np.isnan(period.head),
-        system.outlets,
-        system.branches.first_outlet,
-    )
+    share, outlets = 1.0 - np.isnan(period.head), system.outlets
     if outlets.drives_demand:
         own = np.flatnonzero(outlets.purpose == DEMAND)
-        junctions = system.branches.start[first + own]
+        junctions = system.branches.start[system.branches.first_outlet + own]
         pressure = (period.head[junctions] - outlets.threshold[own]) / outlets.pressure_range[own]
-        by_pressure = np.nan_to_num(pressure).clip(0, 1) ** outlets.exponent[own]
+        by_pressure = np.fmin(np.fmax(pressure, 0), 1) ** outlets.exponent[own]
         share[junctions] = np.where(period.requested[junctions] < 0, share[junctions], by_pressure)
     return share
 
 
 @entry
-def _losses(system: System, flow: Floats, links: Ints, loss: Floats) -> None:
-    """Put some links through the solver's own laws, at these flows."""
-    branches = system.branches
+def _pass_flows(
+    above: System, below: System, flow: Floats, conductance: Floats, links: Ints, passed: Floats
+) -> None:
+    """Multiply `passed` by how much more each link passes in one twin, by the solver's own laws."""
+    _evaluate(above, flow)
+    _evaluate(below, flow)
+    for place in range(len(links)):
+        j = links[place]
+        if j < above.branches.first_pump:
+            saved = below.branches.loss[j] - above.branches.loss[j]
+        else:
+            saved = branch_loss(below, j, flow[j])[0] - branch_loss(above, j, flow[j])[0]
+        passed[place] *= 0.0 if isnan(saved) else saved * conductance[j]
+
+
+@kernel
+def _evaluate(system: System, flow: Floats) -> None:
     if system.pipes.edited:
         update_resistances(system)
         system.pipes.edited = False
-    for k in range(unsigned(branches.first_pump)):
-        branches.flow[k] = flow[k]
+    for k in range(unsigned(system.branches.first_pump)):
+        system.branches.flow[k] = flow[k]
     evaluate_pipes(system)
-    for place in range(len(links)):
-        j = links[place]
-        loss[place] = (
-            branches.loss[j] if j < branches.first_pump else branch_loss(system, j, flow[j])[0]
-        )

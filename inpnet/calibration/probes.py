@@ -1,13 +1,14 @@
 """Measured quantities as sums of a run's heads and flows."""
 
-from collections import defaultdict
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 
 from inpnet.calibration.trajectory import Period
 from inpnet.hydraulics.system import System
 from inpnet.jit.structs import Floats, Ints
+from inpnet.simulation.engine import Engine
 
 HEAD, FLOW, DEMAND = range(3)
 
@@ -33,17 +34,33 @@ class Probes:
         time = (np.append(earlier, earlier + 1) * step).astype(int)
         weights = np.append(weights * (1 - share), weights * share)
         terms = Terms(np.tile(probes, 2), np.tile(places, 2), weights)
-        rows = defaultdict(list)
-        for row in np.flatnonzero(weights).tolist():
-            rows[int(time[row])].append(row)
-        self.by_time = {at: Terms(*(part[them] for part in terms)) for at, them in rows.items()}
+        rows = np.flatnonzero(weights)
+        rows = rows[np.argsort(time[rows], kind="stable")]
+        solved, firsts = np.unique(time[rows], return_index=True)
+        self.by_time = {
+            at: Terms(*(part[them] for part in terms))
+            for at, them in zip(solved.tolist(), np.split(rows, firsts)[1:], strict=True)
+        }
         self.last_times = np.ceil(times / step).astype(int) * step
+
+    @classmethod
+    def of(cls, engine: Engine, readings: pd.DataFrame) -> Self:
+        """Return the probes of checked readings. A pressure or level is probed as its head."""
+        quantity, ids = readings["quantity"].to_numpy(), readings["element"].to_numpy()
+        kinds = FLOW * (quantity == "flow") + DEMAND * (quantity == "demand")
+        places, of_links = np.zeros(len(ids), int), kinds == FLOW
+        for own, known in (
+            (of_links, engine.elements.link_ids),
+            (~of_links, engine.elements.node_ids),
+        ):
+            places[own] = [known.get_loc(name) for name in ids[own]]
+        return cls(engine.system, kinds, places, readings["time"].to_numpy(float))
 
     def values(self, periods: list[Period]) -> Floats:
         total = np.zeros(self.count)
         for period in periods:
             if terms := self.by_time.get(period.time):
-                state = np.append(period.head, period.flow)
+                state = np.concatenate((period.head, period.flow))
                 np.add.at(total, terms.probes, terms.weights * state[terms.places])
         return total
 

@@ -17,6 +17,8 @@ from inpnet.calibration.parameters import DirectEffect, Parameters
 from inpnet.calibration.probes import Probes
 from inpnet.calibration.trajectory import FIXED_LENGTH, Period
 from inpnet.hydraulics.system import System
+from inpnet.jit.decorators import entry, unsigned
+from inpnet.jit.entries import FloatRows
 from inpnet.jit.structs import Floats, Ints
 
 _COLUMNS_AT_A_TIME = 64  # so that a period's arrays stay small
@@ -31,6 +33,8 @@ def jacobian(
 ) -> Floats:
     """Return each probe's derivative by each column, by whichever sweep takes fewer solves."""
     count = max(int(each.columns.max(initial=-1)) for each in parameters) + 1
+    if not count:
+        return np.zeros((probes.count, 0))
     if adjoint is None:
         lengths = np.searchsorted([period.time for period in periods], probes.last_times) + 1
         adjoint = bool(lengths.sum() < count * len(periods))
@@ -74,22 +78,23 @@ class _Sweep:
         inputs = []
         for each, places, effect in self._effects:
             own = np.flatnonzero((each.columns >= first) & (each.columns < first + width))
-            inputs.append((places[own] * width + each.columns[own] - first, own, effect))
+            if len(own):
+                inputs.append((places[own] * width + each.columns[own] - first, own, effect))
+        state = np.empty((self._size, width))
+        head, flow, flat = state[: self._first_flow], state[self._first_flow :], state.ravel()
         for period in self._periods:
-            state = np.zeros((self._size, width))
+            flat.fill(0.0)
             for cells, own, effect in inputs:
-                state.ravel()[cells] += effect(period)[own]
+                flat[cells] += effect(period)[own]
             state[self._tanks] = level = volume / period.area[:, None]
-            inflow = self._linearised.forward(
-                period, state[: self._first_flow], state[self._first_flow :]
-            )
+            inflow = self._linearised.forward(period, head, flow)
             if terms := self._probes.by_time.get(period.time):
-                np.add.at(found, terms.probes, terms.weights[:, None] * state[terms.places])
+                _add_terms(*terms, state, found)
             volume += period.step * (inflow - period.leak_slope[:, None] * level)
-            if (tank := period.ended_by) >= 0:
-                longer = -volume[tank] / period.inflow[tank]
+            if period.delay is not None:
+                longer = period.delay @ volume
             else:
-                longer = 0 * shift if tank == FIXED_LENGTH else -shift
+                longer = 0 * shift if period.ended_by == FIXED_LENGTH else -shift
             volume += period.inflow[:, None] * longer
             volume[period.at_limit] = 0.0
             shift += longer
@@ -105,9 +110,9 @@ class _Sweep:
         for period in reversed([period for period in self._periods if period.time <= last]):
             volume[period.at_limit] = 0.0
             longer = shift + period.inflow @ volume
-            if (tank := period.ended_by) >= 0:
-                volume[tank] -= longer / period.inflow[tank]
-            elif tank != FIXED_LENGTH:
+            if period.delay is not None:
+                volume += period.delay[:, None] * longer
+            elif period.ended_by != FIXED_LENGTH:
                 shift = shift - longer
             state, inflow = np.zeros((self._size, width)), period.step * volume
             if terms := self._probes.by_time.get(period.time):
@@ -116,12 +121,22 @@ class _Sweep:
                 np.add.at(state, cells, terms.weights[own])
             head, flow = state[: self._first_flow], state[self._first_flow :]
             self._linearised.backward(period, head, flow, inflow)
-            volume += (head[self._tanks] - period.leak_slope[:, None] * inflow) / period.area[
-                :, None
-            ]
+            by_level = head[self._tanks] - period.leak_slope[:, None] * inflow
+            volume += by_level / period.area[:, None]
             for total, (_, places, effect) in zip(totals, self._effects, strict=True):
-                total += effect(period)[:, None] * state[places]
+                _add_terms(np.arange(len(places)), places, effect(period), state, total)
         found = np.zeros((count, width))
         for total, (each, _, _) in zip(totals, self._effects, strict=True):
-            np.add.at(found, each.columns, total)
+            rows = np.arange(len(total))
+            _add_terms(each.columns.astype(np.int64), rows, np.ones(len(rows)), total, found)
         return found
+
+
+@entry
+def _add_terms(
+    rows: Ints, places: Ints, weights: Floats, state: FloatRows, sums: FloatRows
+) -> None:
+    for term in range(len(rows)):
+        row, place = rows[term], places[term]
+        for column in range(unsigned(state.shape[1])):
+            sums[row, column] += weights[term] * state[place, column]
