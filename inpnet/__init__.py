@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from inpnet.errors import ConvergenceError, InpnetError, InpnetWarning, ModelError
 
 if TYPE_CHECKING:
-    from inpnet import design, equivalents, metrics, plot, report, studies
+    from inpnet import calibration, design, equivalents, metrics, plot, report, studies
     from inpnet.comparison.compare import Comparison, compare
     from inpnet.equivalents.exponential import fit_exponential
     from inpnet.formats import read, write
@@ -33,6 +33,7 @@ __all__ = [
     "Results",
     "Simulation",
     "Solution",
+    "calibration",
     "check",
     "compare",
     "design",
@@ -76,7 +77,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("design", "equivalents", "metrics", "plot", "report", "studies"):
+    if name in ("calibration", "design", "equivalents", "metrics", "plot", "report", "studies"):
         return import_module(f"inpnet.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'inpnet' has no attribute {name!r}")
