@@ -22,6 +22,7 @@ MEASURES = [
     "simulate",
     "quality",
     "resolve",
+    "gradient",
     "read",
     "edit",
     "gis",

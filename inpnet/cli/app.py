@@ -16,6 +16,7 @@ from inpnet.cli.commands.info import info
 from inpnet.cli.commands.reduce import reduce
 from inpnet.cli.commands.report import report
 from inpnet.cli.commands.run import run
+from inpnet.cli.commands.sensitivity import sensitivity, sensors
 from inpnet.cli.commands.study_closures import study
 
 app = typer.Typer(
@@ -26,6 +27,8 @@ app = typer.Typer(
 )
 for command in (run, check, info, convert, compare, reduce, report, demo):
     app.command()(command)
+app.command()(sensitivity)
+app.command()(sensors)
 app.command("compile")(compile_solvers)
 app.add_typer(design)
 app.add_typer(study)

@@ -87,6 +87,13 @@ def sizing():
     return [inpnet.design.size_pipes(village, catalogue, min_pressure=20, evaluations=300).pipes]
 
 
+def sensitivities(times):
+    """One time takes the adjoint sweep, and many take the forward one."""
+    network = read("tanks")
+    wanted = pd.DataFrame({"element": network.tanks.index[0], "quantity": "head", "time": times})
+    return [inpnet.calibration.sensitivities(network, wanted, "roughness")]
+
+
 JOBS = {
     **{name: lambda name=name: hydraulics(name) for name in MODELS},
     "age": lambda: quality("AGE", "FIFO"),
@@ -103,6 +110,8 @@ JOBS = {
     "criticality": lambda: study("criticality", min_pressure=20),
     "monte carlo": lambda: study("monte_carlo", 10, demand_cv=0.2, roughness_cv=0.1),
     "sizing": sizing,
+    "adjoint": lambda: sensitivities([2 * HOUR]),
+    "forward": lambda: sensitivities(range(HOUR, 2 * HOUR, 30)),
 }
 
 
