@@ -1,6 +1,8 @@
 """Holding a model against measurements, and fitting it to them."""
 
+from inpnet.calibration.measurements import read_measurements
+from inpnet.calibration.misfit import errors, residuals
 from inpnet.calibration.placement import place_sensors
 from inpnet.calibration.sensitivity import sensitivities
 
-__all__ = ["place_sensors", "sensitivities"]
+__all__ = ["errors", "place_sensors", "read_measurements", "residuals", "sensitivities"]

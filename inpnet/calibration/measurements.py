@@ -4,30 +4,26 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from inpnet.calibration.sensor_tables import Layout, read_file
+from inpnet.calibration.sensors import MEASURES, ids_for
+from inpnet.calibration.timestamps import ORDERS, read_timestamps
 from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.model.arguments import hint_for
 from inpnet.model.network import Network, require_network
-from inpnet.model.schema import LINK_TABLES, NODE_TABLES
-from inpnet.units import Quantity, clock
+from inpnet.units import clock
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 Observed: TypeAlias = "Source | Sequence[Source]"
 
 COLUMNS = ["element", "quantity", "time", "value", "sigma"]
-MEASURES = {
-    "head": Quantity.LENGTH,
-    "pressure": Quantity.PRESSURE,
-    "level": Quantity.LENGTH,
-    "flow": Quantity.FLOW,
-    "demand": Quantity.FLOW,
-    "quality": Quantity.NONE,
-}
 
 
 def load_measurements(
@@ -39,9 +35,74 @@ def load_measurements(
     a DataFrame is kept, so such a time is an error.
     """
     require_network(network)
-    if not isinstance(observed, pd.DataFrame):
-        raise InpnetError(f"Expected a table of measurements, not {type(observed).__name__}.")
-    return checked(observed, network, "The measurements", need_values=need_values)
+    if isinstance(observed, pd.DataFrame):
+        return checked(observed, network, "The measurements", need_values=need_values)
+    if isinstance(observed, list | tuple) and observed:
+        tables = [load_measurements(each, network, need_values=need_values) for each in observed]
+        return pd.concat(tables, ignore_index=True)
+    if not isinstance(observed, str | os.PathLike):
+        raise InpnetError(f"Expected a path or a DataFrame, not {type(observed).__name__}.")
+    return read_measurements(observed, network)
+
+
+def read_measurements(
+    path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    network: Network,
+    *,
+    quantity: str | None = None,
+    element: str | None = None,
+    start: str | datetime | None = None,
+    dates: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read an EPANET calibration file, a long table, or a table with a column for each sensor.
+
+    Values without a unit are in the units of the model's file. Gaps, and times outside the run,
+    are left out with a warning.
+
+    Parameters
+    ----------
+    path : path or list of paths
+        Text files or .xlsx workbooks.
+    network : Network
+        The model that was measured.
+    quantity : str, optional
+        "head", "pressure", "level", "flow", "demand" or "quality", where the file does not say.
+    element : str, optional
+        The ID of the node or link, where the file does not say.
+    start : str or datetime, optional
+        When the run starts, such as "2024-03-31 00:00". A file with dates needs it.
+    dates : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year, if the dates do not show it.
+    columns : dict, optional
+        What headers mean, as in ``{"PT7": "pressure:J1 [bar]", "When": "time"}``. None skips one.
+    encoding : str, optional
+        The text's encoding. By default, it is detected.
+
+    Returns
+    -------
+    DataFrame
+        A row for each reading: `element`, `quantity`, `time` [s], and `value` and its standard
+        deviation `sigma` in SI units. A sigma that is not given is NaN.
+
+    Raises
+    ------
+    InpnetError
+        If an ID or a unit is unknown, a date is ambiguous, or a cell cannot be read.
+    """
+    require_network(network)
+    for name, word, choices in ("quantity", quantity, [*MEASURES]), ("dates", dates, [*ORDERS]):
+        if word is not None and word not in choices:
+            raise InpnetError(f'The {name} must be one of {", ".join(choices)}, not "{word}".')
+    if start is not None and not isinstance(start, datetime):
+        (start,) = read_timestamps([str(start).strip()], dates, lambda _: "The start")
+    layout, tables = Layout(quantity, element, start, dates, columns or {}, encoding), []
+    for each in path if isinstance(path, list | tuple) and path else [path]:
+        if not isinstance(each, str | os.PathLike):
+            raise InpnetError(f"Expected the path of a file, not {type(each).__name__}.")
+        tables.append(checked(read_file(Path(each), network, layout), network, str(each)))
+    return pd.concat(tables, ignore_index=True)
 
 
 def checked(
@@ -69,19 +130,11 @@ def checked(
     return _within_run(table, network, name, may_drop=need_values).reset_index(drop=True)
 
 
-def ids_for(quantity: str, network: Network) -> tuple[set[str], str]:
-    """Return the IDs of the elements that have a quantity, and what they are called."""
-    if quantity == "level":
-        return set(network.tanks.index), "tank"
-    tables, noun = (LINK_TABLES, "link") if quantity == "flow" else (NODE_TABLES, "node")
-    return {name for table in tables for name in getattr(network, table.name).index}, noun
-
-
 def _numbers(column: pd.Series, name: str) -> pd.Series:
     if column.dtype.kind == "m":
         return column.dt.total_seconds()
     if column.dtype.kind == "M":
-        raise InpnetError(f"{name}: timestamps need a start. Give one to read_measurements.")
+        raise InpnetError(f"{name}: times count from the start of the run. Subtract that start.")
     numbers = pd.to_numeric(column, errors="coerce").astype(float)
     _refuse(column, column.notna() & ~np.isfinite(numbers), name, "is not a finite number")
     return numbers

@@ -6,6 +6,7 @@ import typer
 
 from inpnet import __version__
 from inpnet.cli import terminal
+from inpnet.cli.commands.calibrate import calibrate
 from inpnet.cli.commands.check import check
 from inpnet.cli.commands.compare import compare
 from inpnet.cli.commands.compile import compile_solvers
@@ -25,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, check, info, convert, compare, reduce, report, demo):
+for command in (run, check, info, convert, compare, calibrate, reduce, report, demo):
     app.command()(command)
 app.command()(sensitivity)
 app.command()(sensors)

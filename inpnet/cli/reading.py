@@ -41,6 +41,10 @@ class Reading:
     snap: Snap = None
     split_lines: SplitLines = False
 
+    @property
+    def meanings(self) -> dict[str, str] | None:
+        return _pairs(self.columns, "--column", "Durchmesser=diameter")
+
     def arguments(self, model: Path) -> dict[str, Any]:
         from inpnet.formats import format_to_read
 
@@ -50,7 +54,7 @@ class Reading:
             if is_given and name != "encoding" and name not in kind.read_options:
                 raise bad_usage(f"it has no effect on {kind.noun}.", FLAGS.get(name, f"--{name}"))
         return vars(self) | {
-            "columns": _pairs(self.columns, "--column", "Durchmesser=diameter"),
+            "columns": self.meanings,
             "defaults": _pairs(self.defaults, "--default", "roughness=120"),
         }
 
