@@ -42,8 +42,8 @@ def sensitivities(network: Network, observed: Observed, parameter: str) -> pd.Da
     Returns
     -------
     DataFrame
-        A row for each observation, in order, and a column for each pipe, junction or valve. Values
-        are in m or m³/s per SI unit of the parameter, and NaN for the head of a cut-off node.
+        The rows of `observed`, and a column for each pipe, junction or valve. Values are
+        in m or m³/s per SI unit of the parameter, and NaN for the head of a cut-off node.
     """
     if parameter not in PARAMETERS:
         raise InpnetError(
@@ -56,7 +56,7 @@ def sensitivities(network: Network, observed: Observed, parameter: str) -> pd.Da
         raise InpnetError("There are no sensitivities of water quality. Leave out those rows.")
     ids, parameters = each_element(engine, parameter)
     _, slopes = differentiate(engine, Probes.of(engine, readings), [parameters])
-    rows = pd.MultiIndex.from_frame(readings[["element", "quantity", "time"]])
+    rows = observed.index if isinstance(observed, pd.DataFrame) else None
     return pd.DataFrame(slopes, rows, ids, copy=False)
 
 
