@@ -154,7 +154,7 @@ def _check_sensors(sensors: pd.Series, quantity: str, network: Network, name: st
             f"{hint_for([quantity], MEASURES)} Give one of {', '.join(MEASURES)}."
         )
     ids, noun = ids_for(quantity, network)
-    if len(unknown := sensors[~sensors.isin(ids)]):
+    if len(unknown := sensors[[it not in ids for it in sensors.tolist()]]):
         names = list(map(str, unknown.unique()))
         raise InpnetError(
             f"{name}, row {unknown.index[0]}: the model has no {noun} {name_some(names)} to have "

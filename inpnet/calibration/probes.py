@@ -33,12 +33,12 @@ class Probes:
         earlier, share = np.divmod(times[probes] / step, 1)
         time = (np.append(earlier, earlier + 1) * step).astype(int)
         weights = np.append(weights * (1 - share), weights * share)
-        terms = Terms(np.tile(probes, 2), np.tile(places, 2), weights)
+        probes, places = np.tile(probes, 2), np.tile(places, 2)
         rows = np.flatnonzero(weights)
         rows = rows[np.argsort(time[rows], kind="stable")]
         solved, firsts = np.unique(time[rows], return_index=True)
         self.by_time = {
-            at: Terms(*(part[them] for part in terms))
+            at: Terms(probes[them], places[them], weights[them])
             for at, them in zip(solved.tolist(), np.split(rows, firsts)[1:], strict=True)
         }
         self.last_times = np.ceil(times / step).astype(int) * step

@@ -28,7 +28,7 @@ def ids_for(quantity: str, network: Network) -> tuple[set[str], str]:
     if quantity == "level":
         return set(network.tanks.index), "tank"
     tables, noun = (LINK_TABLES, "link") if quantity == "flow" else (NODE_TABLES, "node")
-    return {name for table in tables for name in getattr(network, table.name).index}, noun
+    return {it for table in tables for it in getattr(network, table.name).index.tolist()}, noun
 
 
 def quantity_named(word: str) -> str | None:

@@ -78,6 +78,13 @@ def test_steady_sensitivities_match_central_differences(parameter, network):
     assume(compare_with_differences(network, parameter, 1e-4, 2e-3) > 0.5)
 
 
+@given(operated_networks(max_hours=3, controls=False), st.sampled_from(PARAMETERS))
+def test_runs_with_tanks_match_central_differences(network, parameter):
+    assume(len(table_of(network, parameter)) and solvable(network))
+    # Steps are whole seconds, so the change must be larger and the comparison looser.
+    assume(compare_with_differences(network, parameter, 5e-3, 0.05) > 0.5)
+
+
 @given(operated_networks(max_hours=3), st.sampled_from(PARAMETERS))
 def test_forward_equals_adjoint(network, parameter):
     assume(len(table_of(network, parameter)) and solvable(network))
