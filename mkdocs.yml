@@ -86,6 +86,7 @@ nav:
       - economic-design.md
       - low-pressure.md
       - studies.md
+      - measurements.md
       - sensitivities.md
       - metrics.md
       - saving-results.md

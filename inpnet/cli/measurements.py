@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from inpnet.cli.guard import check_output
 from inpnet.cli.options import bad_usage, option, repeated, split_items
 from inpnet.cli.reading import Reading
 from inpnet.errors import InpnetError
@@ -59,13 +60,32 @@ class MeasurementFiles:
     def paths(self) -> list[Path]:
         return [_parts(item)[2] for item in self.data]
 
-    @staticmethod
-    def read_model(model: Path, reading: Reading) -> Network:
+    def check_beside(self, output: Path, bands: list[str] | None, quality: str | None) -> None:
+        """Check the flags of a command for which measurements are optional."""
+        for path in self.paths:
+            check_output(output, "--output", measurements=path)
+        flags = {
+            "quantity": self.quantity,
+            "start": self.start,
+            "dates": self.dates,
+            "bands": bands,
+        }
+        for name, value in flags.items():
+            if value and not self.data:
+                raise bad_usage("it needs --measurements.", f"--{name}")
+        if self.data and quality is not None:
+            raise bad_usage("measurements are held against the model's own quality.", "--quality")
+
+    def for_model(self, model: Path, reading: Reading) -> Reading:
         """--column is for the measurements, and for the model too if that is tables."""
         from inpnet.formats import format_to_read
 
-        has_columns = "columns" in format_to_read(str(model)).read_options
-        return (reading if has_columns else replace(reading, columns=None)).read(model)
+        if self.data and "columns" not in format_to_read(str(model)).read_options:
+            return replace(reading, columns=None)
+        return reading
+
+    def read_model(self, model: Path, reading: Reading) -> Network:
+        return self.for_model(model, reading).read(model)
 
     def read(self, network: Network, reading: Reading) -> pd.DataFrame:
         import pandas as pd

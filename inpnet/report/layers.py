@@ -26,6 +26,7 @@ class Section:
     findings: list[str]
     layers: list[Layer]
     tables: dict[str, Table]  # by caption
+    charts: tuple[dict[str, Any], ...] = ()  # of measurements
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from inpnet import __version__
+from inpnet.calibration.misfit import Bands
 from inpnet.comparison.compare import Comparison
 from inpnet.errors import InpnetError
 from inpnet.extras import require
@@ -20,7 +21,8 @@ from inpnet.model.schema import LINK_TABLES, NODE_TABLES
 from inpnet.model.validation.context import CheckContext
 from inpnet.plot.classes import pressure_classes
 from inpnet.report import payload
-from inpnet.report.layers import Section, tables_of
+from inpnet.report.layers import Canvas, Section, tables_of
+from inpnet.report.measurements import measurements_section
 from inpnet.report.studies import sections_of
 from inpnet.report.tables import all_tables
 from inpnet.report.times import moment, thin, time_of_day
@@ -45,6 +47,7 @@ _SCRIPTS = (
     "charts.js",
     "tables.js",
     "layers.js",
+    "measurements.js",
     "print.js",
     "main.js",
 )
@@ -62,6 +65,8 @@ def write_report(
     fire_flow: pd.DataFrame | None = None,
     criticality: pd.DataFrame | None = None,
     segments: pd.DataFrame | None = None,
+    residuals: pd.DataFrame | None = None,
+    bands: Bands | None = None,
 ) -> None:
     """Write a simulation as one web page, with a map, charts and tables, that opens offline.
 
@@ -90,6 +95,10 @@ def write_report(
         The table from `inpnet.studies.criticality`. If it closed segments, give `segments` too.
     segments : DataFrame, optional
         The table from `inpnet.studies.segments`.
+    residuals : DataFrame, optional
+        The table from `inpnet.calibration.residuals`. It adds each sensor's errors, with charts.
+    bands : list or dict, optional
+        Sizes of error to count those readings within, as for `inpnet.calibration.errors`.
 
     Raises
     ------
@@ -108,6 +117,9 @@ def write_report(
     results = simulate(network) if results is None else results
     _check_match(network, results)
     sections = sections_of(results, comparison, fire_flow, criticality, segments)
+    if residuals is not None:
+        canvas = Canvas({"node": results.head.columns, "link": results.flow.columns}, results.units)
+        sections.append(measurements_section(canvas, residuals, bands))
     page = _render(network, results, title, min_pressure, sections)
     write_bytes(path, page.encode("utf-8", "replace"))
 
@@ -163,6 +175,7 @@ def _render(
         "series": [one.described(results.units, min_pressure) for one in series],
         "tables": all_tables(network, results, summary) | tables_of(sections),
         "layers": [layer for section in sections for layer in section.layers],
+        "measured": [chart for section in sections for chart in section.charts],
         **payload.geometry(network),
     }
     assets = files(__package__) / "assets"

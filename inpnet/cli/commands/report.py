@@ -18,6 +18,7 @@ from inpnet.cli.commands.study import (
     required_in_si,
 )
 from inpnet.cli.guard import check_output
+from inpnet.cli.measurements import Bands, Dates, Measured, MeasurementFiles, Start, bands_in_si
 from inpnet.cli.options import (
     Duration,
     Model,
@@ -26,6 +27,7 @@ from inpnet.cli.options import (
     check_quality,
     option,
     output_option,
+    repeated,
     time_option,
 )
 from inpnet.cli.progress import watching
@@ -65,6 +67,10 @@ Valves = Annotated[
     Path | None,
     option("--valves", "FILE", "Isolation valves for --segments. Default: the model's."),
 ]
+Measurements = Annotated[
+    list[str] | None,
+    repeated("--measurements", "DATA", "Add the errors against these, as in `inpnet calibrate`."),
+]
 
 
 @reads_model
@@ -86,6 +92,11 @@ def report(
     time: Time = None,
     segments: Segments = False,
     valves: Valves = None,
+    measurements: Measurements = None,
+    quantity: Measured = None,
+    start: Start = None,
+    dates: Dates = None,
+    bands: Bands = None,
     reading: Reading = NO_FLAGS,
 ) -> None:
     """Simulate a model and write one web page with a map, charts and tables.
@@ -104,7 +115,14 @@ def report(
         valves=valves,
         required_flows=required_flows,
     )
-    for flag, value in {"--duration": duration, "--quality": quality}.items():
+    files = MeasurementFiles(measurements or [], quantity, start, dates)
+    files.check_beside(output, bands, quality)
+    of_a_run = {
+        "--duration": duration,
+        "--quality": quality,
+        "--measurements": measurements or None,
+    }
+    for flag, value in of_a_run.items():
         if stored and value is not None:
             raise bad_usage("it cannot go with --results, which are of a finished run.", flag)
     if min_pressure is not None and not 0 <= min_pressure < inf:
@@ -125,7 +143,8 @@ def report(
     from inpnet.results.from_out import read_results
 
     require_libraries()
-    network, earlier = reading.read_both(model, before) if before else (reading.read(model), None)
+    of_model = files.for_model(model, reading)
+    network, earlier = of_model.read_both(model, before) if before else (of_model.read(model), None)
     if quality is not None:
         check_quality(quality, network)
     if stored:
@@ -139,6 +158,11 @@ def report(
     if duration is not None:
         network.times.duration = duration  # so that the peak is that of the run shown
     added = asked.run(network, min_pressure)
+    if measurements:
+        from inpnet.calibration.misfit import residuals
+
+        added["bands"] = bands_in_si(bands, network)
+        added["residuals"] = residuals(network, files.read(network, reading))
     if before and earlier is not None:
         comparison = _compare(earlier, network, duration, min_pressure)
         added["comparison"] = replace(comparison, first=before.name, second=model.name)

@@ -176,5 +176,6 @@ const headline = document.querySelector(".headlines button[data-of]");
 if (headline) jumpTo(headline.dataset);
 connectPrinting([...document.querySelectorAll("[data-table]")].map((host) => new SortableTable(host, run.tables[host.dataset.table])));
 drawLayerFigures(run);
+plotMeasurements(run.measured);
 byId("loading").remove();
 setTimeout(() => plotTanksAndPumps(run)); // they are far down the page, so the map goes first
