@@ -28,7 +28,7 @@ def read_timestamps(
     """Read a column in the one order of day and month that fits it all. `place` names a row."""
     readings, furthest = [], 0
     for tried in [order] if order else ["dmy", "mdy"]:
-        moments = []
+        moments: list[datetime] = []
         for text in texts:
             if (moment := read_timestamp(text, tried)) is None:
                 furthest = max(furthest, len(moments))
