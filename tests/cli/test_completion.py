@@ -21,7 +21,7 @@ def complete(inpnet, monkeypatch):
 @pytest.mark.parametrize(
     ("line", "offers"),
     [
-        ("inpnet co", ["convert", "compare"]),
+        ("inpnet co", ["convert", "compare", "compile"]),
         ("inpnet study fi", ["fire-flow"]),
         ("inpnet run town.inp --dur", ["--duration"]),
         ("inpnet run town.inp --method har", ["hardy-cross"]),

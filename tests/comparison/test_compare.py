@@ -33,7 +33,12 @@ def test_public_models_pass_and_leave_no_files(name, reference, tmp_path, monkey
 
 
 def test_a_planted_wrong_law_fails(monkeypatch):
-    monkeypatch.setattr(links, "HAZEN_WILLIAMS_EXPONENT", 1.85)
+    def too_lossy(columns):
+        pipes = links.build_pipes(columns)
+        pipes.length *= 1.005
+        return pipes
+
+    monkeypatch.setattr("inpnet.hydraulics.build.build_pipes", too_lossy)
     comparison = against_epanet(NET1)
     assert not comparison.passed
     assert "The results first part at 0:00." in comparison.notes
