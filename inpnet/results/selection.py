@@ -62,12 +62,16 @@ class Selection:
                 f"{node_values + link_values:,} values, past the limit of {MAX_RESULT_VALUES:,}. "
                 "Shorten the duration, lengthen the report step, or keep fewer elements."
             )
+        sizes = [node_values * (name in records) for name in ("head", "demand", "leak")]
+        # One block, since a large one is given large pages and so far fewer page faults.
+        block = np.empty(sum(sizes) + link_values * ("flow" in records))
+        head, demand, leak, flow = np.split(block, np.cumsum(sizes))
         return Reports(
             nodes=nodes,
             links=links,
-            head=np.empty(node_values * ("head" in records)),
-            demand=np.empty(node_values * ("demand" in records)),
-            leak=np.empty(node_values * ("leak" in records)),
-            flow=np.empty(link_values * ("flow" in records)),
+            head=head,
+            demand=demand,
+            leak=leak,
+            flow=flow,
             state=np.empty(link_values * ("state" in records), np.int8),
         )
