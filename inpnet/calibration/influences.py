@@ -37,7 +37,7 @@ def find_influences(network: Network, junction: str, time: int | None, top: int)
     system, node = engine.system, find_ids(network.junctions.index, junction, "junction")
     if time is None:
         pressure = simulate_quietly(network, quality=False).pressure[junction]
-        time = int(pressure.index[pressure.fillna(np.inf).argmin()])
+        time = int(pressure.index[int(pressure.fillna(np.inf).argmin())])
     elif time > system.clock.duration:
         raise InpnetError(f"The run ends at {clock(system.clock.duration)}, before {clock(time)}.")
     probe = Probes(system, np.array([HEAD]), node.astype(int), np.array([float(time)]))
