@@ -38,7 +38,8 @@ _ALIASES = {
     "unit": "unit units",
 }
 _FIELDS = {word: field for field, words in _ALIASES.items() for word in words.split()}
-_GAPS = NUMERIC_NULLS | {"#n/a", "-9999"}
+_GAPS = NUMERIC_NULLS | {"#n/a", "#div/0!", "#value!", "-9999"}
+_SERIAL_DATES = 30_000, 60_000  # a spreadsheet's numbers for the days from 1982 to 2064
 _UNIT = re.compile(r"(.*?)\s*[\[(]([^\[(]*)[\])]")
 
 
@@ -226,12 +227,20 @@ class _Table:
     def _elapsed(self, at: int, texts: list[str]) -> Floats:
         meant, unit = self._meanings[at]
         scale = SECONDS.get(plain_unit(unit or meant))
-        numbers = self._numbers(at, [None if ":" in text else text for text in texts])
-        if scale is None and np.nan_to_num(numbers).any():
-            if unit:
-                raise InpnetError(f'{self._name}: "{unit}" is not a unit of time.')
+        cells = [(None, "") if ":" in text else split_unit(text) for text in texts]
+        numbers = self._numbers(at, [number for number, _ in cells])
+        for given in {unit, *(own for _, own in cells)} - {""}:
+            if plain_unit(given) not in SECONDS and not np.isnan(numbers).all():
+                raise InpnetError(f'{self._name}: "{given}" is not a unit of time.')
+        scales = np.array([SECONDS.get(plain_unit(own), scale or nan) for _, own in cells])
+        if len(bare := numbers[np.isnan(scales) & (abs(numbers) > 0)]):
+            if _SERIAL_DATES[0] < bare.min() <= bare.max() < _SERIAL_DATES[1]:
+                raise InpnetError(
+                    f"{self._name}: the times could be a spreadsheet's numbers for dates. Format "
+                    'them as dates, or give their unit in the header, like "time [s]".'
+                )
             _warn(f'{self._name}: the times are taken as hours. Head them "time [h]" to say so.')
-        seconds = numbers * (scale or HOUR)
+        seconds: Floats = numbers * np.nan_to_num(scales, nan=HOUR)
         for row in np.flatnonzero(np.isnan(numbers)).tolist():
             try:
                 if " " in texts[row]:

@@ -34,7 +34,9 @@ def _table(sensors: pd.DataFrame, of: str, unit: str) -> Table:
     for name in map(str, sensors):
         heading = (name[0].upper() + name[1:]).replace("_", " ").replace("Rms", "RMS")
         kind, label = ("count", "") if name == "count" else ("number", unit)
-        table[name] = column(heading, kind, sensors[name], "%" if "within" in name else label)
+        table[name] = column(
+            heading, kind, sensors[name], "(% of all)" if "within" in name else label
+        )
     return table
 
 

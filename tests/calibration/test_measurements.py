@@ -36,6 +36,7 @@ def readings(element, quantity, times, values):
     ("text", "options"),
     [
         (';Flows\n"P" 0.5 10 ;first\n1:30,12.5\n', {"quantity": "flow"}),
+        ("time,F_P\n30 min,10\n1.5 h,12.5\n", {}),
         ("0.5 10\n1.5 12.5\n", {"quantity": "flow", "element": "P"}),
         ("element,quantity,time [s],value [SI]\nP,flow,1800,0.01\nP,Flow,5400,0.0125\n", {}),
         ("Link;Time (min);Flow (m³/h)\nP;30;36\nP;90;45,0\n", {}),
@@ -73,6 +74,7 @@ def test_each_form_gives_the_same_readings(read, text, options):
         ("1 2\n", {"quantity": "head"}, "line 1: the reading has no ID"),
         ("J 1 2\nJ 2,5 3,5\n", {"quantity": "head"}, "line 2: expected"),
         ("J 1 2\nK 1 2\n", {"quantity": "head"}, 'row 2: the model has no node "K"'),
+        ("time,P_J\n45369.5,2\n", {}, "numbers for dates"),
         ("hours,L_J\n1,2\n", {}, 'no tank "J"'),
         ("hours,P_J\n1,Bad\n", {}, 'row 2, column "P_J": "Bad" is not a number'),
         ("hours,P_J [L/s]\n1,2\n", {}, "not a unit of pressure"),
