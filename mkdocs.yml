@@ -87,6 +87,7 @@ nav:
       - low-pressure.md
       - studies.md
       - measurements.md
+      - calibrating.md
       - sensitivities.md
       - metrics.md
       - saving-results.md

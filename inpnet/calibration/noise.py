@@ -9,6 +9,7 @@ OUTLYING = 4.0  # standard deviations
 _CAUCHY = 2.385  # the loss's width in standard deviations, for 95 % efficiency on normal noise
 _MAD = 1.4826  # a normal distribution's standard deviation over its median absolute value
 _MISSING = 1e3  # the error, in standard deviations, of a reading where the model has no water
+_ENOUGH_READINGS = 100  # to outweigh a prior, however large their errors
 _GUESS_WEIGHT = 2  # as how many readings a guessed accuracy counts
 _HEAD_GUESS, _SHARE_GUESS, _LEAST_GUESS = 0.25, 0.05, 1e-5  # [m], of a sensor's RMS, in SI units
 
@@ -46,6 +47,14 @@ class Noise:
             scale = np.sqrt((squares + _GUESS_WEIGHT) / (spare * len(own) + _GUESS_WEIGHT))
             spread[own] *= max(scale, 1.0) if self._is_stated[own[0]] else scale
         return spread
+
+    def emphasis(self, spread: Floats) -> Floats:
+        """Return factors on the residuals that undo the widening, if readings are few.
+
+        Otherwise a large error in one or two readings would pass for noise, and the prior win.
+        """
+        most = np.sqrt(max(_ENOUGH_READINGS / len(self.time), 1))
+        return np.clip(spread / self._sigma[: len(spread)], 1, most)
 
     def errors(self, computed: Floats, spread: Floats) -> Floats:
         """Return the errors in standard deviations."""

@@ -20,7 +20,7 @@ from inpnet.errors import ConvergenceError
 from inpnet.jit.structs import Floats
 
 _FIRST_STRETCH, _GROWTH = 2 * 3600.0, 3.0  # [s], and the ratio of each stretch to the one before
-_ROUNDS = 8  # of narrowing the loss, on one stretch
+_ROUNDS = 16  # of narrowing the loss, on one stretch
 _HOPS, _HOP_SIZES = 3, (1.0, 1.0, 1.5, 2.0, 2.0, 3.0)  # in standard deviations of the fit
 _DENSE_UNKNOWNS = 150  # with more, steps are found iteratively
 _INSIDE = 1e-3  # scipy takes tiny steps from a point that lies on a bound
@@ -31,7 +31,7 @@ class Effort(NamedTuple):
     gain: float  # a fall in the cost, which is half of χ², that is not worth a run
 
 
-_ON_THE_WAY, _AT_THE_END = Effort(8, 2.0), Effort(25, 0.05)
+_ON_THE_WAY, _AT_THE_END = Effort(8, 2.0), Effort(25, 0.01)
 
 
 class Trial(NamedTuple):
@@ -109,7 +109,7 @@ class Search:
         for _ in range(_ROUNDS):
             spread = self._spread()
             is_finished = self._round(spread, effort, after_run)
-            if not self._has_narrowed(spread, 0.8):
+            if not self._has_narrowed(spread, 0.9):
                 return is_finished
         return False
 
@@ -135,11 +135,12 @@ class Search:
         return point.clip(self._lower + _INSIDE, self._upper - _INSIDE)
 
     def _residuals(self, point: Floats, trial: Trial, spread: Floats) -> Floats:
-        return np.append(softened(self._noise.errors(trial.computed, spread))[0], point)
+        misfits = softened(self._noise.errors(trial.computed, spread))[0]
+        return np.append(misfits * self._noise.emphasis(spread), point)
 
     def _slopes(self, spread: Floats) -> Floats:
         factors = softened(self._noise.errors(self._trial.computed, spread))[1] / spread
-        return self._trial.differentiate() * factors[:, None]
+        return self._trial.differentiate() * (factors * self._noise.emphasis(spread))[:, None]
 
     def _try(self, point: Floats, spread: Floats) -> Floats:
         """Return a point's residuals, and move there if it is the best."""

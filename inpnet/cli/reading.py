@@ -1,14 +1,12 @@
 """The flags that say how to read a model, which every command that reads one offers."""
 
-import inspect
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from inpnet.cli.flag_sets import offers_flags
 from inpnet.cli.options import Encoding, bad_usage, option, repeated
 
 if TYPE_CHECKING:
@@ -89,23 +87,5 @@ def _pairs(items: list[str] | None, flag: str, example: str) -> dict[str, str] |
     return pairs or None
 
 
-def reads_model(command: Callable[..., None]) -> Callable[..., None]:
-    """Offer the flags of `Reading` in place of a command's parameter `reading`."""
-    flags = inspect.signature(Reading).parameters
-
-    @wraps(command)
-    def with_flags(**given: Any) -> None:
-        reading = Reading(**{name: given.pop(name) for name in flags})
-        command(**given, reading=reading)
-
-    parameters = [
-        each.replace(kind=each.KEYWORD_ONLY)
-        for own in inspect.signature(command, eval_str=True).parameters.values()
-        for each in (flags.values() if own.name == "reading" else [own])
-    ]
-    vars(with_flags)["__signature__"] = inspect.Signature(parameters)
-    with_flags.__annotations__ = {each.name: each.annotation for each in parameters}
-    return with_flags
-
-
+reads_model = offers_flags("reading", Reading)
 NO_FLAGS = Reading()
