@@ -54,6 +54,7 @@ def show_fit(fit: Calibration) -> None:
         title = "Sensors that the fit cannot match along with the others"
         _show_errors(title, ["sensor", *(row["element"] for row in suspects)], suspects)
         terminal.say("  Check each one's ID, datum and unit, and the model's valves near it.")
+        terminal.say("  Then correct it or give it to --hold-out, and calibrate again.")
     if dry := sum(row["dry_after"] for row in errors):
         terminal.warn(f"The errors leave out {terminal.counted(dry, 'reading')} at cut-off nodes.")
     show_heading("The calibrated model at each sensor")
