@@ -17,7 +17,7 @@ from inpnet.calibration.outcome import Calibration, error_tables, parameter_tabl
 from inpnet.calibration.predictors import HydraulicPredictor, QualityPredictor
 from inpnet.calibration.search import Predictor, Search
 from inpnet.calibration.uncertainty import assess
-from inpnet.calibration.unknowns import Factors, Rates, shares_of
+from inpnet.calibration.unknowns import Factors, Rates, Unknowns, shares_of
 from inpnet.errors import InpnetError
 from inpnet.jit.structs import Flags
 from inpnet.limits import MAX_RESULT_VALUES
@@ -130,7 +130,7 @@ class _Fit:
 
     def adjust(
         self,
-        unknowns: list[Factors] | list[Rates],
+        unknowns: Unknowns,
         predict: Predictor,
         rows: Flags,
         progress: Callable[[float], object],

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from inpnet.calibration.uncertainty import Uncertainty
-from inpnet.calibration.unknowns import Factors, Rates, shares_of
+from inpnet.calibration.unknowns import Unknowns, shares_of
 from inpnet.jit.structs import Flags, Floats
 from inpnet.model.network import Network
 
@@ -53,9 +53,7 @@ class Calibration:
     interrupted: bool
 
 
-def parameter_table(
-    unknowns: list[Factors] | list[Rates], point: Floats, uncertainty: Uncertainty
-) -> pd.DataFrame:
+def parameter_table(unknowns: Unknowns, point: Floats, uncertainty: Uncertainty) -> pd.DataFrame:
     lower, upper = np.hstack([each.bounds() for each in unknowns])
     reach = _NINETY * uncertainty.deviation
 

@@ -157,6 +157,7 @@ class Search:
     def _round(self, spread: Floats, effort: Effort, after_run: Callable[[], None]) -> bool:
         """Descend with the loss at one width. Return False if the runs were used up."""
         start = self.point
+        slopes: Floats = np.empty(0)
 
         def residuals(step: Floats) -> Floats:
             if not step.any():
@@ -177,7 +178,6 @@ class Search:
                 return np.vstack([slopes, np.eye(len(start))])
             return vstack([csr_array(slopes), identity(len(start))], "csr")
 
-        slopes: Floats = np.empty(0)
         with suppress(_RoundOverError):
             # Counting from the start gives a first step of at most one standard deviation.
             bounds = self._lower - start, self._upper - start

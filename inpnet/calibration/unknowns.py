@@ -1,9 +1,11 @@
 """What calibration adjusts, as numbers that count standard deviations from the model's values."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from inpnet.calibration.groups import Groups
 from inpnet.jit.structs import Floats
@@ -59,7 +61,7 @@ class Factors:
         factors = self.by_element(point, len(junctions))
         junctions["demand"] *= factors
         if len(extra):
-            extra["demand"] *= factors[junctions.index.get_indexer(extra["junction"])]
+            extra["demand"] *= factors[junctions.index.get_indexer(pd.Index(extra["junction"]))]
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,9 @@ class Rates:
         pipes[column] = own
 
 
-def shares_of(point: Floats, unknowns: "list[Factors] | list[Rates]") -> list[Floats]:
+Unknowns = Sequence[Factors | Rates]
+
+
+def shares_of(point: Floats, unknowns: Unknowns) -> list[Floats]:
     """Split a point into the part that belongs to each set of unknowns."""
     return np.split(point, np.cumsum([len(each.groups.names) for each in unknowns])[:-1])

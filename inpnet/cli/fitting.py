@@ -76,7 +76,7 @@ class Fitting:
         from inpnet.calibration.fitting import calibrate
         from inpnet.formats import write
 
-        arguments = vars(self) | {"hold_out": self.hold_out or ()}
+        arguments: dict[str, Any] = vars(self) | {"hold_out": self.hold_out or ()}
         del arguments["save"]
         with showing("Calibrating") as progress:
             fit = calibrate(network, readings, **arguments, progress=progress)
