@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,7 +14,7 @@ from inpnet.calibration.parameters import Parameters, values_of
 from inpnet.calibration.probes import Probes
 from inpnet.calibration.sweeps import jacobian
 from inpnet.calibration.trajectory import record_run
-from inpnet.errors import InpnetError
+from inpnet.errors import InpnetError, InpnetWarning, name_some
 from inpnet.jit.structs import Floats
 from inpnet.limits import MAX_RESULT_VALUES
 from inpnet.model.arguments import hint_for
@@ -21,6 +22,7 @@ from inpnet.model.network import Network
 from inpnet.simulation.engine import Engine
 
 PARAMETERS = "roughness", "diameter", "minor_loss", "demand", "setting"
+_BLOWN_UP = 100  # m, or m³/s, for each metre of a tank's earlier level
 
 
 def sensitivities(network: Network, observed: Observed, parameter: str) -> pd.DataFrame:
@@ -44,6 +46,11 @@ def sensitivities(network: Network, observed: Observed, parameter: str) -> pd.Da
     DataFrame
         The rows of `observed`, and a column for each pipe, junction or valve. Values are
         in m or m³/s per SI unit of the parameter, and NaN for the head of a cut-off node.
+
+    Warns
+    -----
+    InpnetWarning
+        If the run magnifies a change in a tank's level so much that derivatives blow up.
     """
     if parameter not in PARAMETERS:
         raise InpnetError(
@@ -89,6 +96,22 @@ def differentiate(
             values_of(system, "setting")[each.elements] *= 1 + np.finfo(float).eps
     system.clock.duration = int(probes.last_times.max(initial=0))
     initial, periods = system.copy(), record_run(engine)
-    values, slopes = probes.values(periods), jacobian(initial, periods, probes, parameters)
+    values, gain = probes.values(periods), np.zeros(len(system.tanks.area))
+    slopes = jacobian(initial, periods, probes, parameters, gain=gain)
     slopes[np.isnan(values)] = np.nan
+    _warn_if_blown_up(engine, gain)
     return values, slopes
+
+
+def _warn_if_blown_up(engine: Engine, gain: Floats) -> None:
+    if (worst := gain.max(initial=0)) > _BLOWN_UP:
+        # Tanks that feed the worst ones are magnified too, but far less.
+        tanks = engine.system.nodes.first_tank + np.flatnonzero(gain > worst / 10)
+        warnings.warn(
+            f"The run magnifies a small change in the level of "
+            f"{name_some(engine.elements.node_ids[tanks])} up to {worst:.3g} times, so some "
+            "sensitivities hold only for tiny changes. If tanks swap water from one step to the "
+            "next, shorten the hydraulic step or model them as one tank.",
+            InpnetWarning,
+            stacklevel=4,
+        )

@@ -22,6 +22,7 @@ from inpnet.jit.entries import FloatRows
 from inpnet.jit.structs import Floats, Ints
 
 _COLUMNS_AT_A_TIME = 64  # so that a period's arrays stay small
+_PROBES_TRACED = 4  # back to the tanks, after a forward sweep
 
 
 def jacobian(
@@ -30,8 +31,14 @@ def jacobian(
     probes: Probes,
     parameters: Sequence[Parameters],
     adjoint: bool | None = None,
+    *,
+    gain: Floats | None = None,
 ) -> Floats:
-    """Return each probe's derivative by each column, by whichever sweep takes fewer solves."""
+    """Return each probe's derivative by each column, by whichever sweep takes fewer solves.
+
+    `gain` receives, for each tank, the most that a probe moves per metre of its earlier level.
+    Only the adjoint finds that, so a forward sweep traces back the probes that moved most.
+    """
     count = max(int(each.columns.max(initial=-1)) for each in parameters) + 1
     if not count:
         return np.zeros((probes.count, 0))
@@ -44,9 +51,12 @@ def jacobian(
     for first in range(0, len(order), _COLUMNS_AT_A_TIME):
         block = order[first : first + _COLUMNS_AT_A_TIME]
         if adjoint:
-            found[block] = sweep.backward(block, count).T
+            found[block] = sweep.backward(block, count, gain).T
         else:
             found[:, block] = sweep.forward(first, len(block))
+    if gain is not None and len(gain) and len(periods) > 1 and not adjoint:
+        largest = np.fmax(found.max(axis=1), -found.min(axis=1))
+        sweep.backward(np.argsort(-largest)[:_PROBES_TRACED], count, gain)
     return found
 
 
@@ -100,7 +110,7 @@ class _Sweep:
             shift += longer
         return found
 
-    def backward(self, probes: Ints, count: int) -> Floats:
+    def backward(self, probes: Ints, count: int, gain: Floats | None) -> Floats:
         """Return some probes' derivatives by every column. Each step undoes one of `forward`."""
         width, last = len(probes), self._probes.last_times[probes].max()
         column_of = np.full(self._probes.count, -1)
@@ -109,6 +119,8 @@ class _Sweep:
         totals = [np.zeros((len(places), width)) for _, places, _ in self._effects]
         for period in reversed([period for period in self._periods if period.time <= last]):
             volume[period.at_limit] = 0.0
+            if gain is not None:
+                np.fmax(gain, np.abs(volume).max(axis=1) * period.area, out=gain)
             longer = shift + period.inflow @ volume
             if period.delay is not None:
                 volume += period.delay[:, None] * longer

@@ -1,5 +1,6 @@
 """Sensitivities against central differences of whole runs, and against hand calculations."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -154,3 +155,20 @@ def test_twin_tanks_that_fill_together_share_the_switching_time():
     wanted, both = at("J", time=HOUR), np.array([0, 2.0, 2.0])
     above, below = (moved(network, wanted, "roughness", way * both) for way in (1, -1))
     assert found @ both == pytest.approx((above - below).item() / 2, rel=0.1)
+
+
+@pytest.mark.parametrize("rows", [1, 20], ids=["adjoint", "forward"])
+def test_tanks_that_magnify_their_difference_are_named(rows):
+    network = inpnet.Network()
+    network.times.duration = 8 * HOUR
+    network.add_junction("J", elevation=0, demand=0.01)
+    for name in "AB":
+        levels = {"initial_level": 5, "min_level": 0, "max_level": 10}
+        network.add_tank(name, elevation=10, diameter=10, **levels)
+        network.add_pipe(f"From{name}", name, "J", length=100, diameter=0.2, roughness=100)
+    wanted = pd.concat([at("A", time=8 * HOUR)] * rows)
+    with pytest.warns(inpnet.InpnetWarning, match='level of "A".*"B"'):
+        sensitivities(network, wanted, "roughness")
+    network.times.hydraulic_step = 300
+    with warnings.catch_warnings(action="error"):
+        sensitivities(network, wanted, "roughness")
