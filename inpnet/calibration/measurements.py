@@ -59,7 +59,7 @@ def read_measurements(
     """Read an EPANET calibration file, a long table, or a table with a column for each sensor.
 
     Values without a unit are in the units of the model's file. Gaps, and times outside the run,
-    are left out with a warning.
+    are left out with a warning. A single-period model ignores the times, with a warning.
 
     Parameters
     ----------
@@ -169,6 +169,12 @@ def _within_run(
     inside = table["time"].between(0, duration)
     if inside.all():
         return table
+    if may_drop and not duration:
+        _warn(
+            f"{name}: the model has a single period, so the readings' times are ignored. "
+            "Give the run a duration to use them."
+        )
+        return table.assign(time=0.0)
     first = table.loc[~inside, "time"].iloc[:1]
     when = "-" * int(first.iloc[0] < 0) + clock(abs(first.iloc[0]))
     message = (

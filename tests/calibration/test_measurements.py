@@ -127,3 +127,19 @@ def test_the_plot_is_in_file_units(network):
     table = residuals(network, readings("P", "flow", [0, 3600], [-0.012, -0.009]))
     points = inpnet.plot.observed(table, "flow").lines[0].get_xydata()
     assert points.ravel().tolist() == pytest.approx([-12, -10, -9, -10])
+
+
+def test_a_single_period_is_held_against_readings_of_any_time(network):
+    network.times.duration = 0
+    with pytest.warns(InpnetWarning, match="times are ignored"):
+        table = residuals(network, readings("T", "level", [0, 3600, 7200], [5, 4.9, 5.2]))
+    assert table["error"].tolist() == pytest.approx([0, 0.1, -0.2])
+
+
+def test_a_workbook_with_dates_is_read(network, tmp_path):
+    times = pd.to_datetime(["2024-03-01 00:30", "2024-03-01 01:30"])
+    table = pd.DataFrame({"Timestamp": times, "F_P [m3/h]": [36, 45]})
+    table.to_excel(path := tmp_path / "data.xlsx", index=False)
+    found = read_measurements(path, network, start="2024-03-01")
+    assert found["time"].tolist() == [1800, 5400]
+    assert found["value"].tolist() == pytest.approx([0.01, 0.0125])
