@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -56,7 +56,12 @@ def observed(
         return style.finish(ax, "Time [h]", f"{quantity.capitalize()} at {element} [{unit}]")
     for number, (name, own) in enumerate(rows.groupby("element", sort=False)):
         lap, colour = divmod(number, len(style.COLOURS))
-        look = {"c": style.COLOURS[colour], "ms": 4, "alpha": 0.7, "label": style.plain(name)}
+        look: dict[str, Any] = {
+            "c": style.COLOURS[colour],
+            "ms": 4,
+            "alpha": 0.7,
+            "label": style.plain(name),
+        }
         ax.plot(own["value"], own["computed"], _MARKERS[lap % len(_MARKERS)], **look)
     ax.axline((rows["value"].mean(),) * 2, slope=1, color=style.GREY, linewidth=1)
     return style.finish(ax, f"Observed {quantity} [{unit}]", f"Computed {quantity} [{unit}]")
