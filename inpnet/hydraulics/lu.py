@@ -10,6 +10,7 @@ import numpy as np
 
 from inpnet.hydraulics.system import Factor
 from inpnet.jit.decorators import entry, kernel, signed, unsigned
+from inpnet.jit.entries import FloatRows
 from inpnet.jit.structs import Floats, Indices, Ints, Struct
 
 
@@ -55,7 +56,7 @@ def solve_heads(equations: Equations, surplus: Floats) -> Floats:
 
 
 @entry
-def _factorise_and_solve(equations: Equations, rhs: Floats) -> None:
+def _factorise_and_solve(equations: Equations, rhs: FloatRows) -> None:
     factorise(equations)
     solve(equations, rhs, False)
 
@@ -101,7 +102,7 @@ def _assemble(equations: Equations) -> None:
 
 
 @kernel
-def solve(equations: Equations, rhs: Floats, transposed: bool) -> None:
+def solve(equations: Equations, rhs: FloatRows, transposed: bool) -> None:
     """Replace each column of `rhs` by its solution. The last row, that of fixed heads, gets 0."""
     first, row, size = equations.pattern.first, equations.pattern.row, equations.pattern.size
     down = equations.inward if transposed else equations.outward
