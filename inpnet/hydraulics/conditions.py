@@ -68,11 +68,12 @@ def regulates(system: System, k: int) -> bool:
 @formula
 def is_ordered_shut(system: System, k: int) -> bool:
     """Is this link shut whatever the heads? A check valve so shut counts as a PIPE."""
-    return system.branches.state[k] == CLOSED and not _shuts_itself(system, k)
+    return system.branches.state[k] == CLOSED and not shuts_itself(system, k)
 
 
 @formula
-def _shuts_itself(system: System, k: int) -> bool:
+def shuts_itself(system: System, k: int) -> bool:
+    """Is this a valve that closes against reverse flow: a check valve, or a set PRV or PSV?"""
     kind = system.branches.kind[k]
     return kind == CHECK_VALVE or (PRV <= kind <= PSV and not isnan(system.branches.setting[k]))
 
@@ -87,7 +88,7 @@ def flow_bounds(system: System, k: int) -> tuple[float, float]:
         most = branches.setting[k]
     if refuses(system, start, False) or refuses(system, end, True):
         most = 0.0
-    is_one_way = kind == PUMP or _shuts_itself(system, k)
+    is_one_way = kind == PUMP or shuts_itself(system, k)
     if is_one_way or refuses(system, start, True) or refuses(system, end, False):
         least = 0.0
     return least, most

@@ -12,6 +12,7 @@ from inpnet.hydraulics.conditions import (
     flow_bounds,
     is_constant_power,
     regulates,
+    shuts_itself,
 )
 from inpnet.hydraulics.controls import apply_pressure_controls
 from inpnet.hydraulics.interior_point import (
@@ -170,21 +171,20 @@ def _hold_strays(system: System, end: PathEnd) -> bool:
 def _state_at(system: System, end: PathEnd, k: int) -> int:
     branches = system.branches
     kind, (least, most) = branches.kind[k], flow_bounds(system, k)
-    is_set = not isnan(branches.setting[k])
     if least == most:
         return TANK_LIMIT
     if kind == PUMP:
         is_stalled = is_constant_power(system, k) and end.flow[k] < STALL_FLOW
         return HEAD_EXCEEDED if end.at_least[k] or is_stalled else OPEN
     if end.at_least[k]:
-        return CLOSED if kind == CHECK_VALVE or (PRV <= kind <= PSV and is_set) else TANK_LIMIT
+        return CLOSED if shuts_itself(system, k) else TANK_LIMIT
     if end.at_most[k] and kind == FCV and regulates(system, k) and most == branches.setting[k]:
         return NOTHING_TO_PASS if not most and end.head[branches.end[k]] < -STALL_HEAD else ACTIVE
     if end.at_most[k]:
         return TANK_LIMIT
     if PRV <= kind <= FCV:
         return ACTIVE if end.throttles[k] else OPEN
-    return ACTIVE if is_set else OPEN
+    return OPEN if isnan(branches.setting[k]) else ACTIVE
 
 
 def _overrun_valve(system: System, end: PathEnd) -> int | None:
